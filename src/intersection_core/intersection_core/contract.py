@@ -1,0 +1,21 @@
+"""The figures that planner, tracker and vehicle must agree on for the safety rule to hold."""
+
+CONTROL_PERIOD = 0.1
+"""Seconds between states, and between controls."""
+
+CONTROL_LIFETIME = 2 * CONTROL_PERIOD
+"""A vehicle obeys a control for this long after the state it answers, then brakes fully."""
+
+PLANNED_BRAKING = 0.75
+"""The share of `max_decel` that plans and references use. The rest is the last check's reserve."""
+
+REFERENCE_REACTION = CONTROL_LIFETIME + 0.2
+"""Seconds of travel that a reference keeps in hand, on top of its braking distance."""
+
+STOP_TOLERANCE = 0.05
+"""Metres. A noise-free vehicle comes to rest at most this far short of where it may go."""
+
+NOISE_SIGMAS = 5.0
+"""A measurement is trusted to lie within this many standard deviations of the truth."""
+
+FRAME = "map"

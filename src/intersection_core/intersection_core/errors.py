@@ -1,0 +1,23 @@
+"""Errors that a user can act on. Each carries the exit status of the command line."""
+
+from collections.abc import Sequence
+
+
+class IntersectionError(Exception):
+    exit_status = 1
+
+
+class InputError(IntersectionError, ValueError):
+    """A file, field, parameter or vehicle is unusable. The message names which."""
+
+    exit_status = 2
+
+
+class NoPlanError(IntersectionError):
+    """No plan exists, or none was found. The message says which."""
+
+    exit_status = 3
+
+    def __init__(self, message: str, vehicles: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.vehicles = tuple(vehicles)

@@ -1,0 +1,67 @@
+"""What passes between vehicle, tracker and planner at every control step.
+
+Each class mirrors the ROS message of the same role, where its fields are described.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from intersection_core.contract import FRAME
+
+
+class VehicleState(NamedTuple):
+    time: float
+    x: float
+    y: float
+    yaw: float
+    speed: float
+    steer: float
+    left: bool = False
+    frame: str = FRAME
+
+    def defect(self) -> str:
+        """Why this state cannot be used, or nothing."""
+        if self.frame != FRAME:
+            return f"it is in frame {self.frame!r}, not {FRAME!r}"
+        if not math.isfinite(sum(self[:6])):
+            return "it holds a value that is not finite"
+        return ""
+
+
+class Control(NamedTuple):
+    time: float
+    accel: float
+    steer_rate: float
+
+
+class Clearance(NamedTuple):
+    time: float
+    epoch: int
+    sequence: int
+    trip: int
+    progress: float
+    hold: float
+    margin: float
+
+
+class Phase(IntEnum):
+    WAITING = 0
+    DRIVING = 1
+    ARRIVED = 2
+    SOLVER_FAILED = 3
+    ASTRAY = 4
+    BAD_STATE = 5
+
+
+class TrackerStatus(NamedTuple):
+    time: float
+    phase: Phase
+    epoch: int
+    trip: int
+    clearance: float
+    progress: float = 0.0
+    reference_speed: float = 0.0
+    lateral_error: float = 0.0
+    solve_time: float = 0.0
+    guarded: bool = False

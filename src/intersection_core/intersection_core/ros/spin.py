@@ -1,0 +1,54 @@
+"""The life of a node's process."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from intersection_core.errors import IntersectionError
+
+_SHUTDOWN_DEADLINE = 4.0
+
+
+class Finished(Exception):
+    """Raised in a callback to end the process with an exit status."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+def spin_node(create: Callable[[], Node]) -> None:
+    """Run a node until it finishes or is signalled, then call its `destroy_node` and exit."""
+    stopping = threading.Event()
+    # A flag, not an exception: a second Ctrl-C must not break off a file that is being written.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = None
+    status = 0
+    try:
+        node = create()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not stopping.is_set():
+            executor.spin_once(timeout_sec=0.25)
+    except Finished as finished:
+        status = finished.status
+    except IntersectionError as error:
+        print(f"error: {error}", file=sys.stderr)
+        status = error.exit_status
+    finally:
+        if node is not None:
+            node.destroy_node()
+        # DDS has been seen to spin for ever while shutting down.
+        deadline = threading.Timer(_SHUTDOWN_DEADLINE, os._exit, [status])
+        deadline.daemon = True
+        deadline.start()
+        rclpy.try_shutdown()
+    sys.exit(status)

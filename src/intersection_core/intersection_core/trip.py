@@ -1,0 +1,89 @@
+"""What a vehicle tells the others about itself."""
+
+import math
+import zlib
+from dataclasses import astuple
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_core.path import Path, checked_points
+from intersection_core.speed_limits import speed_limits
+from intersection_core.vehicle import VehicleSpec
+
+_LONGEST_ID = 64
+
+
+def check_id(vehicle: str) -> None:
+    if not (
+        0 < len(vehicle) <= _LONGEST_ID and vehicle.isprintable() and vehicle == vehicle.strip()
+    ):
+        raise InputError(
+            f"id {vehicle[:80]!r} must be 1 to {_LONGEST_ID} printable characters, "
+            "with no space at either end"
+        )
+    if vehicle[0] in "=+-@":
+        raise InputError(
+            f"id {vehicle!r} starts with {vehicle[0]}, which spreadsheets run as a formula"
+        )
+
+
+class Trip:
+    """One vehicle on its path. `start` and `goal` are metres along the drivable curve.
+
+    `goal` defaults to the path's end. There the vehicle parks, or with `leaves` drives off the map.
+    """
+
+    def __init__(
+        self,
+        id: str,
+        points: ArrayLike,
+        spec: VehicleSpec | None = None,
+        *,
+        start: float = 0.0,
+        goal: float | None = None,
+        leaves: bool = False,
+    ) -> None:
+        check_id(id)
+        self.id = id
+        self.spec = spec or VehicleSpec()
+        self.leaves = leaves
+        self.start = float(start)
+        try:
+            self.points = checked_points(points)
+            self.path = Path.through(self.points, self.spec)
+            self.goal = self._checked_goal(goal)
+        except InputError as error:
+            raise InputError(f"vehicle {id}: {error}") from None
+
+    def _checked_goal(self, goal: float | None) -> float:
+        length = self.path.length
+        # Rounding a corner shortens a path, and a goal at the polyline's end must stay valid.
+        longest = max(length, float(np.hypot(*np.diff(self.points, axis=0).T).sum())) + 0.01
+        if goal is not None and not 0 < goal <= longest:
+            raise InputError(f"goal {goal:g} is not on its path, which is {length:.2f} m long")
+        goal = min(length, math.inf if goal is None else float(goal))
+        if not 0 <= self.start < goal:
+            raise InputError(
+                f"start {self.start:g} must be from 0 to before the goal at {goal:.2f}"
+            )
+        return goal
+
+    @cached_property
+    def checksum(self) -> int:
+        """Equal for two trips on which the same progress means the same thing."""
+        figures = np.array([*astuple(self.spec), self.leaves], dtype=np.float64)
+        return zlib.crc32(
+            self.id.encode()
+            + figures.tobytes()
+            + self.points.tobytes()
+            + f"{self.goal:.3f}".encode()
+        )
+
+    @cached_property
+    def speed_limits(self) -> Floats:
+        """The highest planned speed at each of the path's samples."""
+        return speed_limits(self.path, self.spec)

@@ -1,0 +1,91 @@
+"""A vehicle's size, limits and sensors."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.contract import NOISE_SIGMAS, STOP_TOLERANCE
+from intersection_core.errors import InputError
+
+_MAY_BE_ZERO = {"rear_overhang", "actuator_lag", "position_noise", "yaw_noise", "speed_noise"}
+_SMALLEST, _LARGEST = 1e-3, 1e3
+
+
+@dataclass(frozen=True, kw_only=True)
+class VehicleSpec:
+    """SI units and radians. The defaults are the paper's car."""
+
+    length: float = 4.5
+    width: float = 1.8
+    wheelbase: float = 2.5
+    rear_overhang: float = 1.0
+    max_speed: float = 3.0
+    max_accel: float = 3.0
+    max_decel: float = 4.0
+    max_steer: float = math.radians(40.0)
+    max_steer_rate: float = 0.4
+    max_lateral_accel: float = 3.0
+    actuator_lag: float = 0.0
+    position_noise: float = 0.0
+    yaw_noise: float = 0.0
+    speed_noise: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not math.radians(1) <= self.max_steer < math.pi / 2:
+            angle = math.degrees(self.max_steer)
+            raise InputError(f"max_steer must be from 1 to under 90 degrees, not {angle:g}")
+        for field in fields(self):
+            value = getattr(self, field.name)
+            least = 0.0 if field.name in _MAY_BE_ZERO else _SMALLEST
+            if not least <= value <= _LARGEST:
+                raise InputError(
+                    f"{field.name} must be from {least:g} to {_LARGEST:g}, not {value}"
+                )
+        if self.rear_overhang + self.wheelbase > self.length + 1e-9:
+            raise InputError(
+                f"length {self.length:g} is less than wheelbase {self.wheelbase:g} "
+                f"plus rear_overhang {self.rear_overhang:g}"
+            )
+
+    @property
+    def front(self) -> float:
+        """From the rear axle to the front bumper."""
+        return self.length - self.rear_overhang
+
+    @property
+    def allowance(self) -> float:
+        """How far measured progress may be from the truth."""
+        return NOISE_SIGMAS * self.position_noise
+
+    @property
+    def slack(self) -> float:
+        """How far short of its clearance a waiting vehicle may seem to the planner.
+
+        The tracker keeps one allowance in hand, and the planner takes off another.
+        """
+        return STOP_TOLERANCE + 2.0 * self.allowance
+
+    @property
+    def outline(self) -> Floats:
+        """The body's corners (4, 2), from the rear axle with x forward."""
+        half = self.width / 2
+        rear = -self.rear_overhang
+        return np.array([[rear, -half], [self.front, -half], [self.front, half], [rear, half]])
+
+    def stray(self, lateral_error: float, heading_error: float) -> float:
+        """How far to the side of where its path would put it the worse end of the body is."""
+        turn = math.sin(heading_error) if abs(heading_error) < math.pi / 2 else 1.0
+        return max(
+            abs(lateral_error + self.front * turn), abs(lateral_error - self.rear_overhang * turn)
+        )
+
+
+def place(outlines: Floats, poses: Floats) -> Floats:
+    """Move outlines (..., k, 2) to poses (..., 3) of x, y and yaw."""
+    cos, sin = np.cos(poses[..., 2:3]), np.sin(poses[..., 2:3])
+    ahead, left = outlines[..., 0], outlines[..., 1]
+    x = poses[..., 0:1] + ahead * cos - left * sin
+    y = poses[..., 1:2] + ahead * sin + left * cos
+    return np.stack([x, y], axis=-1)

@@ -1,0 +1,5 @@
+# Valid for 0.2 s from the stamp, which is that of the state it answers. After that, brake fully.
+std_msgs/Header header
+
+float64 accel                   # m/s^2; braking holds the vehicle and never reverses it
+float64 steer_rate              # rad/s

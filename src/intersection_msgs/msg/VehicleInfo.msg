@@ -1,0 +1,26 @@
+# A vehicle announces itself with this, latched, on /vehicles. SI units.
+std_msgs/Header header
+
+string id
+string ns                       # its topics are /<ns>/path, /<ns>/state and so on
+
+float64 length
+float64 width
+float64 wheelbase
+float64 rear_overhang           # rear axle to rear bumper
+
+float64 max_speed
+float64 max_accel
+float64 max_decel               # positive; safety rests on the brakes giving this
+float64 max_steer
+float64 max_steer_rate
+float64 max_lateral_accel
+float64 actuator_lag            # time constant from commanded to real acceleration
+
+float64 position_noise          # standard deviations of the measured state
+float64 yaw_noise
+float64 speed_noise
+
+float64 start                   # roughly where it stands, in metres along its path
+float64 goal                    # in metres along its path; 0 means the path's end
+bool leaves                     # at the goal it drives off the map instead of parking

@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>nmpc_tracker</name>
+  <version>0.1.0</version>
+  <description>Tracks a plan with one acados NMPC for each vehicle, and never passes its clearance.</description>
+  <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>intersection_core</exec_depend>
+  <exec_depend>intersection_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <!-- acados has no rosdep key: pip install comma-deps-acados, or build upstream's. -->
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

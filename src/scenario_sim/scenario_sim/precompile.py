@@ -1,0 +1,1 @@
+"""Compile everything that is compiled on first use. `make setup` runs this."""

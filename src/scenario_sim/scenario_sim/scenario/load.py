@@ -1,0 +1,95 @@
+"""Make a checked scenario from a file, a shipped name or plain data."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from scenario_sim.scenario import keys
+from scenario_sim.scenario.entry import Entry, suggestion
+from scenario_sim.scenario.limits import MAX_FILE_BYTES, MAX_POINTS
+from scenario_sim.scenario.model import Scenario
+from scenario_sim.scenario.paths import GivenPath, read_path, read_points
+from scenario_sim.scenario.sections import read_fault, read_network, read_noise, read_planner
+from scenario_sim.scenario.text import decode, read_bytes
+from scenario_sim.scenario.vehicles import read_vehicles
+from scenario_sim.scenario.yaml_tree import parse_yaml
+
+_SHIPPED = Path(__file__).parent.parent / "scenarios"
+
+
+def shipped_names() -> list[str]:
+    return sorted(file.stem for file in _SHIPPED.glob("*.yaml"))
+
+
+def load_scenario(file_or_name: str | os.PathLike[str]) -> Scenario:
+    """A file wins over a shipped scenario of the same name."""
+    given, shipped = os.fspath(file_or_name), shipped_names()
+    is_shipped = given in shipped and not os.path.isfile(given)
+    file = _SHIPPED / f"{given}.yaml" if is_shipped else Path(given)
+    if not os.path.lexists(file):
+        raise InputError(f"{given}: no such file or shipped scenario{suggestion(given, shipped)}")
+    text = decode(read_bytes(file, MAX_FILE_BYTES), file)
+    if text.lstrip().startswith(("<?xml", "<!--")):
+        raise InputError(f"{file}: this is XML; `intersection import` makes a scenario from a map")
+    return _scenario(Entry(parse_yaml(text, file), file=str(file)), file.stem, file.parent)
+
+
+def scenario_from_data(data: Mapping[str, object]) -> Scenario:
+    """From what a file would hold. Points may be arrays; CSV files start at the working folder."""
+    return _scenario(Entry(data), "scenario", Path())
+
+
+def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
+    _check_version(root)
+    top = {key: Entry(None, key) for key in keys.TOP}
+    top |= root.record(keys.TOP, required=("paths", "vehicles"))
+    name = "" if top["name"].value is None else top["name"].text()
+    planner = read_planner(top["seed"], top["conflicts"], top["planner"])
+    noise = read_noise(top["noise"])
+    paths, lanes = _geometry(top["paths"], top["lanes"], folder)
+    vehicles = read_vehicles(top["vehicles"], top["defaults"], paths, noise, planner.margin)
+    ids = dict.fromkeys(vehicle.trip.id for vehicle in vehicles)
+    return Scenario(
+        name=name or default_name,
+        paths={name: path.points for name, path in paths.items()},
+        vehicles=vehicles,
+        planner=planner,
+        faults=tuple(read_fault(entry, ids) for entry in top["faults"].items("fault")),
+        network=read_network(top["network"]),
+        noise=noise,
+        lanes=tuple(lanes),
+    )
+
+
+def _check_version(root: Entry) -> None:
+    """Before any other key, because a newer file may well have keys that are unknown here."""
+    for key, entry in root.mapping().items():
+        if key.lower() == "version" and (version := entry.integer()) != keys.VERSION:
+            verdict = "is newer than" if version > keys.VERSION else "is not"
+            raise entry.error(
+                f"{version} {verdict} version {keys.VERSION}, which this release reads"
+            )
+
+
+def _geometry(
+    paths: Entry, lanes: Entry, folder: Path
+) -> tuple[dict[str, GivenPath], list[Floats]]:
+    points = 0
+
+    def count(entry: Entry, more: Floats) -> None:
+        nonlocal points
+        points += len(more)
+        if points > MAX_POINTS:
+            raise entry.error(f"the scenario passes the limit of {MAX_POINTS} points")
+
+    given = {}
+    for name, entry in paths.mapping().items():
+        given[name] = read_path(entry.named(f"path {name}"), folder)
+        count(entry, given[name].points)
+    outlines = []
+    for entry in lanes.items("lane"):
+        outlines.append(read_points(entry))
+        count(entry, outlines[-1])
+    return given, outlines

@@ -1,0 +1,116 @@
+"""A scenario's vehicles, each checked alone and against the others."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from intersection_core.speed_limits import highest_safe_speed
+from intersection_core.topics import namespace_for
+from intersection_core.trip import Trip, check_id
+from intersection_core.vehicle import VehicleSpec, place
+from scenario_sim.scenario import keys
+from scenario_sim.scenario.entry import Entry, suggestion
+from scenario_sim.scenario.limits import MAX_VEHICLES, MAX_WHEELBASES
+from scenario_sim.scenario.model import Noise, Vehicle
+from scenario_sim.scenario.paths import GivenPath
+from scenario_sim.scenario.text import quoted
+
+_CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+
+
+def read_vehicles(
+    listed: Entry, defaults: Entry, paths: dict[str, GivenPath], noise: Noise, margin: float
+) -> tuple[Vehicle, ...]:
+    entries = listed.items("vehicle")
+    if not 0 < len(entries) <= MAX_VEHICLES:
+        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(entries)}")
+    shared = defaults.record(keys.DEFAULTS)
+    # Checked here too, for the defaults that every vehicle overrides.
+    _figures(shared)
+    _leaves(shared)
+    entries = _named_by_id(entries)
+    vehicles = []
+    wheelbases = 0.0
+    for entry in entries:
+        record = shared | entry.record(keys.VEHICLE, required=("path",))
+        vehicles.append(_vehicle(entry, record, paths, noise))
+        wheelbases += vehicles[-1].trip.path.length / vehicles[-1].trip.spec.wheelbase
+        if wheelbases > MAX_WHEELBASES:
+            raise entry.error(f"the paths so far pass the limit of {MAX_WHEELBASES} wheelbases")
+    _check_apart([vehicle.trip for vehicle in vehicles], entries, margin)
+    return tuple(vehicles)
+
+
+def _named_by_id(entries: list[Entry]) -> list[Entry]:
+    named = []
+    by_namespace: dict[str, str] = {}
+    for entry in entries:
+        given = entry.record(keys.VEHICLE, required=("id",))["id"].named(entry.name)
+        id = given.text()
+        with given.blamed():
+            check_id(id)
+        namespace = namespace_for(id)
+        if (other := by_namespace.get(namespace)) == id:
+            raise given.error(f"duplicate id {quoted(id)}")
+        if other is not None:
+            raise given.error(f"ids {other!r} and {id!r} would share the namespace {namespace}")
+        by_namespace[namespace] = id
+        named.append(entry.named(f"vehicle {id}"))
+    return named
+
+
+def _figures(record: dict[str, Entry]) -> dict[str, float]:
+    figures = {field: record[key].number(0.0) for key, field in keys.SPEC.items() if key in record}
+    if "max_steer" in figures:
+        figures["max_steer"] = math.radians(figures["max_steer"])
+    return figures
+
+
+def _leaves(record: dict[str, Entry]) -> bool:
+    return "at_goal" in record and record["at_goal"].choice(keys.AT_GOAL) == "leave"
+
+
+def _vehicle(
+    entry: Entry, record: dict[str, Entry], paths: dict[str, GivenPath], noise: Noise
+) -> Vehicle:
+    name = record["path"].text()
+    if name not in paths:
+        raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
+    start, speed, depart = (
+        record[key].number(0.0) if key in record else 0.0 for key in ("start", "speed", "depart")
+    )
+    if depart > 0:
+        raise record["depart"].error("a departure after time 0 is not supported")
+    goal = None if "goal" not in record or record["goal"].is_blank else record["goal"].number()
+    id, leaves, figures = record["id"].text(), _leaves(record), _figures(record)
+    wished = figures.get("max_speed", VehicleSpec.max_speed)
+    figures["max_speed"] = min(wished, paths[name].speed_limit)
+    with entry.blamed():
+        spec = VehicleSpec(
+            **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed
+        )
+        trip = Trip(id, paths[name].points, spec, start=start, goal=goal, leaves=leaves)
+    if speed > spec.max_speed:
+        limit = "its max_speed" if wished == spec.max_speed else "its path's speed_limit"
+        raise record["speed"].error(f"{speed:g} is above {limit} of {spec.max_speed:g}")
+    if speed > 0 and speed > (safe := highest_safe_speed(trip.path, spec, start)):
+        raise record["speed"].error(
+            f"{speed:g} is too fast for the curves ahead, which allow {safe:.2f} at most"
+        )
+    return Vehicle(trip, name, speed, depart)
+
+
+def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float) -> None:
+    outlines = np.array([trip.spec.outline for trip in trips])
+    poses = np.array([trip.path.pose(trip.start) for trip in trips])
+    for growth in (0.0, margin):
+        # A hair less, so that bodies exactly two margins apart pass whatever the rounding.
+        bodies = shapely.polygons(place(outlines + (growth - 1e-9) * _CORNER_SIDES, poses))
+        for later, earlier in shapely.STRtree(bodies).query(bodies, "intersects").T:
+            if earlier < later:
+                grown = f" once each is grown by the margin of {margin:g} m" if growth else ""
+                raise entries[later].error(
+                    f"overlaps vehicle {trips[earlier].id} at the start{grown}"
+                )

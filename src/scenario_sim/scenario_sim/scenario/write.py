@@ -1,0 +1,100 @@
+"""A scenario as YAML."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from statistics import mode
+from typing import Any
+
+import numpy as np
+import yaml
+
+from intersection_core.trip import Trip
+from scenario_sim.scenario import keys
+from scenario_sim.scenario.model import Fault, Scenario
+from scenario_sim.scenario.text import parse_number
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """As run: every default filled in, every path as points. It loads to the same scenario."""
+    settings = asdict(scenario.planner)
+    orders = settings["orders"]
+    settings["orders"] = int(orders) if orders.isdigit() else orders
+    figures = [_figures(trip) for trip in scenario.trips]
+    defaults = {key: mode(own[key] for own in figures) for key in keys.DEFAULTS}
+    vehicles = [
+        {
+            "id": vehicle.trip.id,
+            "path": vehicle.path,
+            "start": vehicle.trip.start,
+            "goal": vehicle.trip.goal,
+            "speed": vehicle.speed,
+            "depart": vehicle.depart,
+            **{key: value for key, value in own.items() if value != defaults[key]},
+        }
+        for vehicle, own in zip(scenario.vehicles, figures, strict=True)
+    ]
+    return yaml_text(
+        {
+            "version": keys.VERSION,
+            "name": scenario.name,
+            "seed": scenario.seed,
+            "conflicts": {key: settings[field] for key, field in keys.CONFLICTS.items()},
+            "planner": {key: settings[field] for key, field in keys.PLANNER.items()},
+            "defaults": defaults,
+            "vehicles": vehicles,
+            "faults": [_fault(fault) for fault in scenario.faults],
+            "network": asdict(scenario.network),
+            "noise": asdict(scenario.noise),
+            "paths": scenario.paths,
+            "lanes": list(scenario.lanes),
+        }
+    )
+
+
+def yaml_text(data: Mapping[str, object]) -> str:
+    """Plain scenario data as YAML, with each vehicle and each array on a line of its own."""
+    return yaml.dump(
+        dict(data),
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=2**30,
+    )
+
+
+def _figures(trip: Trip) -> dict[str, object]:
+    figures = {key: getattr(trip.spec, field) for key, field in keys.SPEC.items()}
+    figures["max_steer_deg"] = _degrees(trip.spec.max_steer)
+    return figures | {"at_goal": "leave" if trip.leaves else "stop"}
+
+
+def _degrees(radians: float) -> float:
+    """Degrees that convert back to the very same radians, where there are any."""
+    near = math.degrees(radians)
+    candidates = (round(near, 9), near, math.nextafter(near, 0), math.nextafter(near, 90))
+    return next((angle for angle in candidates if math.radians(angle) == radians), near)
+
+
+def _fault(fault: Fault) -> dict[str, object]:
+    wanted = (*keys.FAULT, keys.FAULT_FIGURE.get(fault.kind))
+    return {key: value for key, value in asdict(fault).items() if key in wanted}
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_array(self, array: Any) -> yaml.Node:
+        return self.represent_sequence("tag:yaml.org,2002:seq", array.tolist(), flow_style=True)
+
+    def represent_text(self, text: str) -> yaml.Node:
+        # PyYAML would leave 1e3 and 008 bare, which YAML 1.2 readers take for numbers.
+        style = None if parse_number(text) is None else "'"
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_representer(np.ndarray, _Dumper.represent_array)
+_Dumper.add_representer(np.float64, lambda dumper, value: dumper.represent_float(float(value)))

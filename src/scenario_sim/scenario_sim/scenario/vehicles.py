@@ -17,7 +17,7 @@ from scenario_sim.scenario.model import Noise, Vehicle
 from scenario_sim.scenario.paths import GivenPath
 from scenario_sim.scenario.text import quoted
 
-_CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 
 
 def read_vehicles(
@@ -107,7 +107,7 @@ def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float)
     poses = np.array([trip.path.pose(trip.start) for trip in trips])
     for growth in (0.0, margin):
         # A hair less, so that bodies exactly two margins apart pass whatever the rounding.
-        bodies = shapely.polygons(place(outlines + (growth - 1e-9) * _CORNER_SIDES, poses))
+        bodies = shapely.polygons(place(outlines + (growth - 1e-9) * CORNER_SIDES, poses))
         for later, earlier in shapely.STRtree(bodies).query(bodies, "intersects").T:
             if earlier < later:
                 grown = f" once each is grown by the margin of {margin:g} m" if growth else ""

@@ -1,0 +1,113 @@
+"""Seeded random scenarios, for tests, benchmarks and campaigns."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_core.settings import check_choice, check_range
+from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
+from intersection_planner.settings import PlannerSettings
+from scenario_sim.maps.movements import Movement, movements_through
+from scenario_sim.maps.polylines import simplified
+from scenario_sim.maps.queues import queue_vehicles
+from scenario_sim.maps.regular import regular_junction
+from scenario_sim.scenario import Scenario, Vehicle
+from scenario_sim.scenario.keys import AT_GOAL
+from scenario_sim.scenario.limits import MAX_VEHICLES
+
+FLEET = {
+    "car": VehicleSpec(max_speed=50.0),
+    "van": VehicleSpec(
+        length=6.0,
+        width=2.05,
+        wheelbase=3.7,
+        rear_overhang=1.3,
+        max_speed=33.0,
+        max_accel=2.0,
+        max_decel=3.5,
+        max_lateral_accel=2.5,
+    ),
+    "bus": VehicleSpec(
+        length=12.0,
+        width=2.55,
+        wheelbase=5.9,
+        rear_overhang=3.4,
+        max_speed=22.0,
+        max_accel=1.2,
+        max_decel=3.0,
+        max_steer=math.radians(45.0),
+        max_steer_rate=0.35,
+        max_lateral_accel=2.0,
+    ),
+}
+_SHARES = (0.65, 0.2, 0.15)
+_GAP = 3.5
+_EXIT_LENGTH = 30.0
+_ATTEMPTS = 4
+
+
+def random_junction(
+    seed: int,
+    vehicles: int = 20,
+    *,
+    arms: int = 4,
+    lanes: int = 2,
+    max_speed: float = 8.3,
+    mixed: bool = False,
+    at_goal: str = "leave",
+    side: str = "right",
+    roundabout: bool = False,
+) -> Scenario:
+    """Vehicles at rest in queues, with random movements. A plan exists, with footprint conflicts.
+
+    They can go one at a time in the order in which they are listed.
+    """
+    check_range("vehicles", vehicles, 1, MAX_VEHICLES)
+    check_choice("at_goal", at_goal, AT_GOAL)
+    settings = PlannerSettings(seed=seed)
+    random = np.random.default_rng(seed)
+    kinds = random.choice(list(FLEET), vehicles, p=_SHARES) if mixed else ["car"] * vehicles
+    fleet = {k: replace(s, max_speed=min(s.max_speed, max_speed)) for k, s in FLEET.items()}
+    specs = [fleet[kind] for kind in kinds]
+    park = at_goal == "stop"
+    # From the longest vehicle of the fleet and not of this draw, so that seeds share their paths.
+    spacing = FLEET["bus" if mixed else "car"].length + _GAP
+    length = spacing * (math.ceil(vehicles / max(arms * lanes, 1)) + 1)
+    for _ in range(_ATTEMPTS):
+        exit_length = _EXIT_LENGTH + (length if park else 0.0)
+        movements, outlines = _layout(arms, lanes, side, roundabout, length, exit_length)
+        queued = queue_vehicles(movements, specs, random, park=park)
+        if len(queued) == vehicles:
+            break
+        length *= 1.5
+    else:
+        raise InputError(f"this junction has room for {len(queued)} vehicles, not {vehicles}")
+    return Scenario(
+        name=f"random_junction_{seed}",
+        paths={movement.name: movement.points for movement, *_ in queued},
+        vehicles=tuple(
+            Vehicle(
+                Trip(f"{kind}_{n:02}", way.points, spec, start=start, goal=goal, leaves=not park),
+                way.name,
+            )
+            for n, (kind, (way, spec, start, goal)) in enumerate(zip(kinds, queued, strict=True), 1)
+        ),
+        planner=settings,
+        lanes=outlines,
+    )
+
+
+@lru_cache(maxsize=64)
+def _layout(
+    arms: int, lanes: int, side: str, roundabout: bool, approach_length: float, exit_length: float
+) -> tuple[list[Movement], tuple[Floats, ...]]:
+    arm_length = max(approach_length, exit_length)
+    graph = regular_junction(arms, lanes, side=side, roundabout=roundabout, arm_length=arm_length)
+    inside = [id for id, lane in graph.lanes.items() if lane.junction]
+    movements, _ = movements_through(graph, inside, approach_length, exit_length)
+    return movements, tuple(simplified(lane.outline, 0.03) for lane in graph.lanes.values())

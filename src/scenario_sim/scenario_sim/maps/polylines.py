@@ -1,0 +1,71 @@
+"""Geometry on polylines (n, 2)."""
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from intersection_core.arrays import Floats
+from intersection_core.smoothing import chord_yaws, lengths_along
+
+_SAME_POINT = 1e-3
+
+
+def distinct(points: Floats) -> Floats:
+    """Without points that repeat the one before."""
+    return points[np.diff(lengths_along(points), prepend=-1.0) > _SAME_POINT]
+
+
+def points_at(points: Floats, distances: ArrayLike) -> Floats:
+    along = lengths_along(points)
+    at = np.asarray(distances, dtype=np.float64)
+    return np.column_stack([np.interp(at, along, column) for column in points.T])
+
+
+def evenly(points: Floats, spacing: float) -> Floats:
+    """Points at equal distances of at most `spacing`, with both ends."""
+    length = lengths_along(points)[-1]
+    return points_at(points, np.linspace(0.0, length, math.ceil(length / spacing) + 1))
+
+
+def between(points: Floats, start: float, end: float) -> Floats:
+    """The part between two distances along the line."""
+    along = lengths_along(points)
+    first, last = points_at(points, [start, end])
+    return np.vstack([first, points[(start < along) & (along < end)], last])
+
+
+def beside(points: Floats, offset: float) -> Floats:
+    """Moved to the left, or for a negative offset to the right."""
+    points = distinct(points)
+    if len(points) < 2:
+        return points
+    chords = chord_yaws(points)
+    yaws = np.concatenate([chords[:1], (chords[1:] + chords[:-1]) / 2, chords[-1:]])
+    return np.asarray(points + offset * np.column_stack([-np.sin(yaws), np.cos(yaws)]))
+
+
+def simplified(points: Floats, tolerance: float) -> Floats:
+    """Fewer points within the tolerance, rounded to millimetres."""
+    if len(points) > 2:
+        line = shapely.simplify(shapely.linestrings(points), tolerance, preserve_topology=False)
+        points = shapely.get_coordinates(line)
+    return points.round(3) + 0.0
+
+
+def distances_to(line: Floats, points: Floats) -> Floats:
+    return np.asarray(shapely.distance(shapely.linestrings(line), shapely.points(points)))
+
+
+def progress_of(line: Floats, point: Floats) -> float:
+    """How far along the line its nearest place to the point is."""
+    return float(shapely.line_locate_point(shapely.linestrings(line), shapely.points(point)))
+
+
+def turning(points: Floats) -> float:
+    """Radians by which the direction changes from end to end; positive to the left."""
+    # Chords of a metre see through the tiny kinks where lanes join.
+    samples = evenly(points, 1.0)
+    yaws = chord_yaws(samples)
+    return float(yaws[-1] - yaws[0]) if len(yaws) else 0.0

@@ -1,5 +1,7 @@
 """How fast a vehicle may go along its path, and how far it needs to stop."""
 
+import math
+
 import numpy as np
 
 from intersection_core.arrays import Floats
@@ -47,6 +49,13 @@ def planned_stopping_distance(speed: float, spec: VehicleSpec) -> float:
     """The room that a reference keeps to its clearance at this speed."""
     braking = speed * speed / (2 * PLANNED_BRAKING * spec.max_decel)
     return speed * (REFERENCE_REACTION + spec.actuator_lag) + braking
+
+
+def stoppable_speed(room: float, braking: float, reaction: float) -> float:
+    """The speed at which rolling on for `reaction` seconds and then braking just fills `room`."""
+    if room <= 0:
+        return 0.0
+    return math.sqrt((braking * reaction) ** 2 + 2 * braking * room) - braking * reaction
 
 
 def _curve_speeds(path: Path, spec: VehicleSpec, lateral: float, steer_rate: float) -> Floats:

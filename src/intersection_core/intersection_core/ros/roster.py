@@ -15,7 +15,7 @@ from intersection_core.trip import Trip
 
 
 class Roster:
-    """Calls `on_trip(namespace, trip)` for each new or changed trip, or for one namespace `only`."""
+    """Calls `on_trip(namespace, trip)` for each new or changed trip; `only` picks a namespace."""
 
     def __init__(
         self, node: Node, on_trip: Callable[[str, Trip], None], only: str | None = None

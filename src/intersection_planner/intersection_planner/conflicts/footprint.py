@@ -1,0 +1,95 @@
+"""Conflicts between two bodies, each grown by the margin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from intersection_core.arrays import Floats, Ints
+from intersection_core.path import Path
+from intersection_core.trip import Trip
+from intersection_planner.conflicts.rectangles import PairCover
+from intersection_planner.conflicts.sweep_kernels import (
+    BLOCK,
+    cover_runs,
+    overlap_runs,
+    swept_boxes,
+)
+
+_CELLS_PER_STAIR = 8  # 2 m for a car
+_FINE_STEPS = np.concatenate([np.arange(0.0, 0.08, 0.0005), np.arange(0.08, 0.5, 0.005)])
+
+
+class Sweep:
+    """The ground that one grown body covers along one path, cell by cell."""
+
+    def __init__(self, trip: Trip, margin: float, edges: Floats | None = None) -> None:
+        self.edges = trip.path.progress if edges is None else edges
+        outline = trip.spec.outline + margin * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+        poses = trip.path.poses(self.edges)
+        self.cells = swept_boxes(poses, outline, 1)
+        self.blocks = swept_boxes(poses, outline, BLOCK)
+
+    def cell_at(self, progress: float) -> int:
+        cell = int(self.edges.searchsorted(progress, side="right")) - 1
+        return min(max(cell, 0), len(self.cells) - 1)
+
+
+class Footprints:
+    """Covers pairs of trips. Vehicles of one size on one pair of paths share the geometry."""
+
+    def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float) -> None:
+        self._trips, self._starts, self._margin = trips, starts, margin
+        shared: dict[tuple[Path, bytes], Sweep] = {}
+        self.sweeps: list[Sweep] = []
+        for trip in trips:
+            key = (trip.path, trip.spec.outline.tobytes())
+            if key not in shared:
+                shared[key] = Sweep(trip, margin)
+            self.sweeps.append(shared[key])
+        self._ranges = [self._range(k, sweep) for k, sweep in enumerate(self.sweeps)]
+        self._parks_by = np.array([np.inf if t.leaves else t.goal - t.spec.slack for t in trips])
+        self._runs: dict[tuple[Sweep, Sweep], Ints] = {}
+
+    def cover(self, i: int, j: int) -> PairCover | None:
+        a, b = self.sweeps[i], self.sweeps[j]
+        if (a, b) not in self._runs:
+            self._runs[a, b] = overlap_runs(a.cells, a.blocks, b.cells, b.blocks)
+        if not len(self._runs[a, b]):
+            return None
+        cover = self._cover(a, b, self._runs[a, b], self._ranges[i] + self._ranges[j])
+        if cover is None or not self._blocks_an_end(cover, i, j):
+            return cover
+        # A tight queue, at the start or where they park: look closer before calling it blocked.
+        a, b = self._fine_sweep(i), self._fine_sweep(j)
+        runs = overlap_runs(a.cells, a.blocks, b.cells, b.blocks)
+        return self._cover(a, b, runs, self._range(i, a) + self._range(j, b))
+
+    def _range(self, k: int, sweep: Sweep) -> tuple[int, int]:
+        return sweep.cell_at(self._starts[k]), sweep.cell_at(self._trips[k].goal)
+
+    def _blocks_an_end(self, cover: PairCover, i: int, j: int) -> bool:
+        (first_i, first_j), (last_i, last_j) = cover.enter[0].tolist(), cover.release[-1].tolist()
+        return bool(
+            first_i == first_j == -np.inf
+            or (last_i > self._parks_by[i] and last_j > self._parks_by[j])
+        )
+
+    def _fine_sweep(self, k: int) -> Sweep:
+        trip, start = self._trips[k], self._starts[k]
+        steps = _FINE_STEPS * trip.spec.length
+        edges = np.concatenate([trip.path.progress, start + steps, trip.goal - steps])
+        return Sweep(trip, self._margin, np.unique(edges[(edges >= start) & (edges <= trip.goal)]))
+
+    @staticmethod
+    def _cover(
+        a: Sweep, b: Sweep, runs: Ints, limits: tuple[int, int, int, int]
+    ) -> PairCover | None:
+        boxes = cover_runs(runs, a.cells, b.cells, limits, _CELLS_PER_STAIR)
+        if not len(boxes):
+            return None
+        enter, release = np.empty((2, len(boxes), 2))
+        for side, sweep in enumerate((a, b)):
+            first = boxes[:, 1 + side]
+            enter[:, side] = np.where(first == limits[2 * side], -np.inf, sweep.edges[first])
+            release[:, side] = sweep.edges[boxes[:, 3 + side] + 1]
+        return PairCover(enter, release, boxes[:, 0])

@@ -1,0 +1,161 @@
+"""Compiled geometry for footprints.
+
+A *cell* is a short range of progress. Its *box* is a rectangle in the plane that holds the body
+throughout the cell: a row of centre x and y, the heading's cosine and sine, and two half sides.
+"""
+
+import math
+
+import numpy as np
+
+from intersection_core.arrays import Floats, Ints
+from intersection_planner.compiled import kernel
+
+BLOCK = 16
+"""Cells in a block. Blocks are tested first, and most of them are far apart."""
+
+_CROSSING_COSINE = math.cos(math.radians(45.0))
+
+
+@kernel
+def swept_boxes(poses: Floats, outline: Floats, cells_per_box: int) -> Floats:
+    """Boxes for a body that moves through `poses`, linearly from each to the next."""
+    cells = len(poses) - 1
+    corners = np.empty((len(poses), 4, 2))
+    for k in range(len(poses)):
+        cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])
+        for c in range(4):
+            corners[k, c, 0] = poses[k, 0] + outline[c, 0] * cos - outline[c, 1] * sin
+            corners[k, c, 1] = poses[k, 1] + outline[c, 0] * sin + outline[c, 1] * cos
+    radius = math.hypot(np.abs(outline[:, 0]).max(), np.abs(outline[:, 1]).max())
+    boxes = np.empty((-(-cells // cells_per_box), 6))
+    for box in range(len(boxes)):
+        first, last = box * cells_per_box, min((box + 1) * cells_per_box, cells)
+        yaw = (poses[first, 2] + poses[last, 2]) / 2
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        back, ahead, right, left, turn = np.inf, -np.inf, np.inf, -np.inf, 0.0
+        for k in range(first, last + 1):
+            turn = max(turn, abs(poses[k, 2] - poses[max(k - 1, first), 2]))
+            for c in range(4):
+                along = corners[k, c, 0] * cos + corners[k, c, 1] * sin
+                across = corners[k, c, 1] * cos - corners[k, c, 0] * sin
+                back, ahead = min(back, along), max(ahead, along)
+                right, left = min(right, across), max(left, across)
+        # Between two poses a corner swings outside its chord by at most this.
+        bulge = radius * turn * turn / 8
+        along, across = (back + ahead) / 2, (right + left) / 2
+        boxes[box, 0], boxes[box, 1] = along * cos - across * sin, along * sin + across * cos
+        boxes[box, 2], boxes[box, 3] = cos, sin
+        boxes[box, 4], boxes[box, 5] = (ahead - back) / 2 + bulge, (left - right) / 2 + bulge
+    return boxes
+
+
+@kernel
+def boxes_overlap(a: Floats, i: int, b: Floats, j: int) -> bool:
+    """The separating-axis test of `a[i]` and `b[j]`."""
+    dx, dy = b[j, 0] - a[i, 0], b[j, 1] - a[i, 1]
+    cos = abs(a[i, 2] * b[j, 2] + a[i, 3] * b[j, 3])
+    sin = abs(a[i, 2] * b[j, 3] - a[i, 3] * b[j, 2])
+    return bool(
+        abs(dy * a[i, 2] - dx * a[i, 3]) < a[i, 5] + b[j, 4] * sin + b[j, 5] * cos
+        and abs(dx * a[i, 2] + dy * a[i, 3]) < a[i, 4] + b[j, 4] * cos + b[j, 5] * sin
+        and abs(dy * b[j, 2] - dx * b[j, 3]) < b[j, 5] + a[i, 4] * sin + a[i, 5] * cos
+        and abs(dx * b[j, 2] + dy * b[j, 3]) < b[j, 4] + a[i, 4] * cos + a[i, 5] * sin
+    )
+
+
+@kernel
+def overlap_runs(a: Floats, a_blocks: Floats, b: Floats, b_blocks: Floats) -> Ints:
+    """Rows (cell of a, first cell of b, last cell of b) that cover every overlap, sorted."""
+    runs = []
+    spans = np.empty((len(b_blocks), 2), dtype=np.int64)
+    for block in range(len(a_blocks)):
+        count = 0
+        for other in range(len(b_blocks)):
+            if boxes_overlap(a_blocks, block, b_blocks, other):
+                if count == 0 or spans[count - 1, 1] != other * BLOCK - 1:
+                    spans[count, 0] = other * BLOCK
+                    count += 1
+                spans[count - 1, 1] = min((other + 1) * BLOCK, len(b)) - 1
+        for cell in range(block * BLOCK, min((block + 1) * BLOCK, len(a))):
+            for span in range(count):
+                low, high = spans[span, 0], spans[span, 1]
+                while low <= high and not boxes_overlap(a, cell, b, low):
+                    low += 1
+                while low < high and not boxes_overlap(a, cell, b, high):
+                    high -= 1
+                if low <= high:
+                    runs.append((cell, low, high))
+    table = np.empty((len(runs), 3), dtype=np.int64)
+    for row, (cell, low, high) in enumerate(runs):
+        table[row, 0], table[row, 1], table[row, 2] = cell, low, high
+    return table
+
+
+@kernel
+def cover_runs(
+    runs: Ints, a: Floats, b: Floats, limits: tuple[int, int, int, int], stair: int
+) -> Ints:
+    """Cover the runs within `limits` (first and last cell of a, then of b) with rectangles.
+
+    Returns rows of zone, first cell of a and of b, and last cell of a and of b. A crossing gets
+    one row, and any other zone one for every `stair` cells of a.
+    """
+    kept = np.empty_like(runs)
+    count = 0
+    for row in range(len(runs)):
+        low, high = max(runs[row, 1], limits[2]), min(runs[row, 2], limits[3])
+        if limits[0] <= runs[row, 0] <= limits[1] and low <= high:
+            kept[count, 0], kept[count, 1], kept[count, 2] = runs[row, 0], low, high
+            count += 1
+    root = _connect(kept[:count])
+    boxes = np.empty((count, 5), dtype=np.int64)
+    used = zone = 0
+    for first in range(count):
+        if root[first] != first:
+            continue
+        rows = np.flatnonzero(root == first)
+        crossing = True
+        for row in rows:
+            i, j = kept[row, 0], (kept[row, 1] + kept[row, 2]) // 2
+            crossing &= a[i, 2] * b[j, 2] + a[i, 3] * b[j, 3] < _CROSSING_COSINE
+        for row in rows:
+            cell, low, high = kept[row, 0], kept[row, 1], kept[row, 2]
+            if row == first or not (crossing or cell // stair == boxes[used - 1, 1] // stair):
+                boxes[used, 0], boxes[used, 1], boxes[used, 2] = zone, cell, low
+                boxes[used, 4] = high
+                used += 1
+            box = used - 1
+            boxes[box, 2], boxes[box, 3] = min(boxes[box, 2], low), cell
+            boxes[box, 4] = max(boxes[box, 4], high)
+        zone += 1
+    return boxes[:used]
+
+
+@kernel
+def _connect(runs: Ints) -> Ints:
+    """For each run, the first run of its connected set."""
+    root = np.arange(len(runs))
+    for row in range(len(runs)):
+        other = row - 1
+        while other >= 0 and runs[other, 0] >= runs[row, 0] - 1:
+            if runs[other, 1] <= runs[row, 2] + 1 and runs[row, 1] <= runs[other, 2] + 1:
+                mine, theirs = row, other
+                while root[mine] != mine:
+                    mine = root[mine]
+                while root[theirs] != theirs:
+                    theirs = root[theirs]
+                root[max(mine, theirs)] = min(mine, theirs)
+            other -= 1
+    for row in range(len(runs)):
+        root[row] = root[root[row]]
+    return root
+
+
+@kernel
+def first_overlap(cells: Floats, start: int, boxes: Floats) -> int:
+    """The first of `cells` from `start` on that overlaps `boxes[0]`, or -1."""
+    for cell in range(start, len(cells)):
+        if boxes_overlap(cells, cell, boxes, 0):
+            return cell
+    return -1

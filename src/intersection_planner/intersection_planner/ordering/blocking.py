@@ -1,0 +1,64 @@
+"""Say who blocks whom when there is no plan."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from intersection_core.errors import NoPlanError
+from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering.orders import forced_precedence
+from intersection_planner.ordering.passing import PassingOrder
+
+
+def refuse_if_blocked(conflicts: Conflicts) -> None:
+    """Raise if starts, speeds and goals alone prove that there is no plan."""
+    contested = np.flatnonzero(conflicts.must_lead.all(axis=1))
+    if len(contested):
+        zone = int(contested[0])
+        circle = conflicts.pairs[conflicts.zone_rows[zone]].tolist()
+        reasons = [_why_first(conflicts, zone, side) for side in range(2)]
+    else:
+        waits_for = PassingOrder.forced(conflicts).furthest(conflicts.goal)[1].tolist()
+        if max(waits_for) < 0:
+            return
+        trail = [max(waits_for)]
+        while waits_for[trail[-1]] not in trail:
+            trail.append(waits_for[trail[-1]])
+        circle = trail[trail.index(waits_for[trail[-1]]) :]
+        reasons = [_why_waits(conflicts, vehicle, waits_for[vehicle]) for vehicle in circle]
+    names = [conflicts.vehicles[vehicle] for vehicle in sorted(circle)]
+    raise NoPlanError(
+        f"no plan exists: {_listed(names)} block each other ({'; '.join(reasons)})", names
+    )
+
+
+def none_found(conflicts: Conflicts, orders_tried: int) -> NoPlanError:
+    """Only vehicles on a cycle of forced precedence can make a respectful order fail."""
+    group = connected_components(forced_precedence(conflicts), connection="strong")[1]
+    tangled = np.flatnonzero(np.bincount(group)[group] > 1)
+    names = [conflicts.vehicles[k] for k in tangled] or list(conflicts.vehicles)
+    return NoPlanError(
+        f"no plan was found in {orders_tried} orders, though one may exist: "
+        f"{_listed(names)} are in each other's way where they start or park",
+        names,
+    )
+
+
+def _why_waits(conflicts: Conflicts, vehicle: int, leader: int) -> str:
+    side = int(leader > vehicle)
+    shared = (conflicts.pairs[conflicts.zone_rows] == sorted((vehicle, leader))).all(axis=1)
+    return _why_first(conflicts, int((shared & conflicts.must_lead[:, side]).argmax()), side)
+
+
+def _why_first(conflicts: Conflicts, zone: int, side: int) -> str:
+    rows = conflicts.zone == zone
+    pair = conflicts.pairs[rows][0]
+    leader, follower = conflicts.vehicles[pair[side]], conflicts.vehicles[pair[1 - side]]
+    if np.isinf(conflicts.enter[rows, side]).any():
+        return f"{leader} starts in the way of {follower}"
+    if np.isinf(conflicts.exit[rows, 1 - side]).any():
+        return f"{follower} parks in the way of {leader}"
+    return f"{leader} is too fast or too close to yield to {follower}"
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,94 @@
+"""Try many vehicle orders, and keep the best joint path."""
+
+import math
+import time
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from intersection_core.arrays import Floats, Ints
+from intersection_core.errors import InputError
+from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering import orders
+from intersection_planner.ordering.blocking import none_found
+from intersection_planner.ordering.decomposition import configuration_space, incremental, pairwise
+from intersection_planner.ordering.scoring import score_incremental, score_pairwise
+from intersection_planner.settings import OBJECTIVES, PlannerSettings
+
+_USUAL_ORDERS = 20
+_RETRIES = 2000
+_MOST_ORDERS = 5_000_000
+_DECOMPOSITIONS = {
+    "incremental": (incremental, score_incremental),
+    "pairwise": (pairwise, score_pairwise),
+}
+
+
+class Ordering(NamedTuple):
+    waypoints: Floats
+    """(k, N) a monotone, conflict-free path of progress values from the starts to the goals."""
+    orders_tried: int
+
+
+def best_decomposition(
+    conflicts: Conflicts, speeds: Floats, settings: PlannerSettings, show_progress: bool = False
+) -> Ordering:
+    began = time.perf_counter()
+    space = configuration_space(conflicts)
+    decompose, score = _DECOMPOSITIONS[settings.algorithm]
+    wanted = _orders_wanted(settings, len(speeds))
+    best_order, best_cost, tried = None, math.inf, 0
+    with tqdm(
+        total=wanted if wanted < 1e15 else None,
+        unit=" orders",
+        delay=1.0,
+        leave=False,
+        disable=None if show_progress else True,
+    ) as bar:
+        for batch in _batches(conflicts, settings, wanted):
+            costs = score(space, batch, speeds)[:, OBJECTIVES.index(settings.objective)]
+            if costs.min() < best_cost:
+                best_order, best_cost = batch[costs.argmin()], costs.min()
+            tried += len(batch)
+            bar.update(len(batch))
+            out_of_time = 0 < settings.time_budget < time.perf_counter() - began
+            if out_of_time or tried >= wanted + (_RETRIES if best_order is None else 0):
+                break
+    if best_order is None:
+        raise none_found(conflicts, tried)
+    joint = decompose(space, best_order)
+    return Ordering(joint.points[:, joint.members.argsort()], tried)
+
+
+def _orders_wanted(settings: PlannerSettings, vehicles: int) -> float:
+    if settings.orders == "auto":
+        return math.inf if settings.time_budget else _USUAL_ORDERS
+    if settings.orders != "all":
+        return int(settings.orders)
+    count = orders.count_distinct(settings.algorithm, vehicles)
+    if count > _MOST_ORDERS and not settings.time_budget:
+        raise InputError(
+            f"orders: {vehicles} vehicles have more than {_MOST_ORDERS:,} distinct orders; "
+            "give a number of orders or a time budget"
+        )
+    return count if count <= _MOST_ORDERS else math.inf
+
+
+def _batches(conflicts: Conflicts, settings: PlannerSettings, wanted: float) -> Iterator[Ints]:
+    """Small enough to keep a time budget. Random orders go on past `wanted`, as retries."""
+    vehicles = len(conflicts.start)
+    size = max((2000 if settings.time_budget else 50_000) // vehicles**2, 1)
+    if settings.orders == "all" and wanted < math.inf:
+        every = orders.distinct_orders(settings.algorithm, vehicles)
+        while batch := list(islice(every, size)):
+            yield np.array(batch)
+        return
+    before = orders.forced_precedence(conflicts)
+    random = np.random.default_rng(settings.seed)
+    while True:
+        count = int(min(size, wanted if wanted > 0 else _USUAL_ORDERS))
+        yield orders.respectful_orders(before, random.random((count, vehicles)))
+        wanted -= count

@@ -1,0 +1,113 @@
+"""One plan, from trips to timed progress."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.contract import CONTROL_LIFETIME
+from intersection_core.errors import InputError, NoPlanError
+from intersection_core.plan import Plan
+from intersection_core.speed_limits import stopping_distance
+from intersection_core.trip import Trip
+from intersection_planner.conflicts import Conflicts, find_conflicts
+from intersection_planner.ordering import Ordering, PassingOrder, find_ordering
+from intersection_planner.settings import PlannerSettings
+from intersection_planner.timing.earliest import earliest_timing
+from intersection_planner.timing.relative import relative_timing
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    plan: Plan
+    order: PassingOrder
+    waypoints: Floats
+    """(k, N) the path through configuration space, in metres from each vehicle's start."""
+    length: float
+    lower_bound: float
+    makespan: float
+    orders_tried: int
+    runtime_s: float
+    conflict_runtime_s: float
+
+
+def plan_trips(
+    trips: Sequence[Trip],
+    settings: PlannerSettings | None = None,
+    speeds: Sequence[float] | None = None,
+    *,
+    show_progress: bool = False,
+) -> Solution:
+    """Plan for vehicles at their starts, standing unless `speeds` is given. Raises NoPlanError."""
+    if not trips or len({trip.id for trip in trips}) < len(trips):
+        raise InputError("a plan needs at least one trip, and a different id for each")
+    moving = np.zeros(len(trips)) if speeds is None else np.array(speeds, dtype=float)
+    if moving.shape != (len(trips),) or not (np.isfinite(moving) & (moving >= 0)).all():
+        raise InputError("speeds needs one finite value, not below 0, for each trip")
+    start = np.array([trip.start for trip in trips])
+    committed = [unstoppable_to(trip, trip.start, v) for trip, v in zip(trips, moving, strict=True)]
+    return solve(trips, settings or PlannerSettings(), start, moving, np.array(committed), show_progress)
+
+
+def unstoppable_to(trip: Trip, progress: float, speed: float) -> float:
+    """How far a vehicle that is measured here may get, even if it is told to stop now."""
+    spec = trip.spec
+    return progress + spec.allowance + stopping_distance(max(speed, 0.0), spec, CONTROL_LIFETIME)
+
+
+def solve(
+    trips: Sequence[Trip],
+    settings: PlannerSettings,
+    start: Floats,
+    speeds: Floats,
+    committed: Floats,
+    show_progress: bool = False,
+) -> Solution:
+    began = time.perf_counter()
+    conflicts = find_conflicts(trips, settings, start).remaining(start, committed)
+    found = time.perf_counter()
+    top_speeds = np.array([trip.spec.max_speed for trip in trips], dtype=float)
+    ordering = find_ordering(conflicts, top_speeds, settings, show_progress)
+    ordered = time.perf_counter()
+    order = checked_order(conflicts, ordering)
+    steps = np.diff(ordering.waypoints, axis=0)
+    return Solution(
+        plan=timed_plan(trips, settings.timing, order, ordering.waypoints, speeds),
+        order=order,
+        waypoints=ordering.waypoints - conflicts.start,
+        length=float(np.linalg.norm(steps, axis=1).sum()),
+        lower_bound=float(np.linalg.norm(conflicts.goal - conflicts.start)),
+        makespan=float((steps / top_speeds).max(axis=1).sum()),
+        orders_tried=ordering.orders_tried,
+        runtime_s=ordered - found,
+        conflict_runtime_s=found - began,
+    )
+
+
+def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:
+    """Whatever algorithm made the ordering, no vehicle obeys it before this check."""
+    order = PassingOrder.along(conflicts, ordering.waypoints)
+    if not (order.is_deadlock_free() and (order.limits(conflicts.start) >= conflicts.committed).all()):
+        raise NoPlanError("no plan was found: the ordering failed its check", conflicts.vehicles)
+    return order
+
+
+def timed_plan(
+    trips: Sequence[Trip], timing: str, order: PassingOrder, waypoints: Floats, speeds: Floats
+) -> Plan:
+    """`earliest` timing takes only the first of the waypoints, which is where the vehicles are."""
+    if timing == "relative":
+        times, progress = relative_timing(trips, waypoints)
+    else:
+        times, progress = earliest_timing(trips, order, waypoints[0], speeds)
+    top_speeds = np.array([trip.spec.max_speed for trip in trips])
+    return Plan(
+        vehicles=order.conflicts.vehicles,
+        trips=tuple(trip.checksum for trip in trips),
+        times=times,
+        progress=progress,
+        alpha=np.minimum(np.diff(progress, axis=0) / np.diff(times)[:, None] / top_speeds, 1.0),
+        passing_order=order.passings(),
+    )

@@ -1,0 +1,1 @@
+"""From an ordering to progress over time."""

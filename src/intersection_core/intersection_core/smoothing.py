@@ -42,11 +42,41 @@ def curvatures(points: Floats) -> Floats:
 
 
 def drivable_curve(points: Floats, wheelbase: float, max_curvature: float) -> Floats:
-    """Dense samples of the curve. It keeps the ends, and is within one turning radius of `points`."""
+    """Dense samples of the curve. It keeps the ends, and is within a turning radius of `points`."""
     origin = points[0]
-    target = _resample(points - origin, wheelbase / _SAMPLES_PER_WHEELBASE)
+    spacing = wheelbase / _SAMPLES_PER_WHEELBASE
+    target = _resample(points - origin, spacing)
     tolerance = min(0.08, 0.032 * wheelbase)
-    reach = np.full(len(target), _USUAL_REACH)
+    eased, reach = _smooth_within(target, _USUAL_REACH, tolerance)
+    curve, bound = eased, max(1 / max_curvature, tolerance)
+    for _ in range(_MAX_ROUNDS):
+        too_tight = np.abs(curvatures(curve)) > max_curvature
+        if np.hypot(*(curve - target).T).max() > bound:
+            break
+        if not too_tight.any():
+            return np.asarray(curve + origin)
+        reach[_around(too_tight)] *= _REACH_FACTOR
+        curve = _smooth(target, reach)
+    curve = _open_corners(eased, spacing, max_curvature)
+    is_near = _furthest(curve, target) <= bound and _furthest(target, curve) <= 2 * bound
+    if is_near and np.abs(curvatures(curve)).max() <= max_curvature:
+        return np.asarray(curve + origin)
+    x, y = target[np.abs(curvatures(eased)).argmax()] + origin
+    raise InputError(
+        f"the turn near ({x:.1f}, {y:.1f}) is too tight to round to a radius of "
+        f"{1 / max_curvature:.2f} m, the least that the vehicle can steer"
+    )
+
+
+def eased_curve(points: Floats, spacing: float, reach: float, tolerance: float) -> Floats:
+    """Blended over `reach` metres wherever that moves the line by no more than `tolerance`."""
+    target = _resample(points - points[0], spacing)
+    return np.asarray(_smooth_within(target, reach / spacing, tolerance)[0] + points[0])
+
+
+def _smooth_within(target: Floats, widest: float, tolerance: float) -> tuple[Floats, Floats]:
+    """The curve, and the reach that each sample was left with."""
+    reach = np.full(len(target), widest)
     curve = _smooth(target, reach)
     for _ in range(_MAX_ROUNDS):
         too_far = _around(np.hypot(*(curve - target).T) > tolerance) & (reach > _LEAST_REACH)
@@ -54,21 +84,32 @@ def drivable_curve(points: Floats, wheelbase: float, max_curvature: float) -> Fl
             break
         reach[too_far] /= _REACH_FACTOR
         curve = _smooth(target, reach)
-    for _ in range(_MAX_ROUNDS):
+    return curve, reach
+
+
+def _open_corners(curve: Floats, spacing: float, max_curvature: float) -> Floats:
+    """Smooth what is too tight, again and again.
+
+    In a sharp corner one pass bunches the samples, which sharpens it further. Spacing them out
+    anew between passes lets the corner open.
+    """
+    held = np.zeros(len(curve))
+    for done in range(_MAX_ROUNDS):
         too_tight = np.abs(curvatures(curve)) > max_curvature
-        moved = np.hypot(*(curve - target).T)
-        if moved.max() > max(1 / max_curvature, tolerance):
-            too_tight = moved == moved.max()
+        along = lengths_along(curve)
+        if not too_tight.any() or along[-1] < spacing:
             break
-        if not too_tight.any():
-            return np.asarray(curve + origin)
-        reach[_around(too_tight)] *= _REACH_FACTOR
-        curve = _smooth(target, reach)
-    x, y = target[too_tight.argmax()] + origin
-    raise InputError(
-        f"the turn near ({x:.1f}, {y:.1f}) is too tight to round to a radius of "
-        f"{1 / max_curvature:.2f} m, the least that the vehicle can steer"
-    )
+        target = _resample(curve, spacing)
+        held = np.interp(lengths_along(target), along, np.maximum(held, _around(too_tight)))
+        curve = _smooth(target, np.where(held > 0.5, 6.0 * 1.03**done, 0.5))
+    return curve
+
+
+def _furthest(points: Floats, others: Floats) -> float:
+    # Imported here, because few paths get this far and every tracker loads this module.
+    from scipy.spatial import KDTree
+
+    return float(KDTree(others).query(points)[0].max())
 
 
 def _resample(points: Floats, spacing: float) -> Floats:

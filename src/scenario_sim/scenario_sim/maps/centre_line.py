@@ -1,13 +1,16 @@
 """From a sequence of lanes to a line that a car can drive."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.path import Path
-from intersection_core.smoothing import chord_yaws, lengths_along
+from intersection_core.smoothing import chord_yaws, eased_curve, lengths_along
+from intersection_core.speed_limits import speed_limits
 from intersection_core.vehicle import VehicleSpec
 from scenario_sim.maps.polylines import distances_to, distinct, points_at, simplified
 
@@ -17,11 +20,27 @@ MAX_GAP = 5.0
 _BLEND_PER_GAP = 2.0
 _SPIKE_ANGLE, _SPIKE_LENGTH = np.radians(100), 1.0
 _WRITTEN_TOLERANCE = 0.004
+_EASING_SPACING, _EASING_REACH, _EASING_TOLERANCE = 0.25, 3.0, 0.25
+_WORTH_EASING = 1.25
+_TOWN_SPEED = 14.0
 
 
 def drivable_line(centres: Sequence[Floats], spec: VehicleSpec) -> Floats:
     """Points along consecutive centre lines. An InputError says why there are none."""
     line = _without_spikes(joined(centres))
+    with suppress(InputError):
+        eased = eased_curve(line, _EASING_SPACING, _EASING_REACH, _EASING_TOLERANCE)
+        if _slowest(eased, spec) > _WORTH_EASING * _slowest(line, spec):
+            return _checked(eased, centres, spec)
+    return _checked(line, centres, spec)
+
+
+def _slowest(line: Floats, spec: VehicleSpec) -> float:
+    """The speed in its worst bend. Every kink of a coarse map makes a car slow down to steer."""
+    return float(speed_limits(Path.through(line, spec), replace(spec, max_speed=_TOWN_SPEED)).min())
+
+
+def _checked(line: Floats, centres: Sequence[Floats], spec: VehicleSpec) -> Floats:
     points = simplified(Path.through(line, spec).points, _WRITTEN_TOLERANCE)
     # Measured on what will be driven, which is smoothed once more when the scenario is loaded.
     driven = Path.through(points, spec).points

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import networkx as nx
@@ -10,6 +10,10 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.smoothing import lengths_along
+from scenario_sim.maps.polylines import beside
+
+REVERSE = "_reverse"
+"""Ends the id of the second direction of a two-way lane."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +21,8 @@ class Lane:
     """A stretch of road open to cars in one direction. Its lines (n, 2) run that way."""
 
     centre: Floats
-    left: Floats
-    right: Floats
+    sides: tuple[Floats, Floats] | float
+    """The left and right bound, or only the width."""
     speed_limit: float = math.inf
     junction: str | None = None
     """The junction that the map says it is inside."""
@@ -30,15 +34,28 @@ class Lane:
         return float(lengths_along(self.centre)[-1])
 
     @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        if isinstance(self.sides, tuple):
+            return self.sides
+        return beside(self.centre, self.sides / 2), beside(self.centre, -self.sides / 2)
+
+    @property
     def outline(self) -> Floats:
-        return np.concatenate([self.left, self.right[::-1]])
+        left, right = self.bounds
+        return np.concatenate([left, right[::-1]])
+
+    def reversed(self) -> "Lane":
+        sides = self.sides
+        if isinstance(sides, tuple):
+            sides = sides[1][::-1], sides[0][::-1]
+        return replace(self, centre=self.centre[::-1], sides=sides)
 
 
 class LaneGraph:
     """Lanes by id, and the links along which one leads into the next.
 
     With `marks_junctions`, the format names every junction and none is looked for.
-    `roundabouts` gives the ids of the junctions on each ring that the map declares.
+    `rings` gives the lanes around each roundabout, or None where they must be looked for.
     """
 
     def __init__(
@@ -47,12 +64,12 @@ class LaneGraph:
         links: Iterable[tuple[str, str]],
         *,
         marks_junctions: bool,
-        roundabouts: Iterable[Iterable[str]] = (),
+        rings: list[list[str]] | None = None,
         frame: str = "the map's own",
     ) -> None:
         self.lanes = lanes
         self.marks_junctions = marks_junctions
-        self.roundabouts = [list(ring) for ring in roundabouts]
+        self.rings = rings
         self.frame = frame
         self.links = nx.DiGraph()
         self.links.add_nodes_from(lanes)

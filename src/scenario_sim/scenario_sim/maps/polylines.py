@@ -1,7 +1,5 @@
 """Geometry on polylines (n, 2)."""
 
-import math
-
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -23,10 +21,9 @@ def points_at(points: Floats, distances: ArrayLike) -> Floats:
     return np.column_stack([np.interp(at, along, column) for column in points.T])
 
 
-def evenly(points: Floats, spacing: float) -> Floats:
-    """Points at equal distances of at most `spacing`, with both ends."""
-    length = lengths_along(points)[-1]
-    return points_at(points, np.linspace(0.0, length, math.ceil(length / spacing) + 1))
+def evenly(points: Floats, count: int) -> Floats:
+    """Points at equal distances, with both ends."""
+    return points_at(points, np.linspace(0.0, lengths_along(points)[-1], count))
 
 
 def between(points: Floats, start: float, end: float) -> Floats:
@@ -58,14 +55,8 @@ def distances_to(line: Floats, points: Floats) -> Floats:
     return np.asarray(shapely.distance(shapely.linestrings(line), shapely.points(points)))
 
 
-def progress_of(line: Floats, point: Floats) -> float:
-    """How far along the line its nearest place to the point is."""
-    return float(shapely.line_locate_point(shapely.linestrings(line), shapely.points(point)))
-
-
 def turning(points: Floats) -> float:
     """Radians by which the direction changes from end to end; positive to the left."""
-    # Chords of a metre see through the tiny kinks where lanes join.
-    samples = evenly(points, 1.0)
-    yaws = chord_yaws(samples)
-    return float(yaws[-1] - yaws[0]) if len(yaws) else 0.0
+    # A few long chords see through tiny kinks.
+    yaws = chord_yaws(evenly(points, 17))
+    return float(yaws[-1] - yaws[0])

@@ -10,10 +10,10 @@ from intersection_core.arrays import Floats
 from intersection_core.segments import Arc, Line, trace_segments
 from intersection_core.settings import check_choice, check_range
 from scenario_sim.maps.lanes import Lane, LaneGraph
-from scenario_sim.maps.polylines import beside
 
 LANE_WIDTH = 3.5
 JUNCTION = "centre"
+LONGEST_ARM = 5000.0
 _TIGHTEST_TURN = 10.0  # metres of radius; a 12 m bus can drive it
 _SMALLEST_RING = 12.0
 _NEARLY_STRAIGHT = math.radians(40)
@@ -39,15 +39,13 @@ def regular_junction(
     """Arm 1 points east. Each arm has `lanes` lanes each way, counted from its middle."""
     check_range("arms", arms, 3, 8)
     check_range("lanes", lanes, 1, 6)
-    check_range("arm_length", arm_length, 1.0, 5000.0)
+    check_range("arm_length", arm_length, 1.0, LONGEST_ARM)
     check_choice("side", side, ("right", "left"))
     mouth = _ring(arms, lanes).mouth if roundabout else _crossing_mouth(arms, lanes)
     mirror = np.array([1.0, 1.0 if side == "right" else -1.0])
 
     def lane(centre: Floats, junction: str | None = None) -> Lane:
-        centre = centre * mirror + 0.0
-        left, right = beside(centre, LANE_WIDTH / 2), beside(centre, -LANE_WIDTH / 2)
-        return Lane(centre, left, right, junction=junction)
+        return Lane(centre * mirror + 0.0, LANE_WIDTH, junction=junction)
 
     graph, links = {}, []
     for arm, index in np.ndindex(arms, lanes):
@@ -59,9 +57,8 @@ def regular_junction(
             graph[piece.id] = lane(piece.centre, JUNCTION)
             links += [(other, piece.id) for other in piece.after]
             links += [(piece.id, other) for other in piece.before]
-    return LaneGraph(
-        graph, links, marks_junctions=True, roundabouts=[[JUNCTION]] if roundabout else []
-    )
+    rings = [[id for id in graph if id.startswith(("ring", "pass"))]] if roundabout else []
+    return LaneGraph(graph, links, marks_junctions=True, rings=rings)
 
 
 def _id(kind: str, arm: int, index: int) -> str:

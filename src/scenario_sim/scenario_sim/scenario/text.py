@@ -36,7 +36,7 @@ def read_bytes(file: Path, most: int) -> bytes:
         raise InputError(f"{file}: {getattr(error, 'strerror', error)}") from None
 
 
-def marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes) -> str | None:
     """From a byte-order mark, or from the zero bytes that UTF-16 puts beside ASCII."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -48,18 +48,22 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, file: Path) -> str:
-    """The text, with Unix line ends and plain spaces."""
-    encoding = marked_encoding(data)
+def decode(data: bytes, file: Path, code_page: str | None = None) -> str:
+    """The text, with Unix line ends and plain spaces. `code_page` is one that the file declares."""
+    encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding or b"\0" in data:
             raise InputError(f"{file}:{line}: this is not text, or it is damaged") from None
-        # Code pages agree on every character of keys and numbers, so only names can suffer.
-        _log.warning("%s:%d: not UTF-8, so read as Windows-1252; check any names", file, line)
-        text = data.decode("cp1252", errors="replace")
+        if code_page is None:
+            # Code pages agree on every character of keys and numbers, so only names can suffer.
+            _log.warning("%s:%d: not UTF-8, so read as Windows-1252; check any names", file, line)
+        try:
+            text = data.decode(code_page or "cp1252", errors="replace")
+        except (LookupError, UnicodeError):
+            raise InputError(f"{file}:1: cannot read the encoding {code_page}") from None
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     # Old Windows tools end a file with Ctrl-Z.
     return unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")

@@ -1,0 +1,141 @@
+"""`intersection import`."""
+
+import argparse
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from intersection_core.errors import InputError
+
+if TYPE_CHECKING:
+    from scenario_sim.maps.junctions import Junction
+    from scenario_sim.maps.lanes import LaneGraph
+
+_REGULAR = "regular"
+_REGULAR_OPTIONS = ("arms", "lanes", "side", "roundabout")
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def add_parser(commands: Any) -> None:
+    about = "Make a scenario from a SUMO, Lanelet2, OpenDRIVE or CommonRoad map."
+    parser = commands.add_parser("import", help=about, description=about)
+    add = parser.add_argument
+    add("map", metavar="MAP", help=f"a map, gzipped or not; or {_REGULAR}, to generate a junction")
+    add("--list", action="store_true", help="show the map's junctions, and write nothing")
+    add("--out", type=Path, metavar="FILE.yaml", help="the scenario to write")
+    add("--overwrite", action="store_true", help="replace files that are there")
+    add("--junction", metavar="ID", help="default: the one with the most movements")
+    add("--vehicles", type=int, metavar="N", help="how many cars to queue; default: up to 12")
+    add("--seed", type=int, default=0, metavar="N", help="for the cars' movements; default: 0")
+    add("--max-speed", type=float, metavar="M/S", help="the cars' top speed; default: 50 km/h")
+    add("--plot", nargs="?", const="", metavar="FILE", help="draw it; default: a PNG beside --out")
+    add("--origin", type=_degrees, metavar="LAT,LON", help="where (0, 0) is, on a Lanelet2 map")
+    add = parser.add_argument_group(f"for `import {_REGULAR}`").add_argument
+    add("--arms", type=int, metavar="N", help="from 3 to 8; default: 4")
+    add("--lanes", type=int, metavar="N", help="each way, from 1 to 6; default: 2")
+    add("--side", choices=("right", "left"), help="on which traffic drives; default: right")
+    add("--roundabout", action="store_true", default=None, help="in place of a crossing")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from scenario_sim.maps.importer import import_junction
+    from scenario_sim.maps.junctions import choose_junction, find_junctions
+
+    if arguments.list:
+        print(_table(find_junctions(_graph(arguments))))
+        return 0
+    out, plot = _outputs(arguments)
+    graph = _graph(arguments)
+    junction = choose_junction(find_junctions(graph), arguments.junction)
+    options = _given(arguments, "vehicles", "seed", "max_speed")
+    imported = import_junction(graph, junction, _printable(out.stem), **options)
+    for name, reason in imported.left_out.items():
+        print(f"warning: left out movement {_printable(name)}: {reason}", file=sys.stderr)
+    source = _printable(f"junction {junction.id} of {Path(arguments.map).name}")
+    contents = {out: f"# From {source}.\n{imported.text}".encode()}
+    if plot:
+        from scenario_sim.maps.plot import picture
+
+        contents[plot] = picture(imported.scenario, plot.suffix[1:].lower())
+    _write(contents)
+    scenario = imported.scenario
+    print(
+        f"{source}: {len(scenario.paths)} movements, {len(imported.left_out)} left out, "
+        f"{len(scenario.vehicles)} vehicles\n  written to {' and '.join(map(str, contents))}"
+    )
+    return 0
+
+
+def _degrees(text: str) -> tuple[float, float]:
+    try:
+        latitude, longitude = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError("write it as 49.0,8.4") from None
+    return latitude, longitude
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _graph(arguments: argparse.Namespace) -> "LaneGraph":
+    from scenario_sim.maps.readers import read_map
+    from scenario_sim.maps.regular import LONGEST_ARM, regular_junction
+
+    shape = _given(arguments, *_REGULAR_OPTIONS)
+    if arguments.map == _REGULAR:
+        return regular_junction(**shape, arm_length=LONGEST_ARM)
+    if shape:
+        raise InputError(f"--{next(iter(shape))} applies only to `import {_REGULAR}`")
+    return read_map(arguments.map, arguments.origin)
+
+
+def _table(junctions: "list[Junction]") -> str:
+    rows = [("id", "kind", "entries", "movements", "x", "y")]
+    for junction in junctions:
+        kind = "roundabout" if junction.is_roundabout else "junction"
+        counts = str(junction.entries), str(len(junction.routes))
+        x, y = (f"{value:.0f}" for value in junction.position.round() + 0.0)
+        rows.append((_printable(junction.id), kind, *counts, x, y))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:
+    """Checked before the map is read, which can take a while."""
+    out: Path | None = arguments.out
+    if out is None or not out.name:
+        raise InputError("give --out FILE.yaml, or --list to see the junctions")
+    plot = None if arguments.plot is None else Path(arguments.plot or out.with_suffix(".png"))
+    if plot and (plot.suffix.lower() not in _PICTURES or plot == out):
+        raise InputError(f"--plot needs a file of its own that ends in {', '.join(_PICTURES)}")
+    for file in filter(os.path.lexists, filter(None, (out, plot))):
+        if not file.is_file() or file.resolve() == Path(arguments.map).resolve():
+            raise InputError(f"{file} is the map itself or no plain file, so it cannot be replaced")
+        if not arguments.overwrite:
+            raise InputError(f"{file} exists; --overwrite replaces it")
+    return out, plot
+
+
+def _write(contents: dict[Path, bytes]) -> None:
+    """No file takes its name before all of them are whole."""
+    parts = {file: file.with_name(f".{file.name}.{os.getpid()}.part") for file in contents}
+    try:
+        for file, part in parts.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            part.write_bytes(contents[file])
+        for file, part in parts.items():
+            part.replace(file)
+    except OSError as error:
+        raise InputError(f"cannot write {file}: {error.strerror}") from None
+    finally:
+        for part in parts.values():
+            with suppress(OSError):
+                part.unlink()

@@ -1,0 +1,124 @@
+"""One junction of a lane graph as a scenario."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_core.settings import check_range
+from intersection_core.vehicle import VehicleSpec
+from intersection_planner.settings import PlannerSettings
+from scenario_sim.maps.junctions import Junction
+from scenario_sim.maps.lanes import REVERSE, LaneGraph
+from scenario_sim.maps.movements import Movement, movements_through
+from scenario_sim.maps.polylines import simplified
+from scenario_sim.maps.queues import Queued, queue_vehicles
+from scenario_sim.scenario import Scenario, scenario_from_data
+from scenario_sim.scenario.keys import VERSION
+from scenario_sim.scenario.limits import MAX_VEHICLES
+from scenario_sim.scenario.text import quoted
+from scenario_sim.scenario.write import yaml_text
+
+USUAL_VEHICLES = 12
+USUAL_MAX_SPEED = 13.89
+_SHORTEST_APPROACH, _LONGEST_APPROACH = 50.0, 10_000.0
+_EXIT_LENGTH = 40.0
+_QUEUE_SPACING = 8.5
+_DRAWS = 4
+_ROADSIDE = 8.0
+_OUTLINE_TOLERANCE = 0.03
+
+
+@dataclass(frozen=True)
+class Imported:
+    scenario: Scenario
+    text: str
+    """The scenario's file. Unlike `scenario_text`, it keeps the paths' speed limits."""
+    left_out: dict[str, str]
+    """The movements that a car cannot drive, each with the reason."""
+
+
+def import_junction(
+    graph: LaneGraph,
+    junction: Junction,
+    name: str,
+    *,
+    vehicles: int | None = None,
+    seed: int = 0,
+    max_speed: float = USUAL_MAX_SPEED,
+) -> Imported:
+    """Without `vehicles`, the usual number or as many as there is room for."""
+    wanted = USUAL_VEHICLES if vehicles is None else vehicles
+    check_range("vehicles", wanted, 1, MAX_VEHICLES)
+    random = np.random.default_rng(PlannerSettings(seed=seed).seed)
+    specs = [VehicleSpec(max_speed=max_speed)] * wanted
+    movements, left_out, queued = _filled(graph, junction, specs, random)
+    if len(queued) < (vehicles or 1):
+        raise InputError(
+            f"the approaches of junction {quoted(junction.id)} have room for "
+            f"{len(queued)} vehicles, not {wanted}"
+        )
+    data = {
+        "version": VERSION,
+        "name": name,
+        "seed": seed,
+        "defaults": {"max_speed": max_speed, "at_goal": "leave"},
+        "vehicles": [
+            {"id": f"car_{number:02}", "path": vehicle.movement.name, "start": vehicle.start}
+            for number, vehicle in enumerate(queued, 1)
+        ],
+        "paths": {movement.name: _path(movement) for movement in movements},
+        "lanes": list(_outlines(graph, movements)),
+    }
+    text = f"# Coordinates are metres, in this frame: {graph.frame}.\n{yaml_text(data)}"
+    return Imported(scenario_from_data(data), text, left_out)
+
+
+def _filled(
+    graph: LaneGraph, junction: Junction, specs: Sequence[VehicleSpec], random: np.random.Generator
+) -> tuple[list[Movement], dict[str, str], list[Queued]]:
+    """Lengthen the approaches until all vehicles fit, or the map ends."""
+    length = max(_SHORTEST_APPROACH, _QUEUE_SPACING * (len(specs) / junction.entries + 2))
+    while True:
+        movements, left_out = movements_through(graph, junction.lanes, length, _EXIT_LENGTH)
+        if not movements:
+            name, reason = next(iter(left_out.items()))
+            raise InputError(
+                f"a car can drive no movement of the junction; {quoted(name)}: {reason}"
+            )
+        queued: list[Queued] = []
+        for _ in range(_DRAWS):
+            queued = max(queued, queue_vehicles(movements, specs, random), key=len)
+            if len(queued) == len(specs):
+                return movements, left_out, queued
+        longest = max(movement.approach_length for movement in movements)
+        if longest < length or 2 * length > _LONGEST_APPROACH:
+            return movements, left_out, queued
+        length *= 2
+
+
+def _path(movement: Movement) -> object:
+    if movement.speed_limit == math.inf:
+        return movement.points
+    return {"speed_limit": round(movement.speed_limit, 4), "points": movement.points}
+
+
+def _outlines(graph: LaneGraph, movements: Sequence[Movement]) -> Iterator[Floats]:
+    """The lanes along the movements, cut off a little beyond their ends."""
+    paths = shapely.multilinestrings([shapely.linestrings(each.points) for each in movements])
+    shapely.prepare(paths)
+    window = paths.envelope.buffer(_ROADSIDE, join_style="mitre")
+    for id, lane in graph.lanes.items():
+        if id.endswith(REVERSE) or lane.length < _OUTLINE_TOLERANCE:
+            continue
+        if not paths.dwithin(shapely.linestrings(lane.centre), _ROADSIDE):
+            continue
+        if len(outline := lane.outline) < 4:
+            continue
+        for part in shapely.get_parts(shapely.polygons(outline).buffer(0) & window):
+            if part.area > _OUTLINE_TOLERANCE:
+                yield simplified(shapely.get_coordinates(part.exterior), _OUTLINE_TOLERANCE)[:-1]

@@ -9,7 +9,7 @@ setup(
     version="0.1.0",
     license="Apache-2.0",
     packages=find_packages(include=[f"{NAME}*"]),
-    package_data={NAME: ["py.typed", "scenarios/*.yaml"]},
+    package_data={NAME: ["py.typed", "analysis/assets/*", "scenarios/*.yaml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -19,6 +19,9 @@ setup(
     entry_points={
         "console_scripts": [
             "intersection = scenario_sim.cli.main:main",
+            "network = scenario_sim.nodes.network:main",
+            "recorder = scenario_sim.nodes.recorder:main",
+            "visualiser = scenario_sim.nodes.visualiser:main",
             "simulator = scenario_sim.nodes.simulator:main",
         ]
     },

@@ -33,6 +33,8 @@ class Control(NamedTuple):
     time: float
     accel: float
     steer_rate: float
+    stop_steer: tuple[float, ...] = ()
+    stop_spacing: float = 0.0
 
 
 class Clearance(NamedTuple):
@@ -41,8 +43,9 @@ class Clearance(NamedTuple):
     sequence: int
     trip: int
     progress: float
-    hold: float
-    margin: float
+    hold: float = math.inf
+    margin: float = 0.0
+    recall: bool = False
 
 
 class Phase(IntEnum):
@@ -58,8 +61,11 @@ class TrackerStatus(NamedTuple):
     time: float
     phase: Phase
     epoch: int
+    sequence: int
     trip: int
     clearance: float
+    halted: bool = False
+    handed_back: bool = False
     progress: float = 0.0
     reference_speed: float = 0.0
     lateral_error: float = 0.0

@@ -44,4 +44,4 @@ def trace_segments(
         pieces.append(here + math.copysign(radius, angle) * offsets)
         yaw += angle
     # Rounding keeps trigonometry's last digits out of saved scenarios.
-    return np.concatenate(pieces).round(9) + 0.0
+    return np.asarray(np.concatenate(pieces).round(9) + 0.0)

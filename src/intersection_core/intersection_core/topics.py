@@ -6,6 +6,7 @@ import zlib
 VEHICLES = "/vehicles"
 PLAN = "/plan"
 CLOCK = "/clock"
+EMERGENCY_STOP = "/emergency_stop"
 
 PATH = "path"
 STATE = "state"

@@ -11,6 +11,8 @@ from intersection_core.errors import InputError
 
 _MAY_BE_ZERO = {"rear_overhang", "actuator_lag", "position_noise", "yaw_noise", "speed_noise"}
 _SMALLEST, _LARGEST = 1e-3, 1e3
+_CREEP = 0.02  # m/s
+_LEAST_STRAY = 1 / 30  # in lengths; no controller tracks to a margin of zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,18 +70,25 @@ class VehicleSpec:
         return STOP_TOLERANCE + 2.0 * self.allowance
 
     @property
+    def rest_speed(self) -> float:
+        """The measured speed up to which the vehicle counts as standing."""
+        return _CREEP + NOISE_SIGMAS * self.speed_noise
+
+    @property
     def outline(self) -> Floats:
         """The body's corners (4, 2), from the rear axle with x forward."""
         half = self.width / 2
         rear = -self.rear_overhang
         return np.array([[rear, -half], [self.front, -half], [self.front, half], [rear, half]])
 
-    def stray(self, lateral_error: float, heading_error: float) -> float:
-        """How far to the side of where its path would put it the worse end of the body is."""
+    def is_astray(self, lateral_error: float, heading_error: float, margin: float) -> bool:
+        """Whether an end of the body is further to the side than the margin and noise explain."""
         turn = math.sin(heading_error) if abs(heading_error) < math.pi / 2 else 1.0
-        return max(
+        stray = max(
             abs(lateral_error + self.front * turn), abs(lateral_error - self.rear_overhang * turn)
         )
+        noise = self.allowance + NOISE_SIGMAS * self.yaw_noise * self.front
+        return stray > max(margin, _LEAST_STRAY * self.length) + noise
 
 
 def place(outlines: Floats, poses: Floats) -> Floats:

@@ -1,10 +1,11 @@
 # How far one vehicle may drive, in metres along its path.
-std_msgs/Header header
+std_msgs/Header header          # the stamp is that of the vehicle's newest state at the planner
 
 uint64 epoch                    # names the planner process; a later one has a larger number
 uint64 sequence                 # counts up within an epoch
 uint32 trip                     # checksum of the vehicle's info and path
 
-float64 progress                # granted for good, never taken back; -inf grants nothing
-float64 hold                    # stop here if still possible, whatever was granted; inf for no hold
+float64 progress                # granted; the planner never takes it back. -inf only says hello
+float64 hold                    # stop here if still possible; inf for no hold, -inf to halt
 float64 margin                  # how far the body may stray from its path
+bool recall                     # please stop, and then hand back what is left of the grant

@@ -10,8 +10,11 @@ uint8 BAD_STATE=5               # the state is stale, not finite or in another f
 uint8 phase
 
 uint64 epoch                    # the newest planner that it has heard
+uint64 sequence                 # that planner's newest clearance
 uint32 trip
-float64 clearance               # the furthest grant that it holds
+float64 clearance               # the grant that it holds; -inf for none
+bool halted                     # by an emergency stop
+bool handed_back                # it stands, and has cut its grant down to where it is
 
 float64 progress
 float64 reference_speed

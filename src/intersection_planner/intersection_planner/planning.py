@@ -48,7 +48,9 @@ def plan_trips(
         raise InputError("speeds needs one finite value, not below 0, for each trip")
     start = np.array([trip.start for trip in trips])
     committed = [unstoppable_to(trip, trip.start, v) for trip, v in zip(trips, moving, strict=True)]
-    return solve(trips, settings or PlannerSettings(), start, moving, np.array(committed), show_progress)
+    return solve(
+        trips, settings or PlannerSettings(), start, moving, np.array(committed), show_progress
+    )
 
 
 def unstoppable_to(trip: Trip, progress: float, speed: float) -> float:
@@ -89,7 +91,9 @@ def solve(
 def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:
     """Whatever algorithm made the ordering, no vehicle obeys it before this check."""
     order = PassingOrder.along(conflicts, ordering.waypoints)
-    if not (order.is_deadlock_free() and (order.limits(conflicts.start) >= conflicts.committed).all()):
+    if not (
+        order.is_deadlock_free() and (order.limits(conflicts.start) >= conflicts.committed).all()
+    ):
         raise NoPlanError("no plan was found: the ordering failed its check", conflicts.vehicles)
     return order
 

@@ -1,1 +1,32 @@
-"""Compile everything that is compiled on first use. `make setup` runs this."""
+"""Compile everything that is otherwise compiled on first use. `make setup` runs this."""
+
+from pathlib import Path
+
+import intersection_planner
+from intersection_core import bicycle, contract, speed_limits
+from intersection_planner.settings import ALGORITHMS, PlannerSettings
+from intersection_planner.warm_up import warm_up
+from nmpc_tracker.solver_cache import compiled_solver
+
+
+def drop_stale_kernels() -> None:
+    """Numba notices a change in a kernel's own file, but not in one that the kernel calls."""
+    package = Path(intersection_planner.__file__).parent
+    sources = [file for file in package.rglob("*.py") if "@kernel" in file.read_text()]
+    sources += [Path(str(module.__file__)) for module in (contract, speed_limits)]
+    changed = max(file.stat().st_mtime for file in sources)
+    for index in package.rglob("*.nbi"):
+        if index.stat().st_mtime < changed:
+            index.unlink()
+
+
+def main() -> None:
+    drop_stale_kernels()
+    for algorithm in ALGORITHMS:
+        warm_up(PlannerSettings(algorithm=algorithm))
+    for discretisation in bicycle.DISCRETISATIONS:
+        compiled_solver(discretisation)
+
+
+if __name__ == "__main__":
+    main()

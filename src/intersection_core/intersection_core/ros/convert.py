@@ -69,7 +69,8 @@ def control_to_message(control: Control) -> msg.ControlInput:
 
 
 def control_from_message(message: msg.ControlInput) -> Control:
-    return Control._make(_values(message, Control._fields))
+    control = Control._make(_values(message, Control._fields))
+    return control._replace(stop_steer=tuple(control.stop_steer))
 
 
 def clearance_to_message(clearance: Clearance) -> msg.Clearance:

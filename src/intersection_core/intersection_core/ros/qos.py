@@ -13,3 +13,6 @@ STREAM = QoSProfile(depth=20)
 
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Subscribers to per-step topics: a resent message would be stale. Matches any publisher."""
+
+RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Subscribers that log or relay a per-step topic, and so want every message that arrives."""

@@ -23,19 +23,20 @@ class Finished(Exception):
         self.status = status
 
 
-def spin_node(create: Callable[[], Node]) -> None:
-    """Run a node until it finishes or is signalled, then call its `destroy_node` and exit."""
+def spin_nodes(*factories: Callable[[], Node]) -> None:
+    """Run nodes until one finishes or a signal comes, then call their `destroy_node` and exit."""
     stopping = threading.Event()
     # A flag, not an exception: a second Ctrl-C must not break off a file that is being written.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = None
+    nodes = []
     status = 0
     try:
-        node = create()
         executor = SingleThreadedExecutor()
-        executor.add_node(node)
+        for create in factories:
+            nodes.append(create())
+            executor.add_node(nodes[-1])
         while not stopping.is_set():
             executor.spin_once(timeout_sec=0.25)
     except Finished as finished:
@@ -44,7 +45,7 @@ def spin_node(create: Callable[[], Node]) -> None:
         print(f"error: {error}", file=sys.stderr)
         status = error.exit_status
     finally:
-        if node is not None:
+        for node in nodes:
             node.destroy_node()
         # DDS has been seen to spin for ever while shutting down.
         deadline = threading.Timer(_SHUTDOWN_DEADLINE, os._exit, [status])

@@ -74,7 +74,9 @@ class Discs:
         path = trip.path
         ends = [centre - path.length - self._radius, centre + path.length + self._radius]
         along = np.concatenate([ends[:1], path.progress, ends[1:]])
-        points = np.vstack([path.poses(along[:1])[:, :2], path.points, path.poses(along[-1:])[:, :2]])
+        points = np.vstack(
+            [path.poses(along[:1])[:, :2], path.points, path.poses(along[-1:])[:, :2]]
+        )
         outside: Floats = np.hypot(*(points - path.pose(centre)[:2]).T) - self._radius
         middle = int(along.searchsorted(centre))
         before = middle - 1 - int((outside[middle - 1 :: -1] >= 0).argmax())

@@ -77,8 +77,9 @@ class Footprints:
     def _fine_sweep(self, k: int) -> Sweep:
         trip, start = self._trips[k], self._starts[k]
         steps = _FINE_STEPS * trip.spec.length
-        edges = np.concatenate([trip.path.progress, start + steps, trip.goal - steps])
-        return Sweep(trip, self._margin, np.unique(edges[(edges >= start) & (edges <= trip.goal)]))
+        end = max(trip.goal, start + steps[1])
+        edges = np.concatenate([trip.path.progress, start + steps, end - steps])
+        return Sweep(trip, self._margin, np.unique(edges[(edges >= start) & (edges <= end)]))
 
     @staticmethod
     def _cover(

@@ -116,12 +116,12 @@ def cover_runs(
             continue
         rows = np.flatnonzero(root == first)
         crossing = True
-        for row in rows:
-            i, j = kept[row, 0], (kept[row, 1] + kept[row, 2]) // 2
+        for run in rows:
+            i, j = kept[run, 0], (kept[run, 1] + kept[run, 2]) // 2
             crossing &= a[i, 2] * b[j, 2] + a[i, 3] * b[j, 3] < _CROSSING_COSINE
-        for row in rows:
-            cell, low, high = kept[row, 0], kept[row, 1], kept[row, 2]
-            if row == first or not (crossing or cell // stair == boxes[used - 1, 1] // stair):
+        for run in rows:
+            cell, low, high = kept[run, 0], kept[run, 1], kept[run, 2]
+            if run == first or not (crossing or cell // stair == boxes[used - 1, 1] // stair):
                 boxes[used, 0], boxes[used, 1], boxes[used, 2] = zone, cell, low
                 boxes[used, 4] = high
                 used += 1

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from intersection_core.arrays import Floats, Ints
 from intersection_planner.compiled import kernel
 from intersection_planner.ordering.visibility import TOLERANCE
@@ -31,7 +29,7 @@ def last_at_or_before(progress: Floats, along: Floats, value: float) -> float:
 
 @kernel
 def first_at_or_after(progress: Floats, along: Floats, value: float) -> float:
-    """The first arc length at which a vehicle has reached `value`; past the end if it never does."""
+    """The first arc length at which a vehicle has reached `value`; past the end if never."""
     after = _count_up_to(progress, value - TOLERANCE)
     if after == len(along):
         return float(along[-1] + 1.0)

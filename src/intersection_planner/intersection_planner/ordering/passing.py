@@ -74,7 +74,14 @@ class PassingOrder:
         enter = np.maximum(np.minimum.reduceat(conflicts.enter, rows), conflicts.start[pairs])
         exit = np.minimum(np.maximum.reduceat(conflicts.exit, rows), conflicts.goal[pairs])
         leads = self.leads[rows]
-        columns = (pairs[leads], pairs[~leads], enter[leads], exit[leads], enter[~leads], exit[~leads])
+        columns = (
+            pairs[leads],
+            pairs[~leads],
+            enter[leads],
+            exit[leads],
+            enter[~leads],
+            exit[~leads],
+        )
         return tuple(
             Passing(conflicts.vehicles[first], conflicts.vehicles[second], *extent)
             for first, second, *extent in zip(*(column.tolist() for column in columns), strict=True)

@@ -33,7 +33,10 @@ def score_incremental(space: Space, orders: Ints, speeds: Floats) -> Floats:
     scores = np.empty((len(orders), 3))
     prefixes = [alone(space, orders[0, 0])]
     for row in range(len(orders)):
-        while prefixes and (orders[row, : len(prefixes)] != orders[max(row - 1, 0), : len(prefixes)]).any():
+        while (
+            prefixes
+            and (orders[row, : len(prefixes)] != orders[max(row - 1, 0), : len(prefixes)]).any()
+        ):
             prefixes.pop()
         for vehicle in orders[row, len(prefixes) :]:
             added = alone(space, vehicle)

@@ -42,7 +42,11 @@ class _Fleet(NamedTuple):
 
 
 def earliest_timing(
-    trips: Sequence[Trip], order: PassingOrder, start: Floats, speeds: Floats, paces: Floats | None = None
+    trips: Sequence[Trip],
+    order: PassingOrder,
+    start: Floats,
+    speeds: Floats,
+    paces: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Times (K,) and progress (K, N). `paces` lowers top speeds; it ends when nobody can move."""
     specs = [trip.spec for trip in trips]
@@ -60,7 +64,7 @@ def earliest_timing(
         speed_limits=np.concatenate([trip.speed_limits for trip in trips]),
     )
     progress = _drive(fleet, order.waits, start.astype(float), speeds.astype(float))
-    return _STEP * np.arange(len(progress)), progress
+    return np.arange(len(progress), dtype=np.float64) * _STEP, progress
 
 
 @kernel
@@ -87,7 +91,9 @@ def _drive(fleet: _Fleet, waits: Waits, progress: Floats, speed: Floats) -> Floa
             allowed = min(cruise, _stoppable_speed(room, fleet.braking[k], reaction))
             ramped = max(accel[k], 0.0) + fleet.accel[k] * _STEP / _ACCEL_RAMP
             change = (allowed - speed[k]) / (_SETTLING if allowed > speed[k] else _STEP)
-            accel[k] = max(min(change, ramped, fleet.accel[k]), -fleet.braking[k] / contract.PLANNED_BRAKING)
+            accel[k] = max(
+                min(change, ramped, fleet.accel[k]), -fleet.braking[k] / contract.PLANNED_BRAKING
+            )
             new_speed = max(speed[k] + accel[k] * _STEP, 0.0)
             progress[k] += (speed[k] + new_speed) / 2 * _STEP
             speed[k] = new_speed

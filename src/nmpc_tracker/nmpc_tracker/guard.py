@@ -1,0 +1,68 @@
+"""The last check on a command. It holds whatever the solver returned.
+
+A command may act for two periods if no other follows, and the one before it may still act during
+the first. With actuator lag, `speed` is the one that the vehicle would settle at with no more
+input, and `room` is less the distance that the lag adds: those two behave as if there were no lag.
+"""
+
+import math
+
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.speed_limits import top_speed
+from intersection_core.vehicle import VehicleSpec
+
+
+def within_limits(
+    spec: VehicleSpec,
+    speed: float,
+    steer: float,
+    command: tuple[float, float],
+    previous: tuple[float, float],
+) -> tuple[float, float]:
+    """The nearest command within the limits on inputs, speed, steering and lateral acceleration."""
+    grip = spec.max_lateral_accel * spec.wheelbase
+    doubt = NOISE_SIGMAS * spec.speed_noise
+    turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
+    fastest = min(top_speed(spec), math.sqrt(grip / abs(math.tan(turning))) - doubt)
+    # Closing the gap over three periods leaves room for the previous command too.
+    accel = min(command[0], spec.max_accel, (fastest - speed) / (3 * CONTROL_PERIOD))
+    accel = max(accel, -spec.max_decel)
+
+    fastest = speed + doubt + max(accel, 0.0) * CONTROL_PERIOD
+    fastest += max(accel, previous[0], 0.0) * CONTROL_PERIOD
+    widest = min(spec.max_steer, math.atan2(grip, fastest * fastest))
+    left, right = (widest - steer) / CONTROL_PERIOD, (-widest - steer) / CONTROL_PERIOD
+    most = min(left, left / 2, left - previous[1])
+    least = max(right, right / 2, right - previous[1])
+    steer_rate = max(min(command[1], most), least) if least <= most else (least + most) / 2
+    return accel, max(min(steer_rate, spec.max_steer_rate), -spec.max_steer_rate)
+
+
+def within_room(
+    spec: VehicleSpec, speed: float, room: float, accel: float, previous_accel: float
+) -> float:
+    """The highest acceleration up to `accel` after which full braking stops within `room`."""
+    speed += NOISE_SIGMAS * spec.speed_noise
+    if _worst_distance(spec, speed, accel, previous_accel) <= room:
+        return accel
+    safe, unsafe = -spec.max_decel, accel
+    for _ in range(12):
+        middle = (safe + unsafe) / 2
+        if _worst_distance(spec, speed, middle, previous_accel) <= room:
+            safe = middle
+        else:
+            unsafe = middle
+    return safe
+
+
+def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:
+    distance = 0.0
+    for rate, duration in (
+        (max(accel, previous_accel), CONTROL_PERIOD),
+        (accel, CONTROL_LIFETIME - CONTROL_PERIOD),
+    ):
+        if speed + rate * duration < 0:
+            duration = -speed / rate
+        distance += (speed + rate * duration / 2) * duration
+        speed = max(speed + rate * duration, 0.0)
+    return distance + speed * speed / (2 * spec.max_decel)

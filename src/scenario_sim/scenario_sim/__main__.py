@@ -1,0 +1,4 @@
+from scenario_sim.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Dispatch, and turn errors into one line and an exit status."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from scenario_sim import cli
+
+_EXIT_STATUS = """exit status:
+  0  fine
+  1  the run ended with a collision, a broken limit or a vehicle short of its goal
+  2  bad input
+  3  no plan exists, or none was found"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message} (see {self.prog} --help)\n")
+
+
+def execute(words: Sequence[str] | None = None) -> int:
+    from intersection_core.errors import IntersectionError
+
+    parser = _Parser(
+        prog="intersection",
+        description="Take automated vehicles through an intersection without signals.",
+        epilog=_EXIT_STATUS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for found in pkgutil.iter_modules(cli.__path__):
+        module = import_module(f"{cli.__name__}.{found.name}")
+        if hasattr(module, "add_parser"):
+            module.add_parser(commands)
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments))
+    except IntersectionError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_status
+
+
+def main() -> NoReturn:
+    # The matrices are small, and idle BLAS threads spin on cores that the nodes need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    try:
+        status = execute()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status)

@@ -1,0 +1,53 @@
+"""`intersection plan`."""
+
+import argparse
+import json
+from typing import Any
+
+from intersection_planner import Solution, plan_trips
+from intersection_planner.warm_up import warm_up
+from scenario_sim.cli.options import add_scenario_options, chosen_scenario
+from scenario_sim.scenario import Scenario
+
+_FIGURES = ("length", "lower_bound", "makespan", "orders_tried", "runtime_s", "conflict_runtime_s")
+
+
+def add_parser(commands: Any) -> None:
+    about = "Plan a scenario without driving it."
+    parser = commands.add_parser("plan", help=about, description=about)
+    add_scenario_options(parser)
+    parser.add_argument("--json", action="store_true", help="print the plan as one JSON object")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    scenario = chosen_scenario(arguments)
+    warm_up(scenario.planner)
+    solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds, show_progress=True)
+    print(_as_json(solution) if arguments.json else _as_text(scenario, solution))
+    return 0
+
+
+def _as_json(solution: Solution) -> str:
+    return json.dumps(
+        {
+            "vehicles": solution.plan.vehicles,
+            "waypoints": solution.waypoints.tolist(),
+            **{name: getattr(solution, name) for name in _FIGURES},
+            "passing_order": [passing._asdict() for passing in solution.plan.passing_order],
+            "arrival_times": solution.plan.arrival_times(),
+        }
+    )
+
+
+def _as_text(scenario: Scenario, solution: Solution) -> str:
+    plan, settings = solution.plan, scenario.planner
+    return (
+        f"{scenario.name}: {len(plan.vehicles)} vehicles, {len(plan.passing_order)} zones\n"
+        f"  length {solution.length:.2f} m (lower bound {solution.lower_bound:.2f} m), "
+        f"makespan {solution.makespan:.2f} s\n"
+        f"  last arrival at {max(plan.arrival_times().values()):.1f} s "
+        f"with {settings.timing} timing\n"
+        f"  {settings.algorithm}, by {settings.objective}: {solution.orders_tried} orders in "
+        f"{1e3 * solution.runtime_s:.1f} ms; conflicts: {1e3 * solution.conflict_runtime_s:.1f} ms"
+    )

@@ -1,0 +1,42 @@
+"""`intersection run`."""
+
+import argparse
+import signal
+import threading
+from typing import Any
+
+from scenario_sim.cli import options
+
+
+def add_parser(commands: Any) -> None:
+    about = "Drive a scenario in closed loop, in one process and without ROS."
+    parser = commands.add_parser("run", help=about, description=about)
+    options.add_scenario_options(parser)
+    options.add_run_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from scenario_sim.closed_loop import ClosedLoop
+    from scenario_sim.progress_display import ProgressDisplay
+    from scenario_sim.run_folder import claim_folder, write_run_folder
+    from scenario_sim.summary import describe, summarise
+
+    scenario = options.chosen_scenario(arguments)
+    claim_folder(arguments.out, arguments.overwrite)
+    loop = ClosedLoop(scenario, options.chosen_tracking(arguments))
+    # Ctrl-C ends the run between two steps, and what was driven is kept.
+    interrupted = threading.Event()
+    usual = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        display = ProgressDisplay()
+        while not (loop.run.finished or interrupted.is_set()):
+            loop.step()
+            display.show(loop.run)
+        display.close()
+        summary = summarise(loop.run)
+        write_run_folder(arguments.out, loop.run, summary)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    print(f"{describe(summary)}\n  written to {arguments.out}")
+    return 130 if interrupted.is_set() else 0 if summary["ok"] else 1

@@ -1,0 +1,108 @@
+"""Judge a run by true states alone: bodies touching, limits and arrival.
+
+It shares no geometry with the planner. Bodies are compared with Shapely at every substep.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from intersection_core.arrays import Floats
+from intersection_core.bicycle import lateral_accel
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.progress import PathFix
+from intersection_core.trip import Trip
+from intersection_core.vehicle import place
+from scenario_sim.world import Motion
+
+_LIMITS = (
+    "max_speed",
+    "max_steer",
+    "max_lateral_accel",
+    "max_accel",
+    "max_decel",
+    "max_steer_rate",
+)
+_ROUNDING = 1e-6
+
+
+class Judge:
+    def __init__(self, trips: Sequence[Trip]) -> None:
+        self._trips, specs = trips, [trip.spec for trip in trips]
+        self._outlines = np.array([spec.outline for spec in specs])
+        self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
+        self._wheelbases = np.array([spec.wheelbase for spec in specs])
+        self._limits = np.array([[getattr(spec, name) for name in _LIMITS] for spec in specs])
+        self._pairs = np.triu_indices(len(trips), 1)
+        self.least_gap = np.full(len(trips), np.inf)
+        self.tracking_error = [0.0] * len(trips)
+        self.arrival: list[float | None] = [None] * len(trips)
+        self.collisions: dict[tuple[int, int], dict[str, Any]] = {}
+        self.broken_limits: dict[tuple[int, str], dict[str, Any]] = {}
+
+    def observe(self, motion: Motion, fixes: Sequence[PathFix]) -> None:
+        """`fixes` are the true ones at the end of the motion."""
+        self._check_bodies(motion)
+        self._check_limits(motion)
+        speeds = motion.states[-1, :, 3].tolist()
+        for k in np.flatnonzero(motion.on_road).tolist():
+            trip, fix = self._trips[k], fixes[k]
+            self.tracking_error[k] = max(self.tracking_error[k], abs(fix.lateral_error))
+            if trip.leaves:
+                arrived = fix.progress >= trip.goal
+            else:
+                arrived = abs(fix.progress - trip.goal) <= 2 * trip.spec.slack and speeds[k] < 0.05
+            if not arrived:
+                self.arrival[k] = None
+            elif self.arrival[k] is None:
+                self.arrival[k] = round(motion.time + CONTROL_PERIOD, 6)
+
+    def _check_bodies(self, motion: Motion) -> None:
+        first, second = self._pairs
+        corners = place(self._outlines, motion.states[:, :, :3])
+        centres = corners.mean(axis=2)
+        apart = np.linalg.norm(centres[:, first] - centres[:, second], axis=-1).min(axis=0)
+        # Only a pair that could set a new least gap for one of its vehicles needs a close look.
+        at_least = apart - self._radii[first] - self._radii[second]
+        near = at_least <= np.maximum(self.least_gap[first], self.least_gap[second])
+        moved = (motion.states[0] != motion.states[-1]).any(axis=1) | (motion.time == 0)
+        near &= motion.on_road[first] & motion.on_road[second] & (moved[first] | moved[second])
+        if not near.any():
+            return
+        first, second = first[near], second[near]
+        bodies = shapely.polygons(corners)
+        gaps: Floats = shapely.distance(bodies[:, first], bodies[:, second]).min(axis=0)
+        np.minimum.at(self.least_gap, first, gaps)
+        np.minimum.at(self.least_gap, second, gaps)
+        for i, j in zip(first[gaps <= 0].tolist(), second[gaps <= 0].tolist(), strict=True):
+            names = [self._trips[i].id, self._trips[j].id]
+            self.collisions.setdefault((i, j), {"vehicles": names, "time": motion.time})
+
+    def _check_limits(self, motion: Motion) -> None:
+        speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
+        lateral = lateral_accel(speed, steer, self._wheelbases, np)
+        accel, steer_rate = motion.commands.T
+        values = np.column_stack(
+            [
+                *(np.abs(series).max(axis=0) for series in (speed, steer, lateral)),
+                *(accel, -accel, np.abs(steer_rate)),
+            ]
+        )
+        broken = ~(values <= self._limits * (1 + _ROUNDING)) & motion.on_road[:, None]
+        for k, column in np.argwhere(broken).tolist():
+            self._note(k, _LIMITS[column], values[k, column], motion.time)
+        for k in np.flatnonzero((speed.min(axis=0) < 0) & motion.on_road).tolist():
+            self._note(k, "reversing", -speed[:, k].min(), motion.time)
+
+    def _note(self, k: int, limit: str, value: float, time: float) -> None:
+        entry: dict[str, Any] = {
+            "vehicle": self._trips[k].id,
+            "limit": limit,
+            "time": time,
+            "worst": 0.0,
+        }
+        entry = self.broken_limits.setdefault((k, limit), entry)
+        entry["worst"] = max(entry["worst"], float(value))

@@ -1,0 +1,94 @@
+"""Turn a deployment into `launch_ros` actions. The launch files are thin wrappers of this."""
+
+import atexit
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.substitutions import TextSubstitution
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from intersection_core.errors import InputError
+from launch import LaunchDescription
+from nmpc_tracker.settings import TrackerSettings
+from scenario_sim.cli.options import PLANNER_OVERRIDES, overridden
+from scenario_sim.deployment import Process, simulation
+from scenario_sim.scenario import load_scenario
+
+_NUMBERS = {"time_budget": float, "seed": int}
+_FLAGS = {
+    "lockstep": "Step when every control is in, not in real time.",
+    "overwrite": "Replace a run that is already in the folder.",
+}
+
+
+def node_action(process: Process) -> Node:
+    # Left alone, launch_ros would read a text such as "007" or "no" as YAML.
+    parameters = {
+        name: ParameterValue([TextSubstitution(text=value)], value_type=str)
+        if isinstance(value, str)
+        else value
+        for name, value in process.parameters.items()
+    }
+    return Node(
+        package=process.package,
+        executable=process.executable,
+        namespace=process.namespace or None,
+        arguments=list(process.arguments),
+        parameters=[parameters],
+        remappings=list(process.remappings.items()),
+        additional_env=process.environment,
+        output="screen",
+        respawn=process.restarts > 0,
+        respawn_max_retries=process.restarts,
+        on_exit=[Shutdown(reason="the run has ended")] if process.ends_run else None,
+    )
+
+
+def scenario_launch(scenario: str | None = None) -> LaunchDescription:
+    """A simulated run. Without a default `scenario`, the user must give one."""
+    usual = TrackerSettings()
+    arguments = [
+        ("scenario", scenario, "A scenario file, or the name of a shipped one."),
+        *((name, "", "Overrides the scenario file.") for name in PLANNER_OVERRIDES),
+        ("solver", usual.solver, "The trackers' solver."),
+        ("discretisation", usual.discretisation, "Of the NMPC's model."),
+        ("out", "", "The run folder to write; none if empty."),
+        *((name, "false", about) for name, about in _FLAGS.items()),
+    ]
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, default, about in arguments
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=_simulation_actions)])
+
+
+def _simulation_actions(context: Any) -> list[Node]:
+    given = context.launch_configurations
+    overrides = {name: _value(name, given[name]) for name in PLANNER_OVERRIDES if given[name]}
+    scratch = Path(tempfile.mkdtemp(prefix="intersection-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    processes = simulation(
+        overridden(load_scenario(given["scenario"]), overrides),
+        scratch,
+        tracking=TrackerSettings(solver=given["solver"], discretisation=given["discretisation"]),
+        out=Path(given["out"]).expanduser() if given["out"] else None,
+        **{name: flag(name, given[name]) for name in _FLAGS},
+    )
+    return [node_action(process) for process in processes]
+
+
+def flag(name: str, text: str) -> bool:
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise InputError(f"{name} must be true or false, not {text!r}")
+    return text.lower() in ("true", "1")
+
+
+def _value(name: str, text: str) -> Any:
+    try:
+        return _NUMBERS.get(name, str)(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {text!r}") from None

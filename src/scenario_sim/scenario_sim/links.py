@@ -1,0 +1,57 @@
+"""The planner's radio links, with the scenario's delay, loss and blackouts."""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from scenario_sim.scenario import Scenario
+
+
+def links_are_perfect(scenario: Scenario) -> bool:
+    blackouts = any(fault.kind == "blackout" for fault in scenario.faults)
+    return not (blackouts or scenario.network.delay or scenario.network.loss)
+
+
+class Links:
+    """Faults begin once time runs. At time 0 everything passes, so that a run can start."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._network = scenario.network
+        self._blackouts = [fault for fault in scenario.faults if fault.kind == "blackout"]
+        self._random = np.random.default_rng([scenario.seed, 2])
+        self._time = 0.0
+        self._dark: set[str] = set()
+        self._in_flight: deque[tuple[float, str, Callable[[], object]]] = deque()
+        self._to_resend: dict[str, Callable[[], object]] = {}
+
+    def send(self, vehicle: str, deliver: Callable[[], object], reliable: bool = False) -> None:
+        """Call `deliver` when the message arrives. A link's newest reliable one is resent."""
+        if reliable:
+            self._to_resend.pop(vehicle, None)
+        if self._time == 0:
+            deliver()
+        elif vehicle in self._dark or (
+            self._network.loss and self._random.random() < self._network.loss
+        ):
+            if reliable:
+                self._to_resend[vehicle] = deliver
+        elif self._network.delay:
+            self._in_flight.append((self._time + self._network.delay, vehicle, deliver))
+        else:
+            deliver()
+
+    def advance(self, time: float) -> None:
+        self._time = time
+        self._dark = {fault.vehicle for fault in self._blackouts if fault.active(time)}
+        held: deque[tuple[float, str, Callable[[], object]]] = deque()
+        while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
+            entry = self._in_flight.popleft()
+            # What was in the air when a blackout began comes out after it, as old news.
+            if entry[1] in self._dark:
+                held.append(entry)
+            else:
+                entry[2]()
+        self._in_flight.extendleft(reversed(held))
+        for vehicle, deliver in list(self._to_resend.items()):
+            self.send(vehicle, deliver, reliable=True)

@@ -1,0 +1,152 @@
+"""The simulator node: a shell around `Run`. It speaks for every vehicle and owns /clock."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from intersection_msgs import msg
+from nav_msgs.msg import Path as PathMessage
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rosgraph_msgs.msg import Clock
+
+from intersection_core import topics
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.errors import InputError, IntersectionError, NoPlanError
+from intersection_core.ros import convert, qos
+from intersection_core.ros.parameters import read_parameters
+from intersection_core.ros.spin import Finished, spin_nodes
+from intersection_core.settings import setting
+from intersection_core.trip import Trip
+from scenario_sim.progress_display import ProgressDisplay
+from scenario_sim.run import Run
+from scenario_sim.run_folder import claim_folder, write_run_folder
+from scenario_sim.scenario import load_scenario
+from scenario_sim.summary import describe, summarise
+
+_RESEND_AFTER = 0.25  # seconds of wall time without an answer
+_IDLE = 3.0  # seconds of standstill after which lockstep slows to real time
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatorSettings:
+    scenario: str = setting("twenty_vehicles", "A scenario file, or the name of a shipped one.")
+    out: str = setting("", "The run folder to write; none if empty.")
+    overwrite: bool = setting(False, "Replace a run that is already in the folder.")
+    lockstep: bool = setting(False, "Step as soon as every control is in, not in real time.")
+
+
+class SimulatorNode(Node):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        self._settings = read_parameters(self, SimulatorSettings)
+        self._run = Run(load_scenario(self._settings.scenario))
+        if self._settings.out:
+            claim_folder(Path(self._settings.out), self._settings.overwrite)
+        self._display: ProgressDisplay | None = None
+        self._began = self._sent_at = time.monotonic()
+        self._steps = self._late_steps = 0
+        self._reported = False
+        self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
+        self._vehicles = self.create_publisher(msg.VehicleInfo, topics.VEHICLES, qos.ROSTER)
+        self._states = {trip.id: self._announce(trip) for trip in self._run.scenario.trips}
+        self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
+        self.create_timer(CONTROL_PERIOD, self._on_timer)
+
+    def destroy_node(self) -> None:
+        if self._steps and not self._reported:
+            self._report()
+        super().destroy_node()
+
+    def _announce(self, trip: Trip) -> Publisher:
+        namespace = topics.namespace_for(trip.id)
+        topic = partial(topics.vehicle_topic, namespace)
+        self._vehicles.publish(convert.trip_to_info(trip, namespace))
+        paths = self.create_publisher(PathMessage, topic(topics.PATH), qos.LATCHED)
+        paths.publish(convert.path_to_message(trip.points))
+        for kind, name, callback in (
+            (msg.ControlInput, topics.CONTROL, self._on_control),
+            (msg.TrackerStatus, topics.STATUS, self._on_status),
+        ):
+            self.create_subscription(kind, topic(name), partial(callback, trip.id), qos.RECENT)
+        return self.create_publisher(msg.VehicleState, topic(topics.STATE), qos.STREAM)
+
+    def _on_control(self, vehicle: str, message: msg.ControlInput) -> None:
+        self._run.world.receive_control(vehicle, convert.control_from_message(message))
+        hurry = self._settings.lockstep and self._steps and not self._run.world.unanswered()
+        # When all stand, a node may be restarting: give it as long as it would have in real time.
+        if hurry and self._run.idle_time < _IDLE:
+            self._step()
+
+    def _on_status(self, vehicle: str, message: msg.TrackerStatus) -> None:
+        if not self._run.world.measured[vehicle].left:
+            self._run.note_status(vehicle, convert.status_from_message(message))
+
+    def _on_plan(self, message: msg.CoordinationPlan) -> None:
+        if not message.error:
+            self._run.note_plan(convert.plan_from_message(message))
+        elif not self._steps:
+            raise (NoPlanError if message.error.startswith("no plan") else InputError)(
+                message.error
+            )
+
+    def _on_timer(self) -> None:
+        waiting = self._run.world.unanswered() if self._steps else self._run.unready()
+        if not waiting or (self._steps and not self._settings.lockstep):
+            self._late_steps += bool(waiting)
+            self._step()
+        elif time.monotonic() - self._sent_at > _RESEND_AFTER:
+            if self.count_publishers(topics.CLOCK) > 1 and not self._steps:
+                raise IntersectionError(
+                    "another simulator is publishing /clock; stop it, or set another ROS_DOMAIN_ID"
+                )
+            self.get_logger().info(
+                f"Waiting for {len(waiting)} vehicles' trackers or clearances, first {waiting[0]}",
+                throttle_duration_sec=15.0,
+                skip_first=True,
+            )
+            self._publish()
+
+    def _step(self) -> None:
+        if self._display is None:
+            self._display, self._began = ProgressDisplay(), time.monotonic() - CONTROL_PERIOD
+        if self._run.finished:
+            raise Finished(0 if self._report() else 1)
+        self._run.advance()
+        self._steps += 1
+        self._publish()
+        self._display.show(self._run)
+
+    def _publish(self) -> None:
+        world = self._run.world
+        self._sent_at = time.monotonic()
+        self._clock_topic.publish(Clock(clock=convert.stamp(world.time)))
+        for vehicle, state in world.measured.items():
+            self._states[vehicle].publish(convert.state_to_message(state))
+
+    def _report(self) -> bool:
+        self._reported = True
+        if self._display:
+            self._display.close()
+        summary = summarise(self._run)
+        summary["graph"] = {
+            "lockstep": self._settings.lockstep,
+            "wall_time_s": round(self._sent_at - self._began, 3),
+            "steps": self._steps,
+            "steps_with_a_late_control": self._late_steps,
+        }
+        text = describe(summary)
+        if self._settings.out:
+            write_run_folder(Path(self._settings.out), self._run, summary)
+            text += f"\n  written to {self._settings.out}"
+        print(text, flush=True)
+        return bool(summary["ok"])
+
+
+def main() -> None:
+    spin_nodes(SimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,33 @@
+"""Show how far a run has come: a bar on a terminal, and a line now and then elsewhere."""
+
+import sys
+import time
+
+from tqdm import tqdm
+
+from scenario_sim.run import Run
+
+_LINE_PERIOD = 5.0  # seconds of wall time
+
+
+class ProgressDisplay:
+    def __init__(self) -> None:
+        self._bar = tqdm(
+            total=100, bar_format="{percentage:3.0f}% |{bar}| {desc}", leave=False, disable=None
+        )
+        self._shown_at = time.monotonic()
+
+    def show(self, run: Run) -> None:
+        if time.monotonic() - self._shown_at < (_LINE_PERIOD if self._bar.disable else 0.2):
+            return
+        self._shown_at = time.monotonic()
+        arrived = sum(time is not None for time in run.judge.arrival)
+        text = f"t = {run.world.time:.1f} s, {arrived} of {len(run.judge.arrival)} arrived"
+        if self._bar.disable:
+            print(f"{run.share_done:4.0%} {text}", file=sys.stderr, flush=True)
+        else:
+            self._bar.n = 100 * run.share_done
+            self._bar.set_description_str(text)
+
+    def close(self) -> None:
+        self._bar.close()

@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from tests.graph_tools import Graph, free_domain, require_ros
+
+
+@pytest.fixture
+def ros_domain(monkeypatch):
+    """Processes that the test starts inherit a private domain on loopback."""
+    require_ros()
+    with free_domain() as domain:
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
+        monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
+        monkeypatch.delenv("DISPLAY", raising=False)
+        yield domain
+
+
+@pytest.fixture
+def graph(ros_domain, tmp_path):
+    started = Graph(tmp_path)
+    yield started
+    started.close()
+
+
+@pytest.fixture
+def anglet_file():
+    file = Path(__file__).parents[2] / "shared" / "scenarios" / "anglet_twelve.yaml"
+    if not file.exists():
+        pytest.skip("the shared folder with the Anglet junction is not beside this checkout")
+    return file

@@ -1,5 +1,6 @@
 """What `make setup` runs. Each step is skipped when its inputs have not changed."""
 
+import fcntl
 import hashlib
 import os
 import platform
@@ -126,17 +127,35 @@ def repoint_wheel_includes() -> None:
     includes = f'INTERFACE_INCLUDE_DIRECTORIES "{run(PYTHON, "-c", code)}"'
     for export in VENV.glob("share/*/cmake/*generator_pyExport.cmake"):
         text = export.read_text()
-        export.write_text(re.sub(r'INTERFACE_INCLUDE_DIRECTORIES ".*"', lambda _: includes, text))
+        repointed = re.sub(r'INTERFACE_INCLUDE_DIRECTORIES ".*"', lambda _: includes, text)
+        if repointed != text:  # a fresh file date would make CMake start again
+            export.write_text(repointed)
 
 
-def build_workspace(route: str) -> None:
-    if route == ROS_WHEELS:
-        repoint_wheel_includes()
+def colcon_build(folder: str) -> None:
     run_in_workspace(
         *(PYTHON, "-m", "colcon", "build", "--merge-install", "--symlink-install"),
-        *("--base-paths", "src"),
+        *("--base-paths", folder),
         *("--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={PYTHON}"),
     )
+
+
+def build_missing_interfaces() -> None:
+    """The wheels lack tf2_msgs and ackermann_msgs. A system ROS 2 has the real packages."""
+    repoint_wheel_includes()
+    colcon_build("tools/interfaces")
+
+
+def build_workspace() -> None:
+    # colcon never removes the link to a launch or config file that was renamed or deleted.
+    for link in ROOT.glob("install/share/*/*/*"):
+        if link.is_symlink() and not link.exists():
+            link.unlink()
+    colcon_build("src")
+
+
+def files(*patterns: str) -> list[Path]:
+    return [file for pattern in patterns for file in ROOT.glob(pattern) if file.is_file()]
 
 
 def compile_ahead() -> None:
@@ -145,9 +164,7 @@ def compile_ahead() -> None:
     run_in_workspace(PYTHON, "-m", "scenario_sim.precompile")
 
 
-def main() -> None:
-    if sys.version_info < (3, 10):  # noqa: UP036  (this script runs before anything is installed)
-        sys.exit("Python 3.10 or later is needed.")
+def set_up() -> None:
     system_ros = system_ros_prefix()
     route = SYSTEM_ROS if system_ros else ROS_WHEELS if wheels_exist() else NO_ROS
     install_system_packages(route)
@@ -159,6 +176,13 @@ def main() -> None:
         VENV / "bin" / "intersection",
         lambda: install_python_packages(requirements),
     )
+    if route == ROS_WHEELS:
+        step(
+            "Building the interfaces that the wheels lack",
+            [requirements, *files("tools/interfaces/**/*")],
+            ROOT / "install" / "share" / "tf2_msgs",
+            build_missing_interfaces,
+        )
     if route == NO_ROS:
         print(
             "ROS 2 was left out: its wheels exist for x86-64 Linux and Python 3.10 to 3.13 only.\n"
@@ -166,15 +190,27 @@ def main() -> None:
             "(https://docs.ros.org/en/jazzy/Installation.html), source it, and run make again."
         )
     else:
-        patterns = ("src/*/*.*", "src/*/*/*.msg", "src/*/*/*.srv", "launch/*.py", "config/*.*")
-        described = [file for pattern in patterns for file in ROOT.glob(pattern) if file.is_file()]
+        described = files("src/*/*.*", "src/*/msg/*", "src/*/srv/*", "launch/*.py", "config/*")
         step(
             "Building the ROS 2 packages",
             [requirements, *described],
-            ROOT / "install",
-            lambda: build_workspace(route),
+            ROOT / "install" / "share" / "scenario_sim",
+            build_workspace,
         )
     step("Compiling kernels", [requirements, *ROOT.glob("src/**/*.py")], VENV, compile_ahead)
+
+
+def main() -> None:
+    if sys.version_info < (3, 10):  # noqa: UP036  (this script runs before anything is installed)
+        sys.exit("Python 3.10 or later is needed.")
+    # The lock is on the checkout's folder, because set-up may delete any file that it made.
+    checkout = os.open(ROOT, os.O_RDONLY)
+    try:
+        fcntl.flock(checkout, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        print("Waiting for another set-up of this checkout ...", flush=True)
+        fcntl.flock(checkout, fcntl.LOCK_EX)
+    set_up()
 
 
 if __name__ == "__main__":

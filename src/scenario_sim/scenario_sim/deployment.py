@@ -1,14 +1,19 @@
 """A deployment as plain data. The launch files and `intersection launch` both start from this."""
 
 import math
+import os
+import shutil
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from intersection_core import topics
+from intersection_core.errors import InputError
 from intersection_planner.settings import PlannerSettings
 from nmpc_tracker.settings import TrackerSettings
 from scenario_sim.links import links_are_perfect
+from scenario_sim.old_bag import BAG, remove_old_bag
 from scenario_sim.run_folder import claim_folder
 from scenario_sim.scenario import Scenario, scenario_text
 
@@ -27,7 +32,7 @@ class Process:
     package: str
     executable: str
     module: str
-    """What `python -m` runs, where no package index is at hand."""
+    """What `python -m` runs, where no package index is at hand. Empty for a plain program."""
     namespace: str = ""
     arguments: tuple[str, ...] = ()
     parameters: Parameters = field(default_factory=dict)
@@ -39,6 +44,8 @@ class Process:
     """How often it is started again if it dies."""
     ends_run: bool = False
     """When it exits, everything else is shut down."""
+    optional: bool = False
+    """The run goes on without it."""
 
     @property
     def label(self) -> str:
@@ -81,6 +88,60 @@ def trackers(
     ]
 
 
+def visualiser(scenario_file: Path | None = None) -> Process:
+    """Publishes /markers and /tf. The scenario only adds its lanes to the picture."""
+    return Process(
+        package="scenario_sim",
+        executable="visualiser",
+        module="scenario_sim.nodes.visualiser",
+        parameters={"scenario": str(scenario_file.absolute()) if scenario_file else ""},
+        optional=True,
+    )
+
+
+def recorder(bag: Path, simulated: bool, scenario_file: Path | None = None) -> Process:
+    """Writes a rosbag to the folder `bag`, which must not exist yet."""
+    if os.path.lexists(bag):
+        raise InputError(f"{bag} exists; choose another place for the bag")
+    return Process(
+        package="scenario_sim",
+        executable="recorder",
+        module="scenario_sim.nodes.recorder",
+        parameters={
+            "bag": str(bag.absolute()),
+            "scenario": str(scenario_file.absolute()) if scenario_file else "",
+            "use_sim_time": simulated,
+        },
+        # A full disk must not stop real vehicles in a junction.
+        optional=not simulated,
+    )
+
+
+def viewer(simulated: bool) -> list[Process]:
+    """RViz 2 with the shipped layout. Where it cannot open: nothing, and a line that says why."""
+    from ament_index_python.packages import get_package_share_path
+
+    program = shutil.which("rviz2")
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        obstacle = "there is no display"
+    elif program is None:
+        obstacle = "rviz2 is not installed"
+    else:
+        layout = get_package_share_path("scenario_sim") / "config" / "intersection.rviz"
+        return [
+            Process(
+                package="",
+                executable=program,
+                module="",
+                arguments=("-d", str(layout)),
+                parameters={"use_sim_time": simulated},
+                optional=True,
+            )
+        ]
+    print(f"Going on without RViz: {obstacle}.", file=sys.stderr, flush=True)
+    return []
+
+
 def simulation(
     scenario: Scenario,
     scratch: Path,
@@ -89,10 +150,16 @@ def simulation(
     out: Path | None = None,
     overwrite: bool = False,
     lockstep: bool = False,
+    record: bool = False,
+    markers: bool = True,
+    rviz: bool = False,
 ) -> list[Process]:
     """A simulated run. The scenario is saved in `scratch`, which must outlive the processes."""
+    if record and not out:
+        raise InputError("recording needs a run folder: give out")
     if out:
         claim_folder(out, overwrite)
+        remove_old_bag(out)
     file = scratch / "scenario.yaml"
     file.write_text(scenario_text(scenario), encoding="utf-8")
     namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
@@ -106,10 +173,18 @@ def simulation(
                 "out": str(out.absolute()) if out else "",
                 "overwrite": True,
                 "lockstep": lockstep,
+                "listeners": int(record),
             },
             ends_run=True,
         )
     ]
+    if record and out:
+        processes.append(recorder(out / BAG, True, file))
+        # Should this run never start, the old one must not pass for the new bag's.
+        (out / "summary.json").unlink(missing_ok=True)
+    if markers:
+        processes.append(visualiser(file if scenario.lanes else None))
+        processes += viewer(True) if rviz else []
     planner_topics, tracker_topics = {}, {}
     if not links_are_perfect(scenario):
         linked = (topics.STATE, topics.STATUS, topics.CLEARANCE)

@@ -20,8 +20,11 @@ from scenario_sim.scenario import load_scenario
 
 _NUMBERS = {"time_budget": float, "seed": int}
 _FLAGS = {
-    "lockstep": "Step when every control is in, not in real time.",
-    "overwrite": "Replace a run that is already in the folder.",
+    "lockstep": ("false", "Step when every control is in, not in real time."),
+    "overwrite": ("false", "Replace a run that is already in the folder."),
+    "record": ("false", "Write a rosbag to the run folder's bag/."),
+    "markers": ("true", "Publish /markers and /tf. Without them RViz does not open."),
+    "rviz": ("true", "Open RViz 2, if it is installed and there is a display."),
 }
 
 
@@ -33,8 +36,9 @@ def node_action(process: Process) -> Node:
         else value
         for name, value in process.parameters.items()
     }
+    vital = process.ends_run or not (process.optional or process.restarts)
     return Node(
-        package=process.package,
+        package=process.package or None,
         executable=process.executable,
         namespace=process.namespace or None,
         arguments=list(process.arguments),
@@ -44,7 +48,7 @@ def node_action(process: Process) -> Node:
         output="screen",
         respawn=process.restarts > 0,
         respawn_max_retries=process.restarts,
-        on_exit=[Shutdown(reason="the run has ended")] if process.ends_run else None,
+        on_exit=[Shutdown(reason=f"{process.label} has ended")] if vital else None,
     )
 
 
@@ -57,7 +61,7 @@ def scenario_launch(scenario: str | None = None) -> LaunchDescription:
         ("solver", usual.solver, "The trackers' solver."),
         ("discretisation", usual.discretisation, "Of the NMPC's model."),
         ("out", "", "The run folder to write; none if empty."),
-        *((name, "false", about) for name, about in _FLAGS.items()),
+        *((name, default, about) for name, (default, about) in _FLAGS.items()),
     ]
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=about)

@@ -24,6 +24,7 @@ def supervise(processes: Sequence[Process], scratch: Path) -> int:
     usual = {number: signal.signal(number, lambda *_: stopping.set()) for number in numbers}
     restarts = [process.restarts for process in processes]
     children: list[subprocess.Popen[bytes]] = []
+    gone: set[int] = set()
     print(f"Starting {len(processes)} processes ...", file=sys.stderr, flush=True)
     try:
         for k, process in enumerate(processes):
@@ -31,7 +32,11 @@ def supervise(processes: Sequence[Process], scratch: Path) -> int:
         while not stopping.wait(0.1):
             for k, process in enumerate(processes):
                 status = children[k].poll()
-                if status is None:
+                if status is None or k in gone:
+                    continue
+                if process.optional:
+                    print(f"{process.label} has ended; the run goes on", file=sys.stderr)
+                    gone.add(k)
                     continue
                 if process.ends_run and status >= 0:
                     return status
@@ -56,8 +61,8 @@ def start(process: Process, parameter_file: Path) -> "subprocess.Popen[bytes]":
     remappings = process.remappings | (
         {"__ns": f"/{process.namespace}"} if process.namespace else {}
     )
-    command = [sys.executable, "-m", process.module, *process.arguments, "--ros-args"]
-    command += ["--params-file", str(parameter_file)]
+    command = [sys.executable, "-m", process.module] if process.module else [process.executable]
+    command += [*process.arguments, "--ros-args", "--params-file", str(parameter_file)]
     for source, target in remappings.items():
         command += ["-r", f"{source}:={target}"]
     return subprocess.Popen(

@@ -18,6 +18,12 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--lockstep", action="store_true", help="step when every control is in, not in real time"
     )
+    parser.add_argument("--record", action="store_true", help="write a rosbag to DIR/bag")
+    watching = parser.add_mutually_exclusive_group()
+    watching.add_argument("--rviz", action="store_true", help="open RViz 2, where that is possible")
+    watching.add_argument(
+        "--no-markers", action="store_true", help="leave out the node for /markers and /tf"
+    )
     parser.set_defaults(run=run)
 
 
@@ -39,5 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
             out=arguments.out,
             overwrite=arguments.overwrite,
             lockstep=arguments.lockstep,
+            record=arguments.record,
+            markers=not arguments.no_markers,
+            rviz=arguments.rviz,
         )
         return supervise(processes, Path(scratch))

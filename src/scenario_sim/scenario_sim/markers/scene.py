@@ -1,0 +1,116 @@
+"""The whole picture, in two parts: what stands still, and what moves."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+from visualization_msgs.msg import Marker
+
+from intersection_core.arrays import Floats
+from intersection_core.plan import Passing
+from intersection_core.trip import Trip
+from scenario_sim import scenery
+from scenario_sim.markers import shapes
+from scenario_sim.markers.vehicle import VehicleMarkers
+from scenario_sim.scenery import COLOURS
+
+_REMOVAL_REPEATS = 5  # a slow subscriber may miss a message, and must not keep a ghost
+
+
+class Layer:
+    """Follows what has been drawn, and adds a removal for whatever is no longer there."""
+
+    def __init__(self) -> None:
+        self._drawn: set[tuple[str, int]] = set()
+        self._removals: dict[tuple[str, int], int] = {}
+
+    def replaced_by(self, markers: list[Marker]) -> list[Marker]:
+        drawn = {(marker.ns, marker.id) for marker in markers}
+        due = self._removals | dict.fromkeys(self._drawn, _REMOVAL_REPEATS)
+        self._removals = {key: left - 1 for key, left in due.items() if left and key not in drawn}
+        self._drawn = drawn
+        return markers + [shapes.removal(*key) for key in self._removals]
+
+
+class Scene:
+    def __init__(self, lanes: Sequence[Floats]) -> None:
+        self.vehicles: dict[str, VehicleMarkers] = {}
+        self.changed = True
+        """The still part is no longer what `still` last gave."""
+        self._lanes = lanes
+        self._surface = scenery.road_surface([], lanes)
+        self._road: list[Marker] = []
+        self._order: Sequence[Passing] = ()
+        self._zones: dict[Passing, tuple[scenery.Zone, Marker] | None] = {}
+        self._vehicle_numbers, self._zone_numbers = count(), count(1)
+        self._width = 0.0  # of the first vehicle; it sets the scale of lines and layers
+
+    def add(self, trip: Trip) -> None:
+        self.remove(trip.id)
+        self.vehicles[trip.id] = VehicleMarkers(trip, next(self._vehicle_numbers))
+        self._width = self._width or trip.spec.width
+        if not self._lanes:
+            lane = scenery.lane_of(trip)
+            if lane.difference(self._surface).area > self._width**2:
+                self._surface, self._road = self._surface.union(lane), []
+
+    def remove(self, vehicle: str) -> None:
+        self.vehicles.pop(vehicle, None)
+        self._zones = {key: zone for key, zone in self._zones.items() if vehicle not in key[:2]}
+        self.changed = True
+
+    def set_order(self, order: Sequence[Passing]) -> None:
+        self._order, self.changed = order, True
+
+    def middle(self) -> Floats | None:
+        """Of the zones, or else of the paths."""
+        trips = [vehicle.trip for vehicle in self.vehicles.values()]
+        zones = [zone for zone, _ in filter(None, self._zones.values())]
+        return scenery.bounds(trips, zones).mean(axis=0) if trips else None
+
+    def still(self) -> list[Marker]:
+        """The road, the paths and the zones."""
+        self.changed = False
+        if not self._width:
+            return []
+        self._road = self._road or self._road_markers()
+        trips = {name: vehicle.trip for name, vehicle in self.vehicles.items()}
+        self._zones = {
+            passing: self._zones[passing] if passing in self._zones else self._zone(passing, trips)
+            for passing in self._order
+            if passing.first in trips and passing.second in trips
+        }
+        markers = [*self._road, *(vehicle.path for vehicle in self.vehicles.values())]
+        if fans := [shapes.fan(zone.outline) for zone, _ in filter(None, self._zones.values())]:
+            height = 0.02 * self._width
+            markers.append(shapes.filled("zones", 0, np.vstack(fans), COLOURS["free"], height))
+        return markers
+
+    def moving(self) -> list[Marker]:
+        """The vehicles, and the zones that they occupy."""
+        progress = {name: vehicle.progress for name, vehicle in self.vehicles.items()}
+        zones = filter(None, self._zones.values())
+        return [
+            *(marker for vehicle in self.vehicles.values() for marker in vehicle.current()),
+            *(marker for zone, marker in zones if zone.occupied(progress)),
+        ]
+
+    def _zone(self, passing: Passing, trips: dict[str, Trip]) -> tuple[scenery.Zone, Marker] | None:
+        zone = scenery.zone_of(passing, trips)
+        if zone is None:
+            return None
+        number, triangles = next(self._zone_numbers), shapes.fan(zone.outline)
+        height = 0.05 * self._width
+        return zone, shapes.filled("zones", number, triangles, COLOURS["occupied"], height)
+
+    def _road_markers(self) -> list[Marker]:
+        width = self._width
+        surface = self._surface.simplify(width / 50)
+        borders = [np.vstack([lane, lane[:1]]) for lane in self._lanes] or scenery.rings(surface)
+        triangles = shapes.mesh(surface, 2 * width)
+        if not len(triangles):
+            return []
+        return [
+            shapes.filled("road", 0, triangles, COLOURS["road"], -0.02 * width),
+            shapes.outlines("road", 1, borders, COLOURS["kerb"], width / 12, 0.0),
+        ]

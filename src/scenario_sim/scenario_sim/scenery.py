@@ -1,0 +1,139 @@
+"""The shapes and colours that RViz, the report and the pictures all draw."""
+
+import colorsys
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from intersection_core.arrays import Floats
+from intersection_core.plan import Passing
+from intersection_core.trip import Trip
+from intersection_core.vehicle import place
+
+COLOURS = {
+    "ground": "#161c24",
+    "road": "#39424e",
+    "kerb": "#7d8896",
+    "free": "#3f7d68",
+    "occupied": "#e8a23a",
+    "text": "#f2f5f8",
+    "alarm": "#ff4545",
+}
+
+_LANE = 2.0  # in vehicle widths, where the map gives no lanes
+_SURROUNDINGS = 5.0  # vehicle lengths that a view shows around the zones
+_GOLDEN_TURN = 0.381966
+
+
+class Zone(NamedTuple):
+    """The ground that two vehicles both drive over."""
+
+    outline: Floats
+    """(n, 2), convex."""
+    stays: dict[str, tuple[float, float]]
+    """For each of the two, the progress at which it enters and leaves."""
+
+    def occupied(self, progress: Mapping[str, float]) -> bool:
+        return any(
+            enter < progress.get(vehicle, -math.inf) < exit
+            for vehicle, (enter, exit) in self.stays.items()
+        )
+
+
+def vehicle_colour(number: int) -> str:
+    """Neighbours in the count get hues far apart, however many there are."""
+    hue = (0.56 + number * _GOLDEN_TURN) % 1
+    parts = colorsys.hls_to_rgb(hue, (0.62, 0.72)[number % 2], 0.8)
+    return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+
+
+def centre_line(trip: Trip, begin: float, end: float) -> Floats:
+    """(n, 2) the path between two values of progress, in as few points as show its shape."""
+    line = shapely.linestrings(_poses(trip, begin, end)[:, :2])
+    return np.asarray(shapely.get_coordinates(line.simplify(trip.spec.width / 100)))
+
+
+def lane_of(trip: Trip) -> Any:
+    """A polygon of road for this trip, long enough for the body at both ends."""
+    spec = trip.spec
+    line = centre_line(trip, -2 * spec.rear_overhang, trip.path.length + spec.length)
+    return shapely.linestrings(line).buffer(_LANE * spec.width / 2, quad_segs=3, cap_style="flat")
+
+
+def road_surface(trips: Sequence[Trip], lanes: Sequence[Floats]) -> Any:
+    """The map's lanes as one Shapely shape. Without lanes, a road along each path."""
+    if lanes:
+        return shapely.union_all([shapely.Polygon(lane).buffer(0.01) for lane in lanes])
+    return shapely.union_all([lane_of(trip) for trip in trips])
+
+
+def rings(surface: Any) -> list[Floats]:
+    """The closed borders (n, 2) of a surface: outer ones anticlockwise, holes clockwise."""
+    parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(surface)]
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+
+
+def stop_line(trip: Trip, clearance: float) -> Floats | None:
+    """(2, 2) where the front bumper is at this clearance. None if it holds nothing back."""
+    if not -math.inf < clearance < trip.goal:
+        return None
+    front, half = trip.spec.front, 0.75 * trip.spec.width
+    return place(np.array([[front, -half], [front, half]]), np.array(trip.path.pose(clearance)))
+
+
+def zone_of(passing: Passing, trips: Mapping[str, Trip]) -> Zone | None:
+    """Of a shared stretch, only the place where the paths merge. Plain following has no zone."""
+    if passing.first not in trips or passing.second not in trips:
+        return None
+    first, second = trips[passing.first], trips[passing.second]
+    extents = np.clip(np.reshape(passing[2:], (2, 2)), 0, [[first.goal], [second.goal]])
+    if not (extents[:, 0] < extents[:, 1]).all():
+        return None
+    other = shapely.linestrings(centre_line(second, 0.0, second.path.length))
+    poses = _poses(first, *extents[0])
+    step = (extents[0, 1] - extents[0, 0]) / (len(poses) - 1)
+    together = shapely.distance(shapely.points(poses[:, :2]), other) < first.spec.width / 4
+    if together[0] or together.sum() * step > first.spec.length:
+        if together[0]:
+            return None
+        merged = int(together.argmax())
+        extents[0, 1] = extents[0, 0] + merged * step
+        extents[1, 1] = min(extents[1, 1], other.project(shapely.points(poses[merged, :2])))
+    ground = shapely.intersection(_swept(first, *extents[0]), _swept(second, *extents[1]))
+    if not ground.area:
+        return None
+    outline = shapely.get_coordinates(ground.convex_hull.simplify(first.spec.width / 50))[:-1]
+    stays = {
+        trip.id: (enter, exit)
+        for trip, (enter, exit) in zip((first, second), extents.tolist(), strict=True)
+    }
+    return Zone(outline, stays)
+
+
+def zones_of(order: Iterable[Passing], trips: Sequence[Trip]) -> list[Zone]:
+    by_id = {trip.id: trip for trip in trips}
+    return [zone for passing in order if (zone := zone_of(passing, by_id))]
+
+
+def bounds(trips: Sequence[Trip], zones: Sequence[Zone] = ()) -> Floats:
+    """(2, 2) the corners of a view: of the zones and their surroundings, or else of all paths."""
+    length = float(np.median([trip.spec.length for trip in trips]))
+    if zones:
+        points, border = np.vstack([zone.outline for zone in zones]), _SURROUNDINGS * length
+    else:
+        points, border = np.vstack([trip.path.points for trip in trips]), 1.5 * length
+    return np.array([points.min(axis=0) - border, points.max(axis=0) + border])
+
+
+def _poses(trip: Trip, begin: float, end: float) -> Floats:
+    count = 2 + int(abs(end - begin) / (trip.spec.width / 4))
+    return trip.path.poses(np.linspace(begin, end, count))
+
+
+def _swept(trip: Trip, enter: float, exit: float) -> Any:
+    spec = trip.spec
+    line = centre_line(trip, enter - spec.rear_overhang, exit + spec.front)
+    return shapely.linestrings(line).buffer(spec.width / 2, quad_segs=2, cap_style="flat")

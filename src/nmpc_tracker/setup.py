@@ -11,6 +11,12 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/launch", ["launch/vehicle.launch.py"]),
     ],
-    entry_points={"console_scripts": ["tracker = nmpc_tracker.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "bridge = nmpc_tracker.bridge.node:main",
+            "tracker = nmpc_tracker.node:main",
+        ]
+    },
 )

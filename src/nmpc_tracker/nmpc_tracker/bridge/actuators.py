@@ -1,0 +1,68 @@
+"""From acceleration and steering rate to the set points that a driver takes.
+
+The speed's set point is the integral of the acceleration. A speed loop that follows it within
+`actuator_lag` is then the lagging actuator that planner and tracker allow for.
+"""
+
+import math
+from typing import NamedTuple
+
+from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.messages import VehicleState
+from intersection_core.vehicle import VehicleSpec
+
+COMMAND_PERIOD = CONTROL_PERIOD / 5
+"""Seconds between commands to the driver."""
+
+
+class DriveCommand(NamedTuple):
+    speed: float
+    steer: float
+    yaw_rate: float
+    accel_limit: float
+    """Never zero, which an Ackermann driver reads as no limit."""
+
+
+class Actuators:
+    def __init__(self, spec: VehicleSpec) -> None:
+        self._spec = spec
+        self.speed = self.steer = 0.0
+        self._accel = -spec.max_decel
+        self._steer_rate = self._lagging_accel = 0.0
+
+    def take_over(self, state: VehicleState) -> None:
+        """Start from what the vehicle is doing, so that a restart does not jerk it."""
+        self.speed = min(max(state.speed, 0.0), self._spec.max_speed)
+        self.steer = _within(state.steer, self._spec.max_steer)
+
+    def advance(self, elapsed: float) -> None:
+        """Move the set points on by what was last asked for."""
+        spec = self._spec
+        # After a hiccup the driver still holds the old set point: catch up only on braking.
+        brief = min(elapsed, 2 * COMMAND_PERIOD)
+        change = self._accel * (brief if self._accel > 0 else elapsed)
+        self.speed = min(max(self.speed + change, 0.0), spec.max_speed)
+        self.steer = _within(self.steer + self._steer_rate * brief, spec.max_steer)
+        kept = math.exp(-elapsed / spec.actuator_lag) if spec.actuator_lag else 0.0
+        self._lagging_accel = kept * self._lagging_accel + (1 - kept) * max(self._accel, 0.0)
+
+    def stay_near(self, state: VehicleState, age: float) -> None:
+        """Against wind-up: a vehicle that was held back must not leap when it comes free."""
+        spec = self._spec
+        lead = spec.actuator_lag * self._lagging_accel + NOISE_SIGMAS * spec.speed_noise
+        lead += max(self._accel, self._lagging_accel) * (age + COMMAND_PERIOD)
+        self.speed = min(self.speed, max(state.speed, 0.0) + lead)
+
+    def command(self, accel: float, steer_rate: float) -> DriveCommand:
+        spec = self._spec
+        self._accel = min(max(accel, -spec.max_decel), spec.max_accel)
+        self._steer_rate = _within(steer_rate, spec.max_steer_rate)
+        # A command is held for a period. Taking the ramp's lower end keeps that from adding lag.
+        speed = max(self.speed + min(self._accel, 0.0) * COMMAND_PERIOD, 0.0)
+        steer = _within(self.steer + self._steer_rate * COMMAND_PERIOD, spec.max_steer)
+        limit = spec.max_accel if self._accel > 0 else spec.max_decel
+        return DriveCommand(speed, steer, speed * math.tan(steer) / spec.wheelbase, limit)
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)

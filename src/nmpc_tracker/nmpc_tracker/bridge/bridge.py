@@ -1,0 +1,149 @@
+"""Odometry and controls in; states and drive commands out."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
+from intersection_core.errors import InputError
+from intersection_core.messages import Control, VehicleState
+from intersection_core.progress import ProgressMeter
+from intersection_core.trip import Trip
+from nmpc_tracker.bridge.actuators import COMMAND_PERIOD, Actuators, DriveCommand
+from nmpc_tracker.bridge.sensors import Odometry, Sensors
+from nmpc_tracker.bridge.settings import BridgeSettings
+
+_SAME_STAMP = 1e-5  # seconds; a stamp of today loses its nanoseconds in a float
+_LEAST_SPACING = 0.9 * CONTROL_PERIOD  # a tracker skips states that come much closer
+_STATES_KEPT = 10
+
+
+@dataclass
+class _Sent:
+    """A state that went out, and that a control may answer."""
+
+    stamp: float
+    odometer: float
+    expiry: float
+
+
+class Bridge:
+    """Call `command` every COMMAND_PERIOD. Without a valid control, it brakes fully."""
+
+    def __init__(self, settings: BridgeSettings) -> None:
+        self._spec = settings.spec
+        self.sensors = Sensors(settings)
+        self._actuators = Actuators(self._spec)
+        self._trip: tuple[Trip, ProgressMeter] | None = None
+        self._state: VehicleState | None = None
+        self._left = False
+        self._due = -math.inf
+        self._sent: deque[_Sent] = deque(maxlen=_STATES_KEPT)
+        self._answered = _Sent(-math.inf, 0.0, -math.inf)
+        self._control = Control(-math.inf, 0.0, 0.0)
+        self._odometer = 0.0
+        self._now: float | None = None
+
+    def follow(self, trip: Trip) -> None:
+        """A new or changed trip. Controls for the last one no longer count."""
+        self._trip, self._left = (trip, ProgressMeter(trip)), False
+        self._cancel_controls()
+
+    def receive_odometry(self, odometry: Odometry, now: float) -> VehicleState | None:
+        """The state, if one is due. Unusable odometry starts a stop and raises InputError."""
+        self._advance(now)
+        try:
+            state = self.sensors.state(odometry, now, self._actuators.steer)
+        except InputError:
+            self._cancel_controls()
+            raise
+        if self._state is None:
+            self._actuators.take_over(state)
+        elif state.time <= self._state.time:
+            return None
+        self._state = state
+        self._actuators.stay_near(state, max(now - state.time, 0.0))
+        if state.time < self._due:
+            return None
+        self._left = self._left or self._has_left(state)
+        self._note_sent(state, now)
+        return state._replace(left=self._left)
+
+    def receive_control(self, control: Control) -> None:
+        """One that answers none of the recent states, or an older one than the last, is ignored."""
+        if not math.isfinite(sum(control[:3]) + sum(control.stop_steer) + control.stop_spacing):
+            self._cancel_controls()
+            raise InputError("it holds a value that is not finite")
+        for sent in self._sent:
+            if abs(sent.stamp - control.time) < _SAME_STAMP and sent.stamp >= self._answered.stamp:
+                self._answered, self._control = sent, control
+
+    def command(self, now: float) -> DriveCommand:
+        self._advance(now)
+        # The driver holds a command until the next, so it must be valid for that long.
+        if now + COMMAND_PERIOD <= self._answered.expiry + _SAME_STAMP and not self._left:
+            return self._actuators.command(self._control.accel, self._control.steer_rate)
+        return self._actuators.command(-self._spec.max_decel, self._stop_steer_rate())
+
+    def is_blind(self, now: float) -> bool:
+        """Whether usable odometry is overdue."""
+        return self._state is None or now - self._state.time > CONTROL_LIFETIME
+
+    def farewell(self, now: float) -> VehicleState | None:
+        """A state, if one is due, for a vehicle whose odometry ended after it had left the map.
+
+        A restarted planner waits to hear from every vehicle that was announced.
+        """
+        if not (self._state and self._left and self.is_blind(now) and now >= self._due):
+            return None
+        self._due = now + CONTROL_PERIOD
+        return self._state._replace(time=now, left=True)
+
+    def _advance(self, now: float) -> None:
+        elapsed = 0.0 if self._now is None else now - self._now
+        self._now = now
+        if elapsed < 0:
+            # The clock was set back, which would lengthen the life of every control.
+            self._cancel_controls()
+            elapsed = COMMAND_PERIOD
+        self._odometer += self._speed() * elapsed
+        self._actuators.advance(elapsed)
+
+    def _speed(self) -> float:
+        """As measured; or, without odometry, as commanded."""
+        if self._state is None or self._now is None or self.is_blind(self._now):
+            return self._actuators.speed
+        return max(self._state.speed, 0.0)
+
+    def _note_sent(self, state: VehicleState, now: float) -> None:
+        self._due = max(self._due + CONTROL_PERIOD, state.time + _LEAST_SPACING)
+        # A stamp from a clock that runs ahead must not lengthen a control's life.
+        measured = min(state.time, now)
+        # The tracker's last check counts on earlier controls ending within a period of this state.
+        for earlier in self._sent:
+            earlier.expiry = min(earlier.expiry, measured + CONTROL_PERIOD)
+        odometer = self._odometer - self._speed() * (now - measured)
+        self._sent.append(_Sent(state.time, odometer, measured + CONTROL_LIFETIME))
+
+    def _cancel_controls(self) -> None:
+        for sent in (*self._sent, self._answered):
+            sent.expiry = -math.inf
+
+    def _has_left(self, state: VehicleState) -> bool:
+        if self._trip is None or not self._trip[0].leaves:
+            return False
+        trip, meter = self._trip
+        fix = meter.measure(state)
+        # A pose far from the path says nothing of how far the vehicle has come.
+        astray = self._spec.is_astray(fix.lateral_error, fix.heading_error, self._spec.width / 2)
+        return fix.progress - self._spec.allowance >= trip.goal and not astray
+
+    def _stop_steer_rate(self) -> float:
+        angles, spacing, speed = self._control.stop_steer, self._control.stop_spacing, self._speed()
+        if speed <= self._spec.rest_speed or not angles or spacing <= 0:
+            return 0.0
+        ahead = self._odometer - self._answered.odometer + speed * CONTROL_PERIOD
+        wanted = np.interp(ahead / spacing, np.arange(len(angles)), angles)
+        return float(wanted - self._actuators.steer) / CONTROL_PERIOD

@@ -1,0 +1,94 @@
+"""From what a driver measures to the state at the rear axle."""
+
+import math
+from typing import NamedTuple
+
+from transforms3d.euler import quat2euler
+
+from intersection_core.bicycle import wrap
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, FRAME
+from intersection_core.errors import InputError
+from intersection_core.messages import VehicleState
+from nmpc_tracker.bridge.settings import BridgeSettings
+
+_TRIM_DISTANCE = 2.0  # wheelbases of travel over which the yaw rate corrects the estimate
+
+
+class Odometry(NamedTuple):
+    """The planar part of nav_msgs/Odometry. The velocities are in the child frame."""
+
+    time: float
+    x: float
+    y: float
+    orientation: tuple[float, float, float, float]
+    """A quaternion, w first."""
+    forward_speed: float
+    leftward_speed: float
+    yaw_rate: float
+    frame: str = FRAME
+
+
+class Sensors:
+    def __init__(self, settings: BridgeSettings) -> None:
+        self._settings = settings
+        self._joints = (-math.inf, 0.0)  # time and angle
+        self._trim = 0.0
+        self._time = -math.inf
+
+    def receive_joints(self, time: float, angles: dict[str, float]) -> None:
+        """Joint states that lack a steering joint come from another part of the vehicle."""
+        names = self._settings.joint_names
+        if names and all(name in angles for name in names):
+            self._joints = time, sum(angles[name] for name in names) / len(names)
+
+    def state(self, odometry: Odometry, now: float, commanded_steer: float) -> VehicleState:
+        """Raises InputError, with the reason, for odometry that must not be used."""
+        _check(odometry, now)
+        settings = self._settings
+        turned = math.radians(settings.pose_yaw_deg)
+        yaw = wrap(quat2euler(odometry.orientation)[2] - turned)
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        speed = (
+            odometry.forward_speed * math.cos(turned)
+            - odometry.leftward_speed * math.sin(turned)
+            + odometry.yaw_rate * settings.pose_y
+        )
+        return VehicleState(
+            time=odometry.time,
+            x=odometry.x - settings.pose_x * cos + settings.pose_y * sin,
+            y=odometry.y - settings.pose_x * sin - settings.pose_y * cos,
+            yaw=yaw,
+            speed=speed,
+            steer=self._steer(odometry, speed, commanded_steer),
+        )
+
+    def _steer(self, odometry: Odometry, speed: float, commanded: float) -> float:
+        if self._settings.steering == "joints":
+            time, angle = self._joints
+            if abs(odometry.time - time) > CONTROL_LIFETIME or not math.isfinite(angle):
+                names = self._settings.steering_joints
+                raise InputError(f"there is no fresh, finite angle of the steering joints {names}")
+            return angle
+        spec = self._settings.spec
+        elapsed = min(max(odometry.time - self._time, 0.0), CONTROL_PERIOD)
+        self._time = odometry.time
+        if self._settings.steering == "yaw_rate" and speed > spec.rest_speed:
+            # Weighted by distance, because at a crawl the yaw rate is mostly noise.
+            weight = 1 - math.exp(-speed * elapsed / (_TRIM_DISTANCE * spec.wheelbase))
+            seen = math.atan(spec.wheelbase * odometry.yaw_rate / speed)
+            self._trim += weight * (seen - commanded - self._trim)
+        return commanded + self._trim
+
+
+def _check(odometry: Odometry, now: float) -> None:
+    if odometry.frame != FRAME:
+        raise InputError(f"it is in frame {odometry.frame!r}, not {FRAME!r}")
+    if not math.isfinite(sum((*odometry[:3], *odometry.orientation, *odometry[4:7]))):
+        raise InputError("it holds a value that is not finite")
+    if not 0.9 < math.hypot(*odometry.orientation) < 1.1:
+        raise InputError("its orientation is not a unit quaternion")
+    age = now - odometry.time
+    if age > CONTROL_LIFETIME:
+        raise InputError(f"it is {age:.2f} s old")
+    if age < -CONTROL_PERIOD:
+        raise InputError(f"its stamp is {-age:.2f} s in the future")

@@ -1,0 +1,93 @@
+"""A vehicle, its trip and its driver. Each field is also a parameter of the bridge node."""
+
+import json
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+from intersection_core.errors import InputError
+from intersection_core.settings import check_choice, check_range, setting
+from intersection_core.topics import is_namespace
+from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
+
+DRIVES = ("ackermann", "twist")
+STEERING_SOURCES = ("yaw_rate", "command", "joints")
+
+# Safety rests on these figures, so no real vehicle gets another's by default.
+_REQUIRED = math.nan
+_FURTHEST_OFFSET = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BridgeSettings:
+    length: float = setting(_REQUIRED, "Metres, from bumper to bumper.")
+    width: float = setting(_REQUIRED, "Metres.")
+    wheelbase: float = setting(_REQUIRED, "Metres.")
+    rear_overhang: float = setting(_REQUIRED, "Metres from the rear axle to the rear bumper.")
+    max_speed: float = setting(_REQUIRED, "Metres a second.")
+    max_accel: float = setting(_REQUIRED, "m/s^2.")
+    max_decel: float = setting(_REQUIRED, "m/s^2 that the brakes always give.")
+    max_steer_deg: float = setting(_REQUIRED, "Degrees, at the front wheels.")
+    max_steer_rate: float = setting(_REQUIRED, "rad/s.")
+    max_lateral_accel: float = setting(_REQUIRED, "m/s^2.")
+    actuator_lag: float = setting(_REQUIRED, "Seconds by which speed follows a ramped command.")
+    position_noise: float = setting(0.0, "Metres; standard deviation of the odometry.")
+    yaw_noise: float = setting(0.0, "Radians; standard deviation of the odometry.")
+    speed_noise: float = setting(0.0, "Metres a second; standard deviation of the odometry.")
+
+    path: str = setting("", "Points as text, '[[x, y], ...]'. If empty, publish `path` yourself.")
+    start: float = setting(0.0, "Roughly where the vehicle stands, in metres along its path.")
+    goal: float = setting(0.0, "Metres along its path; 0 means the path's end.")
+    leaves: bool = setting(False, "At the goal it leaves the map instead of parking.")
+
+    odometry_topic: str = setting("odom", "nav_msgs/Odometry, in the map frame.")
+    pose_x: float = setting(0.0, "Metres from the rear axle forward to the odometry's child frame.")
+    pose_y: float = setting(0.0, "Metres from the rear axle left to the odometry's child frame.")
+    pose_yaw_deg: float = setting(0.0, "Degrees by which that frame is turned to the left.")
+    steering: str = setting("yaw_rate", f"The angle's source: {', '.join(STEERING_SOURCES)}.")
+    steering_joints: str = setting("", "With steering: joints, their names, parted by commas.")
+    joint_topic: str = setting("joint_states", "sensor_msgs/JointState, with steering: joints.")
+    drive: str = setting("ackermann", "ackermann (AckermannDriveStamped) or twist (TwistStamped).")
+    drive_topic: str = setting("drive", "Where the driver takes its commands.")
+
+    def __post_init__(self) -> None:
+        if missing := [name for name, value in vars(self).items() if value != value]:
+            raise InputError(f"the bridge needs a value for {', '.join(missing)}")
+        check_choice("drive", self.drive, DRIVES)
+        check_choice("steering", self.steering, STEERING_SOURCES)
+        if (self.steering == "joints") != bool(self.joint_names):
+            raise InputError("steering_joints must be given with steering: joints, and only then")
+        for name in ("start", "goal"):
+            check_range(name, getattr(self, name), 0.0)
+        for name in ("pose_x", "pose_y"):
+            check_range(name, getattr(self, name), -_FURTHEST_OFFSET, _FURTHEST_OFFSET)
+        check_range("pose_yaw_deg", self.pose_yaw_deg, -360.0, 360.0)
+        for name in ("odometry_topic", "joint_topic", "drive_topic"):
+            if not is_namespace(getattr(self, name).removeprefix("/")):
+                raise InputError(f"{name} {getattr(self, name)!r} is not a valid topic name")
+        _ = self.spec
+
+    @cached_property
+    def spec(self) -> VehicleSpec:
+        names = [field.name for field in fields(VehicleSpec) if field.name != "max_steer"]
+        figures = {name: getattr(self, name) for name in names}
+        return VehicleSpec(max_steer=math.radians(self.max_steer_deg), **figures)
+
+    @property
+    def joint_names(self) -> list[str]:
+        return self.steering_joints.replace(",", " ").split()
+
+    def trip(self, vehicle: str) -> Trip | None:
+        """None when the path is left to another publisher."""
+        if not self.path:
+            return None
+        try:
+            points = json.loads(self.path)
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"vehicle {vehicle}: path must read like '[[0, 0], [5, 0]]', not {self.path[:60]!r}"
+            ) from None
+        return Trip(
+            vehicle, points, self.spec, start=self.start, goal=self.goal or None, leaves=self.leaves
+        )

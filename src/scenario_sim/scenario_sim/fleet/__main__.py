@@ -1,0 +1,52 @@
+"""What the launch files for real vehicles start, for installs that have no `ros2 launch`."""
+
+import argparse
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from intersection_core.errors import InputError, IntersectionError
+from scenario_sim.fleet.processes import fleet, vehicle_names
+from scenario_sim.supervisor import supervise
+
+_ROLES = {"planner": True, "trackers": True, "bridges": False}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("params", type=Path, nargs="?", help="a ROS 2 parameter file")
+    parser.add_argument("--vehicles", default="", metavar="A,B", help="default: all in the file")
+    for role, usual in _ROLES.items():
+        parser.add_argument(
+            f"--{role}",
+            action=argparse.BooleanOptionalAction,
+            default=usual,
+            help=f"start the {role} on this computer",
+        )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    roles = {role: getattr(arguments, role) for role in _ROLES}
+    processes = fleet(arguments.params, vehicle_names(arguments.vehicles), **roles)
+    if not processes:
+        raise InputError("there is nothing to start")
+    if not (find_spec("rclpy") and find_spec("intersection_msgs")):
+        raise InputError("real vehicles need ROS 2: run `make setup`, then `source tools/env.sh`")
+    with tempfile.TemporaryDirectory(prefix="intersection-") as scratch:
+        return supervise(processes, Path(scratch))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m scenario_sim.fleet", description="Coordinate real vehicles until Ctrl-C."
+    )
+    add_arguments(parser)
+    try:
+        sys.exit(run(parser.parse_args()))
+    except IntersectionError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+
+
+if __name__ == "__main__":
+    main()

@@ -24,6 +24,7 @@ COLOURS = {
 }
 
 _LANE = 2.0  # in vehicle widths, where the map gives no lanes
+_EXIT = 10.0  # vehicle widths of road beyond the place where a vehicle leaves
 _SURROUNDINGS = 5.0  # vehicle lengths that a view shows around the zones
 _GOLDEN_TURN = 0.381966
 
@@ -59,7 +60,8 @@ def centre_line(trip: Trip, begin: float, end: float) -> Floats:
 def lane_of(trip: Trip) -> Any:
     """A polygon of road for this trip, long enough for the body at both ends."""
     spec = trip.spec
-    line = centre_line(trip, -2 * spec.rear_overhang, trip.path.length + spec.length)
+    beyond = spec.length + (_EXIT * spec.width if trip.leaves else 0.0)
+    line = centre_line(trip, -2 * spec.rear_overhang, trip.path.length + beyond)
     return shapely.linestrings(line).buffer(_LANE * spec.width / 2, quad_segs=3, cap_style="flat")
 
 
@@ -67,7 +69,12 @@ def road_surface(trips: Sequence[Trip], lanes: Sequence[Floats]) -> Any:
     """The map's lanes as one Shapely shape. Without lanes, a road along each path."""
     if lanes:
         return shapely.union_all([shapely.Polygon(lane).buffer(0.01) for lane in lanes])
-    return shapely.union_all([lane_of(trip) for trip in trips])
+    return joined([lane_of(trip) for trip in trips], min((t.spec.width for t in trips), default=0))
+
+
+def joined(parts: Sequence[Any], width: float) -> Any:
+    """One surface, without the slits and holes that are narrower than `width`."""
+    return shapely.union_all(parts).buffer(width / 2, quad_segs=3).buffer(-width / 2, quad_segs=3)
 
 
 def rings(surface: Any) -> list[Floats]:
@@ -96,9 +103,9 @@ def zone_of(passing: Passing, trips: Mapping[str, Trip]) -> Zone | None:
     poses = _poses(first, *extents[0])
     step = (extents[0, 1] - extents[0, 0]) / (len(poses) - 1)
     together = shapely.distance(shapely.points(poses[:, :2]), other) < first.spec.width / 4
-    if together[0] or together.sum() * step > first.spec.length:
-        if together[0]:
-            return None
+    if together[0]:
+        return None
+    if together.sum() * step > first.spec.length:
         merged = int(together.argmax())
         extents[0, 1] = extents[0, 0] + merged * step
         extents[1, 1] = min(extents[1, 1], other.project(shapely.points(poses[merged, :2])))

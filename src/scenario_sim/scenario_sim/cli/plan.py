@@ -2,10 +2,12 @@
 
 import argparse
 import json
+from pathlib import Path
 from typing import Any
 
 from intersection_planner import Solution, plan_trips
 from intersection_planner.warm_up import warm_up
+from scenario_sim.analysis.output import claim_file, write_file
 from scenario_sim.cli.options import add_scenario_options, chosen_scenario
 from scenario_sim.scenario import Scenario
 
@@ -17,13 +19,21 @@ def add_parser(commands: Any) -> None:
     parser = commands.add_parser("plan", help=about, description=about)
     add_scenario_options(parser)
     parser.add_argument("--json", action="store_true", help="print the plan as one JSON object")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it as .png, .svg or .pdf")
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = chosen_scenario(arguments)
+    plot = arguments.plot
+    suffix = plot and claim_file(plot, (".png", ".svg", ".pdf"), arguments.overwrite)
     warm_up(scenario.planner)
     solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds, show_progress=True)
+    if plot:
+        from scenario_sim.analysis.plan_plot import plan_picture
+
+        write_file(plot, plan_picture(scenario, solution.plan, suffix[1:]))
     print(_as_json(solution) if arguments.json else _as_text(scenario, solution))
     return 0
 

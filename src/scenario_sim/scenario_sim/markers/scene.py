@@ -105,7 +105,7 @@ class Scene:
 
     def _road_markers(self) -> list[Marker]:
         width = self._width
-        surface = self._surface.simplify(width / 50)
+        surface = scenery.joined([self._surface], width).simplify(width / 50)
         borders = [np.vstack([lane, lane[:1]]) for lane in self._lanes] or scenery.rings(surface)
         triangles = shapes.mesh(surface, 2 * width)
         if not len(triangles):

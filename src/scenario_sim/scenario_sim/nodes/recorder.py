@@ -23,6 +23,7 @@ from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import spin_nodes
 from intersection_core.settings import setting
 from scenario_sim import markers
+from scenario_sim.analysis import bag_context
 from scenario_sim.nodes.bag_writer import BagWriter
 from scenario_sim.nodes.inbox import Inbox
 
@@ -56,7 +57,7 @@ _STAMPED_BY_STEP = (ClockMessage, msg.VehicleState, msg.ControlInput, msg.Tracke
 @dataclass(frozen=True, kw_only=True)
 class RecorderSettings:
     bag: str = setting("bag", "The folder to write. It must not exist yet.")
-    scenario: str = setting("", "A scenario file to keep in the bag's metadata, for the report.")
+    scenario: str = setting("", "A scenario whose name, conflicts and lanes the bag keeps.")
 
 
 class RecorderNode(Node):  # type: ignore[misc]
@@ -169,9 +170,9 @@ def _notes(scenario: str) -> dict[str, str]:
     if not scenario:
         return {}
     # Imported here because it loads the planner, which a recorder has no other use for.
-    from scenario_sim.scenario import load_scenario, scenario_text
+    from scenario_sim.scenario import load_scenario
 
-    return {"scenario": scenario_text(load_scenario(scenario))}
+    return bag_context.written(load_scenario(scenario))
 
 
 def main() -> None:

@@ -1,0 +1,85 @@
+// The junction from above, at one step of the run.
+
+/** Clears a canvas, and returns a context that counts in CSS pixels, with its size. */
+function surface(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "12px system-ui, sans-serif";
+  pen.lineJoin = "round";
+  return { pen, width, height };
+}
+
+/** The index into a vehicle's series at this step, or null while it is off the road. */
+function indexAt(vehicle, step) {
+  const index = step - vehicle.first, last = vehicle.x.length - 1;
+  if (index < 0 || (index > last && !vehicle.stays)) return null;
+  return Math.min(index, last);
+}
+
+function drawTopView(canvas, run, step, [low, high], { labels = false, caption = "" }) {
+  const { pen, width, height } = surface(canvas);
+  const { colours } = run;
+  const scale = Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
+  const pixel = ([x, y]) => [
+    width / 2 + scale * (x - (low[0] + high[0]) / 2),
+    height / 2 - scale * (y - (low[1] + high[1]) / 2),
+  ];
+  const paint = (lines, { fill, stroke, weight = 1 }) => {
+    pen.beginPath();
+    for (const line of lines) {
+      line.forEach((point, k) => (k ? pen.lineTo(...pixel(point)) : pen.moveTo(...pixel(point))));
+    }
+    Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth: weight });
+    if (fill) pen.fill();
+    if (stroke) pen.stroke();
+  };
+
+  pen.fillStyle = colours.ground;
+  pen.fillRect(0, 0, width, height);
+  paint(run.road, { fill: colours.road, stroke: colours.kerb });
+  paint(run.lanes, { stroke: colours.kerb, weight: 0.4 });
+
+  const present = run.vehicles
+    .map((vehicle) => [vehicle, indexAt(vehicle, step)])
+    .filter(([, k]) => k !== null);
+  const progress = new Map(present.map(([vehicle, k]) => [vehicle.id, vehicle.progress[k]]));
+  const inside = ([id, [enter, exit]]) => enter < progress.get(id) && progress.get(id) < exit;
+  for (const zone of run.zones) paint([zone.outline], { fill: colours.free });
+  for (const zone of run.zones) {
+    if (zone.stays.some(inside)) paint([zone.outline], { fill: colours.occupied });
+  }
+  for (const [vehicle, k] of present) {
+    paint([vehicle.path], { stroke: `${vehicle.colour}66` });
+    const line = vehicle.stop_lines[k];
+    if (line) paint([line], { stroke: vehicle.colour, weight: labels ? 3 : 1.5 });
+  }
+
+  const onBody = (vehicle, k, ahead, left) => {
+    const cos = Math.cos(vehicle.yaw[k]), sin = Math.sin(vehicle.yaw[k]);
+    return [vehicle.x[k] + ahead * cos - left * sin, vehicle.y[k] + ahead * sin + left * cos];
+  };
+  for (const [vehicle, k] of present) {
+    const { length, width: breadth, rear_overhang: rear } = vehicle.spec, front = length - rear;
+    const box = (back, nose, side) =>
+      [[back, -side], [nose, -side], [nose, side], [back, side], [back, -side]]
+        .map((corner) => onBody(vehicle, k, ...corner));
+    paint([box(-rear, front, breadth / 2)], { fill: vehicle.colour, stroke: colours.ground });
+    const screen = Math.max(front - 0.95 * breadth, -rear);
+    paint([box(screen, front - 0.55 * breadth, 0.38 * breadth)], { fill: colours.ground });
+  }
+
+  Object.assign(pen, { fillStyle: colours.text, strokeStyle: colours.ground, lineWidth: 3 });
+  const write = (text, x, y) => { pen.strokeText(text, x, y); pen.fillText(text, x, y); };
+  write(caption, 10, 20);
+  const metres = 10 ** Math.floor(Math.log10(width / 4 / scale));
+  pen.fillRect(10, height - 12, metres * scale, 2);
+  write(`${metres} m`, 10, height - 18);
+  pen.textAlign = "center";
+  for (const [vehicle, k] of labels ? present : []) {
+    const [x, y] = pixel(onBody(vehicle, k, vehicle.spec.wheelbase / 2, 0));
+    write(`${vehicle.id}  ${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`, x, y - 6 - scale * vehicle.spec.width);
+  }
+}

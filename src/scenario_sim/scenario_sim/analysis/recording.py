@@ -1,0 +1,74 @@
+"""A run as the analysis sees it, whether it came from a run folder or from a bag."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.messages import VehicleState
+from intersection_core.plan import Plan
+from intersection_core.progress import PathFix, ProgressMeter
+from intersection_core.trip import Trip
+from scenario_sim.scenario import Scenario
+from scenario_sim.summary import Summary
+
+LONGEST_RUN = 24 * 3600.0
+"""Seconds. A longer span of stamps means mixed clocks."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Track:
+    """One vehicle at each of the n control steps for which it was on the road."""
+
+    first: int
+    """The step at which it appears."""
+    states: Floats
+    """(n, 5) x, y, yaw, speed and steer."""
+    inputs: Floats
+    """(n, 2) acceleration and steering rate."""
+    progress: Floats
+    clearance: Floats
+    """(n,) the grant that its tracker held. Like the next, NaN where none was reported."""
+    reference_speed: Floats
+
+    @property
+    def end(self) -> int:
+        return self.first + len(self.states)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    scenario: Scenario
+    tracks: dict[str, Track]
+    """By id, in the order of the scenario's vehicles."""
+    plan: Plan | None
+    """The first one."""
+    summary: Summary
+    notes: tuple[str, ...] = ()
+    """What a reader should know about the source before trusting the figures."""
+
+    @property
+    def steps(self) -> int:
+        return max(track.end for track in self.tracks.values())
+
+
+def fixes_along(trip: Trip, first: int, states: Floats) -> list[PathFix]:
+    """Where states (n, 5), one for each step from `first`, lie on the trip's path."""
+    meter = ProgressMeter(trip)
+    return [
+        meter.measure(VehicleState((first + k) * CONTROL_PERIOD, *state))
+        for k, state in enumerate(states.tolist())
+    ]
+
+
+def held(rows: Floats, first: int, count: int) -> Floats:
+    """Rows that begin with a time, at `count` steps: each step's newest, or NaN if it is stale."""
+    result = np.full((count, rows.shape[1] - 1), np.nan)
+    if len(rows):
+        rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        times = (first + np.arange(count) + 0.5) * CONTROL_PERIOD
+        newest = np.searchsorted(rows[:, 0], times) - 1
+        fresh = (newest >= 0) & (times - rows[newest, 0] < 3 * CONTROL_PERIOD)
+        result[fresh] = rows[newest[fresh], 1:]
+    return result

@@ -1,0 +1,49 @@
+"""`intersection report`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from intersection_core.settings import check_range
+from scenario_sim.analysis.output import claim_file, write_file
+
+
+def add_parser(commands: Any) -> None:
+    about = "Analyse a run folder or a rosbag as one HTML page, or animate it as a GIF."
+    parser = commands.add_parser("report", help=about, description=about)
+    parser.add_argument(
+        "source",
+        type=Path,
+        metavar="RUN_OR_BAG",
+        help="a run folder, a rosbag2 folder, or a .mcap or .db3 file",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".html or .gif")
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+    parser.add_argument(
+        "--speed",
+        type=float,
+        default=2.0,
+        metavar="X",
+        help="play a GIF X times as fast as it was driven; default: %(default)s",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    suffix = claim_file(arguments.out, (".html", ".htm", ".gif"), arguments.overwrite)
+    check_range("--speed", arguments.speed, 0.1, 1000.0)
+
+    from scenario_sim.analysis.figures import account
+    from scenario_sim.analysis.sources import read_recording
+
+    recording = read_recording(arguments.source)
+    if suffix == ".gif":
+        from scenario_sim.analysis.animation import animation
+
+        write_file(arguments.out, animation(recording, arguments.speed))
+    else:
+        from scenario_sim.analysis.page import report_page
+
+        write_file(arguments.out, report_page(recording).encode())
+    print(*account(recording.summary), *recording.notes, f"written to {arguments.out}", sep="\n  ")
+    return 0

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from intersection_core.errors import InputError, IntersectionError
-from scenario_sim.fleet.processes import fleet, vehicle_names
+from scenario_sim.fleet.processes import fleet, observers, vehicle_names
 from scenario_sim.supervisor import supervise
 
 _ROLES = {"planner": True, "trackers": True, "bridges": False}
@@ -23,11 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             default=usual,
             help=f"start the {role} on this computer",
         )
+    parser.add_argument("--markers", action="store_true", help="publish /markers and /tf")
+    parser.add_argument("--bag", type=Path, metavar="DIR", help="record a rosbag in a new folder")
 
 
 def run(arguments: argparse.Namespace) -> int:
     roles = {role: getattr(arguments, role) for role in _ROLES}
     processes = fleet(arguments.params, vehicle_names(arguments.vehicles), **roles)
+    processes += observers(markers=arguments.markers, rviz=False, bag=arguments.bag)
     if not processes:
         raise InputError("there is nothing to start")
     if not (find_spec("rclpy") and find_spec("intersection_msgs")):

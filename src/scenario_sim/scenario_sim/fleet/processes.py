@@ -54,3 +54,11 @@ def fleet(
 
 def vehicle_names(text: str) -> list[str]:
     return [name.removeprefix("/") for name in text.replace(",", " ").split()]
+
+
+def observers(*, markers: bool, rviz: bool, bag: Path | None) -> list[Process]:
+    """What watches or records a fleet. None of it is needed for driving."""
+    processes = [deployment.recorder(bag, False)] if bag else []
+    if markers or rviz:
+        processes.append(deployment.visualiser())
+    return processes + (deployment.viewer(False) if rviz else [])

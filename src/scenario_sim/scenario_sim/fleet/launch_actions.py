@@ -1,0 +1,42 @@
+"""A fleet as `launch_ros` actions."""
+
+from pathlib import Path
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+
+from launch import LaunchDescription
+from scenario_sim.fleet.processes import fleet, observers, vehicle_names
+from scenario_sim.launch_actions import flag, node_action
+
+_TEXTS = {
+    "params": "A ROS 2 parameter file for the planner, trackers and bridges.",
+    "vehicles": "Namespaces, parted by commas. By default, all that have a section in the file.",
+    "bag": "A new folder to record a rosbag in; none if empty.",
+}
+_FLAGS = {
+    "trackers": ("true", "Start the trackers here. False if each runs on its vehicle."),
+    "bridges": ("false", "Start the bridges here too."),
+    "markers": ("true", "Publish /markers and /tf. Without them RViz does not open."),
+    "rviz": ("true", "Open RViz 2, if it is installed and there is a display."),
+}
+
+
+def fleet_launch() -> LaunchDescription:
+    arguments = {name: ("", about) for name, about in _TEXTS.items()} | _FLAGS
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, (default, about) in arguments.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=_fleet_actions)])
+
+
+def _fleet_actions(context: Any) -> list[Node]:
+    given = context.launch_configurations
+    on = {name: flag(name, given[name]) for name in _FLAGS}
+    file, bag = (Path(given[n]).expanduser() if given[n] else None for n in ("params", "bag"))
+    vehicles = vehicle_names(given["vehicles"])
+    processes = fleet(file, vehicles, trackers=on["trackers"], bridges=on["bridges"])
+    processes += observers(markers=on["markers"], rviz=on["markers"] and on["rviz"], bag=bag)
+    return [node_action(process) for process in processes]

@@ -19,7 +19,8 @@ demo: setup
 		intersection run $(DEMO) --out $$out; \
 	fi
 
-test: setup
+test:
+	@python3 tools/setup_workspace.py --for-tests
 	@$(ROS) python -m pytest
 
 lint: setup

@@ -1,5 +1,6 @@
 """What `make setup` runs. Each step is skipped when its inputs have not changed."""
 
+import argparse
 import fcntl
 import hashlib
 import os
@@ -79,14 +80,30 @@ def install_system_packages(route: str) -> None:
     missing = [package for package, found in present.items() if not found]
     if not missing:
         return
-    if os.geteuid() != 0 or not shutil.which("apt-get"):
+    if not can_use_apt():
         sys.exit(
             "System packages are missing. On Debian or Ubuntu, run:\n"
             f"  sudo apt-get install {' '.join(missing)}\nand then run make again."
         )
-    print(f"Installing {', '.join(missing)} ...", flush=True)
+    apt_install(missing)
+
+
+def install_test_tools() -> None:
+    """For the test across network namespaces, which only root can run."""
+    tools = {"iproute2": "ip", "nftables": "nft"}
+    missing = [package for package, tool in tools.items() if not shutil.which(tool)]
+    if missing and can_use_apt():
+        apt_install(missing)
+
+
+def can_use_apt() -> bool:
+    return os.geteuid() == 0 and bool(shutil.which("apt-get"))
+
+
+def apt_install(packages: list[str]) -> None:
+    print(f"Installing {', '.join(packages)} ...", flush=True)
     run("apt-get", "update")
-    run("apt-get", "install", "-y", "--no-install-recommends", *missing)
+    run("apt-get", "install", "-y", "--no-install-recommends", *packages)
 
 
 def create_environment(route: str, system_ros: Path | None) -> None:
@@ -102,6 +119,9 @@ def create_environment(route: str, system_ros: Path | None) -> None:
     searched = {"PATH": VENV / "bin"}
     if route == ROS_WHEELS:
         searched |= {"AMENT_PREFIX_PATH": VENV, "CMAKE_PREFIX_PATH": VENV}
+    if route == SYSTEM_ROS:
+        # The system's `ros2 launch` runs on the system's Python, and imports our launch files.
+        searched["PYTHONPATH"] = next(VENV.glob("lib/python*/site-packages"))
     for name, folder in searched.items():
         lines.append(f'export {name}={shlex.quote(str(folder))}"${{{name}:+:${name}}}"')
     lines.append('export ROS_AUTOMATIC_DISCOVERY_RANGE="${_range:-LOCALHOST}"; unset _range')
@@ -183,6 +203,8 @@ def set_up() -> None:
             ROOT / "install" / "share" / "tf2_msgs",
             build_missing_interfaces,
         )
+    if system_ros and not (system_ros / "share" / "ackermann_msgs").is_dir():
+        print("The bridge and its tests need: sudo apt-get install ros-jazzy-ackermann-msgs")
     if route == NO_ROS:
         print(
             "ROS 2 was left out: its wheels exist for x86-64 Linux and Python 3.10 to 3.13 only.\n"
@@ -203,6 +225,9 @@ def set_up() -> None:
 def main() -> None:
     if sys.version_info < (3, 10):  # noqa: UP036  (this script runs before anything is installed)
         sys.exit("Python 3.10 or later is needed.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--for-tests", action="store_true", help="also what only tests need")
+    for_tests = parser.parse_args().for_tests
     # The lock is on the checkout's folder, because set-up may delete any file that it made.
     checkout = os.open(ROOT, os.O_RDONLY)
     try:
@@ -211,6 +236,8 @@ def main() -> None:
         print("Waiting for another set-up of this checkout ...", flush=True)
         fcntl.flock(checkout, fcntl.LOCK_EX)
     set_up()
+    if for_tests:
+        install_test_tools()
 
 
 if __name__ == "__main__":

@@ -6,12 +6,21 @@
   <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ackermann_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>intersection_core</exec_depend>
   <exec_depend>intersection_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <!-- acados has no rosdep key: pip install comma-deps-acados, or build upstream's. -->
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <!-- acados, with its CasADi, has no rosdep key: pip install comma-deps-acados, or build upstream's. -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -60,3 +60,8 @@ def test_a_bad_file_is_refused_before_anything_starts(tmp_path, old, new, messag
 def test_bad_vehicle_names_are_refused(vehicles, message):
     with pytest.raises(InputError, match=message):
         fleet(None, vehicles)
+
+
+def test_a_bridge_for_a_vehicle_that_the_file_lacks_is_refused():
+    with pytest.raises(InputError, match="vehicle car_9 is not one of car_1, car_2, car_3"):
+        fleet(SMALL_CARS, ["car_9"], bridges=True)

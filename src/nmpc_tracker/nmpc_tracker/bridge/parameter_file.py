@@ -51,6 +51,8 @@ class ParameterFile:
         """With the path checked too."""
         settings = self.settings(BridgeSettings, "bridge", vehicle)
         with self._naming(""):
+            if self.vehicles and vehicle not in self.vehicles:
+                raise InputError(f"vehicle {vehicle} is not one of {', '.join(self.vehicles)}")
             settings.trip(vehicle)
         return settings
 

@@ -28,9 +28,10 @@ class ProgressMeter:
 
     def measure(self, state: VehicleState) -> PathFix:
         elapsed = state.time - self._time
-        progress = self._progress
         if elapsed > 1.5 * CONTROL_LIFETIME:
             progress = self._search(state, elapsed)
+        else:
+            progress = self._progress + state.speed * elapsed
         for _ in range(6):
             x, y, yaw = self._trip.path.pose(progress)
             cos, sin = math.cos(yaw), math.sin(yaw)

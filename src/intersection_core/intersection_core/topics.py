@@ -6,6 +6,8 @@ import zlib
 VEHICLES = "/vehicles"
 PLAN = "/plan"
 CLOCK = "/clock"
+DIAGNOSTICS = "/diagnostics"
+PAUSE = "/simulator/pause"
 EMERGENCY_STOP = "/emergency_stop"
 
 PATH = "path"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -51,17 +52,17 @@ class VehicleSpec:
                 f"plus rear_overhang {self.rear_overhang:g}"
             )
 
-    @property
+    @cached_property
     def front(self) -> float:
         """From the rear axle to the front bumper."""
         return self.length - self.rear_overhang
 
-    @property
+    @cached_property
     def allowance(self) -> float:
         """How far measured progress may be from the truth."""
         return NOISE_SIGMAS * self.position_noise
 
-    @property
+    @cached_property
     def slack(self) -> float:
         """How far short of its clearance a waiting vehicle may seem to the planner.
 
@@ -69,7 +70,7 @@ class VehicleSpec:
         """
         return STOP_TOLERANCE + 2.0 * self.allowance
 
-    @property
+    @cached_property
     def rest_speed(self) -> float:
         """The measured speed up to which the vehicle counts as standing."""
         return _CREEP + NOISE_SIGMAS * self.speed_noise

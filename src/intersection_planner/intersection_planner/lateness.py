@@ -7,13 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.plan import Plan
 from intersection_core.speed_limits import planned_stopping_distance
 from intersection_planner.record import Record
 
 _PATIENCE = 1.0  # seconds, on top of the round trip
-_SILENCE = round(2.0 / CONTROL_PERIOD)
 _BEHIND = 0.1  # in vehicle lengths
 _SLOW = 0.7  # of the speed limit
 
@@ -45,7 +43,7 @@ class Lateness:
 
     def _pace(self, k: int, record: Record, time: float, hindered: bool, late: bool) -> float:
         spec, speeds = record.trip.spec, self._unhindered[k]
-        if record.astray or record.silent_steps > _SILENCE:
+        if record.astray or record.silent:
             return 0.0
         if self.paces[k] == 0 and record.speed <= spec.rest_speed:
             return 0.0

@@ -16,6 +16,7 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
+from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -60,6 +61,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         # Simulated time stands still until every tracker has its first clearance.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(CONTROL_PERIOD, self._step_if_idle, clock=steady)
+        publish_diagnostics(self, self._health)
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
         self._coordinator.add_trip(trip)
@@ -111,6 +113,26 @@ class PlannerNode(Node):  # type: ignore[misc]
             self.get_logger().info(
                 f"Waiting for {waiting}", throttle_duration_sec=10.0, skip_first=True
             )
+
+    def _health(self) -> Health:
+        coordinator = self._coordinator
+        astray = [name for name, record in coordinator.records.items() if record.astray]
+        silent = [name for name, record in coordinator.records.items() if record.silent]
+        findings = (
+            (ERROR, str(coordinator.error or "")),
+            (ERROR, astray and f"Astray: {', '.join(astray)}"),
+            (WARN, coordinator.halted and "Emergency stop"),
+            (WARN, coordinator.waiting_for() and f"Waiting for {coordinator.waiting_for()}"),
+            (WARN, silent and f"Silent: {', '.join(silent)}"),
+            (OK, "Coordinating"),
+        )
+        level, message = next(finding for finding in findings if finding[1])
+        values: dict[str, object] = {
+            "vehicles": len(coordinator.records),
+            "epoch": coordinator.epoch,
+            "revision": coordinator.plan.revision if coordinator.plan else 0,
+        }
+        return Health(level, str(message), "planner", values)
 
     def _publish_plan(self) -> None:
         coordinator = self._coordinator

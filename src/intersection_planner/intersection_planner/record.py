@@ -14,6 +14,7 @@ from intersection_planner.planning import unstoppable_to
 _LOOK_AHEAD = 1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
 _LONGEST_ROUND_TRIP = 2.0  # seconds that a grant will cover
 _ROUND_TRIP_MEMORY = 0.98
+_SILENCE = round(2.0 / CONTROL_PERIOD)
 
 
 class Record:
@@ -41,6 +42,10 @@ class Record:
     @property
     def left(self) -> bool:
         return self.progress == math.inf
+
+    @property
+    def silent(self) -> bool:
+        return self.silent_steps > _SILENCE and not self.left
 
     @property
     def start(self) -> float:

@@ -2,11 +2,17 @@
 
 import ctypes
 import os
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
+import numpy as np
+
+from intersection_core.arrays import Floats
 from intersection_core.errors import IntersectionError
 
 
@@ -30,3 +36,25 @@ def _load() -> tuple[ModuleType, Path]:
 
 
 template, ROOT = _load()
+
+
+def bound_setter(solver: Any, field: str, values: Floats) -> Callable[[], object]:
+    """A call that copies `values` into the first stage's bound.
+
+    acados's Python wrapper takes ten times as long as the C function. That function's arguments
+    differ between releases, so only the wheel's is called directly.
+    """
+    if template.__name__ == "acados_template":
+        return partial(solver.constraints_set, 0, field, values)
+    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_in))
+    function = solver.shared_lib["ocp_nlp_constraints_model_set"]
+    return partial(function, *handles, 0, field.encode(), ctypes.c_void_p(values.ctypes.data))
+
+
+def result_getter(solver: Any, stage: int, field: str, values: Floats) -> Callable[[], object]:
+    """A call that copies one stage of the solution into `values`."""
+    if template.__name__ == "acados_template":
+        return lambda: np.copyto(values, solver.get(stage, field))
+    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
+    function = solver.shared_lib["ocp_nlp_out_get"]
+    return partial(function, *handles, stage, field.encode(), ctypes.c_void_p(values.ctypes.data))

@@ -5,12 +5,13 @@ import ctypes
 import io
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.vehicle import VehicleSpec
-from nmpc_tracker.acados_install import template
+from nmpc_tracker.acados_install import bound_setter, result_getter, template
 from nmpc_tracker.acados_problem import PARAMETERS, build_problem
 from nmpc_tracker.problem import HORIZON
 from nmpc_tracker.solver_cache import compiled_solver
@@ -31,31 +32,48 @@ class AcadosSolver:
         self._set_limits(spec)
         self._parameters = np.zeros((HORIZON + 1, PARAMETERS))
         self._parameters[:, 5:] = spec.wheelbase, spec.max_lateral_accel
-        # The generated C function, called directly, costs a fraction of acados's Python wrapper.
-        self._update = self._solver.shared_lib[f"{name}_acados_update_params"]
-        self._update.argtypes = [ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p, ctypes.c_int]
-        self._stages = [(k, row.ctypes.data) for k, row in enumerate(self._parameters)]
+        self._start, self._input = np.zeros(7), np.zeros(2)
+        self._states = np.zeros((HORIZON + 1, 7))
+        # Calls are bound to these buffers once, so that a step costs Python almost nothing.
+        solver, capsule = self._solver, ctypes.c_void_p(self._solver.capsule)
+        update = solver.shared_lib[f"{name}_acados_update_params"]
+        self._setters = [
+            *(
+                partial(update, capsule, stage, ctypes.c_void_p(row.ctypes.data), PARAMETERS)
+                for stage, row in enumerate(self._parameters)
+            ),
+            *(bound_setter(solver, field, self._start) for field in ("lbx", "ubx")),
+        ]
+        self._iterate = partial(solver.shared_lib[f"{name}_acados_solve"], capsule)
+        self._get_input = result_getter(solver, 0, "u", self._input)
+        self._getters = [result_getter(solver, k, "x", row) for k, row in enumerate(self._states)]
         self._warm = False
 
+    @property
+    def own_time(self) -> float:
+        """Seconds of the last solve, by acados's own clock."""
+        return float(np.ravel(self._solver.get_stats("time_tot"))[0])
+
     def solve(self, start: Sequence[float], reference: Floats) -> tuple[float, float] | None:
-        solver, initial = self._solver, np.array(start)
-        self._parameters[:, :5] = reference
-        for stage, address in self._stages:
-            self._update(solver.capsule, stage, address, PARAMETERS)
+        self._start[:], self._parameters[:, :5] = start, reference
         if not self._warm:
             # After a NaN, only clearing the QP solver's memory too brings acados back.
-            solver.reset(1)
-            for stage, state in enumerate(reference):
-                solver.set(stage, "x", np.append(state, (0.0, 0.0)))
-        solver.constraints_set(0, "lbx", initial)
-        solver.constraints_set(0, "ubx", initial)
-        status = solver.solve()
-        accel, steer_rate = solver.get(0, "u").tolist()
+            self._solver.reset(1)
+            self._states[:, :5], self._states[:, 5:] = reference, 0.0
+            for stage, state in enumerate(self._states):
+                self._solver.set(stage, "x", state)
+        for setter in self._setters:
+            setter()
+        status = self._iterate()
+        self._get_input()
+        accel, steer_rate = self._input.tolist()
         self._warm = status == 0 and math.isfinite(accel + steer_rate)
         return (accel, steer_rate) if self._warm else None
 
     def prediction(self) -> Floats:
-        return np.array([self._solver.get(stage, "x")[:5] for stage in range(HORIZON + 1)])
+        for getter in self._getters:
+            getter()
+        return self._states[:, :5].copy()
 
     def reset(self) -> None:
         self._warm = False

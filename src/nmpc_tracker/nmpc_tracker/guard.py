@@ -11,6 +11,8 @@ from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_S
 from intersection_core.speed_limits import top_speed
 from intersection_core.vehicle import VehicleSpec
 
+_RESERVE = 0.005  # metres, for what the arithmetic below leaves out: rounding, and the last crawl
+
 
 def within_limits(
     spec: VehicleSpec,
@@ -43,6 +45,7 @@ def within_room(
 ) -> float:
     """The highest acceleration up to `accel` after which full braking stops within `room`."""
     speed += NOISE_SIGMAS * spec.speed_noise
+    room -= _RESERVE
     if _worst_distance(spec, speed, accel, previous_accel) <= room:
         return accel
     safe, unsafe = -spec.max_decel, accel

@@ -11,9 +11,10 @@ from rclpy.utilities import remove_ros_args
 from intersection_core import topics
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.errors import InputError
-from intersection_core.messages import Phase, VehicleState
+from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
+from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -38,12 +39,15 @@ class TrackerNode(Node):  # type: ignore[misc]
         self._tracker: Tracker | None = None
         self._plan: Plan | None = None
         self._answered = -math.inf
+        self._status: TrackerStatus | None = None
+        self._refusal = ""
         self._controls = self.create_publisher(msg.ControlInput, topics.CONTROL, qos.STREAM)
         self._statuses = self.create_publisher(msg.TrackerStatus, topics.STATUS, qos.STREAM)
         Roster(self, self._on_trip, only=own)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_subscription(msg.Clearance, topics.CLEARANCE, self._on_clearance, qos.NEWEST)
         self.create_subscription(msg.VehicleState, topics.STATE, self._on_state, qos.NEWEST)
+        publish_diagnostics(self, self._health)
 
     def _on_trip(self, _namespace: str, trip: Trip) -> None:
         self._tracker = Tracker(trip, self._settings)
@@ -74,15 +78,37 @@ class TrackerNode(Node):  # type: ignore[misc]
         control, status = self._tracker.step(state, stale=bool(problem))
         self._controls.publish(convert.control_to_message(control))
         self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
+        self._status = status
         if status.phase == Phase.BAD_STATE:
             reason = problem or "it is older than the one before"
-            self.get_logger().error(
-                f"Refused a state, as {reason}; stopping", throttle_duration_sec=2.0
-            )
+            self._refusal = f"Refused a state, as {reason}; stopping"
+            self.get_logger().error(self._refusal, throttle_duration_sec=2.0)
             return
         self._answered = state.time
         if status.phase in _WARNINGS:
             self.get_logger().warning(_WARNINGS[status.phase], throttle_duration_sec=2.0)
+
+    def _health(self) -> Health:
+        status = self._status
+        if self._tracker is None or status is None:
+            return Health(WARN, "Waiting for the vehicle's info, path and state", "", {})
+        silence = self.get_clock().now().nanoseconds / 1e9 - status.time
+        if status.phase == Phase.BAD_STATE:
+            level, message = ERROR, self._refusal
+        elif silence > 2 * CONTROL_LIFETIME:
+            level, message = ERROR, f"No state for {silence:.1f} s"
+        elif status.phase in _WARNINGS:
+            level, message = ERROR, _WARNINGS[status.phase]
+        elif status.halted or status.phase == Phase.WAITING:
+            level, message = (
+                WARN,
+                "Halted" if status.halted else "Waiting for a plan or a clearance",
+            )
+        else:
+            level, message = OK, status.phase.name.capitalize()
+        names = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
+        values: dict[str, object] = {name: round(getattr(status, name), 5) for name in names}
+        return Health(level, message, self._tracker.trip.id, values)
 
     def _mistimed(self, state: VehicleState) -> str:
         age = self.get_clock().now().nanoseconds / 1e9 - state.time

@@ -1,20 +1,21 @@
 """The states that the NMPC tracks: the plan's speeds, within the curves and the clearance."""
 
-from bisect import bisect_left
+import math
+from itertools import pairwise
 
 import numpy as np
 
 from intersection_core import contract
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.speed_limits import stoppable_speed
+from intersection_core.speed_limits import planned_stopping_distance, stoppable_speed
 from intersection_core.trip import Trip
 from nmpc_tracker.problem import HORIZON
 
 _CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
 _NEAR_ENOUGH = contract.STOP_TOLERANCE / 4
 _STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
-_STOP_SAMPLES = np.linspace(0.0, 1.0, 12)
+_STOP_SAMPLES = 12
 
 
 class Reference:
@@ -22,15 +23,20 @@ class Reference:
 
     def __init__(self, trip: Trip) -> None:
         self._trip, path = trip, trip.path
-        self._along, self._limits = path.progress.tolist(), trip.speed_limits.tolist()
-        self._steer = np.arctan(trip.spec.wheelbase * path.curvature)
+        # Evenly spaced copies, so that a lookup is an index.
+        even = np.linspace(0.0, path.length, len(path.progress))
+        self._samples_per_metre = (len(even) - 1) / path.length
+        self._limits = np.interp(even + even[1], path.progress, trip.speed_limits).tolist()
+        steer = np.arctan(trip.spec.wheelbase * path.curvature)
+        self._steer = tuple(np.interp(even, path.progress, steer).tolist())
+        self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
         # Straight on beyond both ends, further than any horizon reaches.
         beyond = 10 * (trip.spec.length + trip.spec.max_speed * _STEPS[-1])
         self._samples = np.concatenate([[-beyond], path.progress, [path.length + beyond]])
         poses = path.poses(self._samples)
         # Complex numbers let one interpolation serve two columns.
         self._position = poses[:, 0] + 1j * poses[:, 1]
-        self._angles = poses[:, 2] + 1j * np.pad(self._steer, 1, mode="edge")
+        self._angles = poses[:, 2] + 1j * np.pad(steer, 1, mode="edge")
         self._plan: tuple[Floats, Floats] | None = None
 
     @property
@@ -44,26 +50,33 @@ class Reference:
         self, time: float, progress: float, speed: float, stop: float
     ) -> tuple[list[float], list[float]]:
         """Progress and speed at each step of the horizon, always able to halt at `stop`."""
-        spec, along, limits = self._trip.spec, self._along, self._limits
-        planned = np.interp(time + _STEPS, *self._plan).tolist() if self._plan else None
-        finished = self._trip.goal - 1e-6
+        if self._plan is None:
+            stop = -math.inf
+        planned = np.interp(time + _STEPS, *self._plan).tolist() if self._plan else _STEPS.tolist()
+        spec, limits, per_metre = self._trip.spec, self._limits, self._samples_per_metre
+        finished, last = self._trip.goal - 1e-6, len(limits) - 1
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
-        last = len(along) - 1
         places, speeds = [progress], [speed]
-        for k in range(HORIZON):
+        # Comparisons stand in for min and max, which would double the time of this hot loop.
+        for due, next_due in pairwise(planned):
             ahead = progress + speed * CONTROL_PERIOD
-            wanted = 0.0
-            if planned and stop - ahead > _NEAR_ENOUGH:
-                wanted = min(
-                    speed + faster,
-                    limits[bisect_left(along, ahead, 0, last)],
-                    stoppable_speed(stop - ahead, braking, contract.REFERENCE_REACTION),
-                )
-                if planned[k + 1] < finished:
-                    pace = (planned[k + 1] - planned[k]) / CONTROL_PERIOD
-                    wanted = min(wanted, pace + _CATCH_UP * (planned[k] - progress))
-            wanted = max(wanted, speed - slower, 0.0)
+            room, wanted = stop - ahead, 0.0
+            if room > _NEAR_ENOUGH:
+                sample = int(ahead * per_metre)
+                wanted = limits[0 if sample < 0 else last if sample > last else sample]
+                if wanted > speed + faster:
+                    wanted = speed + faster
+                if next_due < finished:
+                    pace = (next_due - due) / CONTROL_PERIOD + _CATCH_UP * (due - progress)
+                    if wanted > pace:
+                        wanted = pace if pace > 0 else 0.0
+                if room < self._longest_stop:
+                    stoppable = stoppable_speed(room, braking, contract.REFERENCE_REACTION)
+                    if wanted > stoppable:
+                        wanted = stoppable
+            if wanted < speed - slower:
+                wanted = speed - slower
             progress += (speed + wanted) * (CONTROL_PERIOD / 2)
             speed = wanted
             places.append(progress)
@@ -82,7 +95,7 @@ class Reference:
 
     def stop_steering(self, progress: float, distance: float) -> tuple[tuple[float, ...], float]:
         """Steering angles that keep to the path over `distance`, and their spacing."""
-        angles = np.interp(
-            progress + distance * _STOP_SAMPLES, self._trip.path.progress, self._steer
-        )
-        return tuple(angles.tolist()), distance / (len(_STOP_SAMPLES) - 1)
+        first = min(max(round(progress * self._samples_per_metre), 0), len(self._steer) - 1)
+        stride = int(distance * self._samples_per_metre / _STOP_SAMPLES) + 1
+        angles = self._steer[first : first + _STOP_SAMPLES * stride + 1 : stride]
+        return angles, stride / self._samples_per_metre

@@ -147,10 +147,11 @@ class Tracker:
     def _remember_control(self, state: VehicleState) -> None:
         spec, elapsed = self.trip.spec, state.time - self._control.time
         in_force = elapsed < contract.CONTROL_LIFETIME + contract.CONTROL_PERIOD / 2
-        self._previous = self._control[1:3] if in_force else (0.0, 0.0)
+        before, self._previous = self._previous, self._control[1:3] if in_force else (0.0, 0.0)
         if spec.actuator_lag:
-            kept = math.exp(-elapsed / spec.actuator_lag)
-            self._lagging_accel = kept * self._lagging_accel + (1 - kept) * self._previous[0]
+            # An upper bound: if the last command was lost, the one before it acted instead.
+            acted, kept = max(before[0], self._previous[0]), math.exp(-elapsed / spec.actuator_lag)
+            self._lagging_accel = kept * self._lagging_accel + (1 - kept) * acted
             if state.speed <= 0:
                 self._lagging_accel = max(self._lagging_accel, 0.0)
 

@@ -1,6 +1,7 @@
 """Judge a run by true states alone: bodies touching, limits and arrival.
 
-It shares no geometry with the planner. Bodies are compared with Shapely at every substep.
+It shares no geometry with the planner. Shapely compares bodies after every step, and ever more
+finely within it if they are near enough to have touched.
 """
 
 import math
@@ -10,13 +11,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from intersection_core.arrays import Floats
+from intersection_core.arrays import Floats, Ints
 from intersection_core.bicycle import lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.progress import PathFix
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
-from scenario_sim.world import Motion
+from scenario_sim.world import SUBSTEPS, Motion
 
 _LIMITS = (
     "max_speed",
@@ -27,6 +28,12 @@ _LIMITS = (
     "max_steer_rate",
 )
 _ROUNDING = 1e-6
+_GRAZE_SAMPLES = 25  # to a substep: about a centimetre at city speed
+
+
+def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
+    bodies = (shapely.polygons(corners[:, side]) for side in (first, second))
+    return np.asarray(shapely.distance(*bodies).min(axis=0))
 
 
 class Judge:
@@ -63,18 +70,26 @@ class Judge:
     def _check_bodies(self, motion: Motion) -> None:
         first, second = self._pairs
         corners = place(self._outlines, motion.states[:, :, :3])
-        centres = corners.mean(axis=2)
-        apart = np.linalg.norm(centres[:, first] - centres[:, second], axis=-1).min(axis=0)
+        # No point of a body is further than this from where the step leaves it.
+        travel = np.hypot(*(corners - corners[-1]).T).max(axis=(0, 2))
+        centres = corners[-1].mean(axis=1)
+        apart = np.hypot(*(centres[first] - centres[second]).T)
+        closing = travel[first] + travel[second]
         # Only a pair that could set a new least gap for one of its vehicles needs a close look.
-        at_least = apart - self._radii[first] - self._radii[second]
+        at_least = apart - self._radii[first] - self._radii[second] - closing
         near = at_least <= np.maximum(self.least_gap[first], self.least_gap[second])
-        moved = (motion.states[0] != motion.states[-1]).any(axis=1) | (motion.time == 0)
-        near &= motion.on_road[first] & motion.on_road[second] & (moved[first] | moved[second])
+        near &= motion.on_road[first] & motion.on_road[second] & (closing + (motion.time == 0) > 0)
         if not near.any():
             return
         first, second = first[near], second[near]
-        bodies = shapely.polygons(corners)
-        gaps: Floats = shapely.distance(bodies[:, first], bodies[:, second]).min(axis=0)
+        bodies = shapely.polygons(corners[-1])
+        gaps: Floats = shapely.distance(bodies[first], bodies[second])
+        if len(close := np.flatnonzero(gaps <= closing[near])):
+            gaps[close] = _least_gaps(corners, first[close], second[close])
+        if len(close := np.flatnonzero((gaps > 0) & (gaps <= closing[near] / SUBSTEPS))):
+            shares = np.linspace(0, 1, _GRAZE_SAMPLES)[:, None, None, None, None]
+            between = np.concatenate(corners[:-1] + shares * np.diff(corners, axis=0))
+            gaps[close] = _least_gaps(between, first[close], second[close])
         np.minimum.at(self.least_gap, first, gaps)
         np.minimum.at(self.least_gap, second, gaps)
         for i, j in zip(first[gaps <= 0].tolist(), second[gaps <= 0].tolist(), strict=True):

@@ -51,16 +51,21 @@ def write_run_folder(folder: Path, run: Run, summary: Summary) -> None:
         "plan.json": json.dumps(_plan_data(run.plans[0]) if run.plans else None) + "\n",
         "summary.json": json.dumps(summary, indent=2) + "\n",
     }
+    write_files(folder, files)
+
+
+def write_files(folder: Path, files: dict[str, str]) -> None:
+    """None is replaced until all are written. The last one vouches for the others."""
     try:
         for name, text in files.items():
             (folder / f".{name}.part").write_text(text, encoding="utf-8")
-        (folder / "summary.json").unlink(missing_ok=True)
+        (folder / list(files)[-1]).unlink(missing_ok=True)
         for name in files:
             (folder / f".{name}.part").replace(folder / name)
     except OSError as error:
         for name in files:
             (folder / f".{name}.part").unlink(missing_ok=True)
-        raise InputError(f"cannot write the run to {folder}: {error.strerror}") from None
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

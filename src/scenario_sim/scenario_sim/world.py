@@ -14,6 +14,7 @@ from scenario_sim.scenario import Scenario
 
 SUBSTEPS = 5
 _SUBSTEP = CONTROL_PERIOD / SUBSTEPS
+_INSTANTS = _SUBSTEP * np.arange(SUBSTEPS + 1)[:, None]
 _SLOWING_TIME = 0.5  # seconds in which a slow vehicle settles at its speed
 
 
@@ -94,11 +95,8 @@ class World:
 
     def step(self) -> Motion:
         commands, inputs = self._inputs()
-        states = [self.states]
-        for _ in range(SUBSTEPS):
-            states.append(self._integrate(states[-1], inputs))
-        motion = Motion(self.time, self.on_road.copy(), np.array(states), commands)
-        self.states = np.where(self.on_road[:, None], states[-1], self.states)
+        motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs), commands)
+        self.states = np.where(self.on_road[:, None], motion.states[-1], self.states)
         self._last_step = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
         self._travelled += self._last_step
         self._steps += 1
@@ -142,21 +140,24 @@ class World:
         wanted = np.interp(sample, np.arange(len(control.stop_steer)), control.stop_steer)
         return float((wanted - steer) / CONTROL_PERIOD)
 
-    def _integrate(self, states: Floats, inputs: Floats) -> Floats:
-        spec = self._spec
+    def _integrate(self, inputs: Floats) -> Floats:
+        """RK4 on every substep at once, each from the origin; the pieces are then chained."""
+        spec, (x, y, yaw, speed, steer) = self._spec, self.states.T
         lag = np.maximum(spec["actuator_lag"], 1e-9)
-        gap, kept = self._accel - inputs[:, 0], np.exp(-_SUBSTEP / lag)
-        accel = inputs[:, 0] + gap * (1 - kept) * lag / _SUBSTEP
-        self._accel = inputs[:, 0] + gap * kept
+        gap, kept = self._accel - inputs[:, 0], np.exp(-_INSTANTS / lag)
+        speeds = speed + inputs[:, 0] * _INSTANTS + gap * lag * (1 - kept)
+        self._accel = inputs[:, 0] + gap * kept[-1]
         # Brakes hold a vehicle and never reverse it, and the steering has end stops.
-        accel = np.maximum(accel, -states[:, 3] / _SUBSTEP)
-        steer = np.clip(
-            states[:, 4] + inputs[:, 1] * _SUBSTEP, -spec["max_steer"], spec["max_steer"]
+        speeds -= np.minimum(np.minimum.accumulate(speeds), 0.0)
+        steers = np.clip(steer + inputs[:, 1] * _INSTANTS, -spec["max_steer"], spec["max_steer"])
+        control = (speeds[1:] - speeds[:-1]) / _SUBSTEP, (steers[1:] - steers[:-1]) / _SUBSTEP
+        origin = (0.0, 0.0, 0.0, speeds[:-1], steers[:-1])
+        ahead, aside, turn, *_ = rk4_step(origin, control, spec["wheelbase"], _SUBSTEP, np)
+        yaws = np.vstack([yaw, turn]).cumsum(axis=0)
+        places = np.vstack([x + 1j * y, (ahead + 1j * aside) * np.exp(1j * yaws[:-1])]).cumsum(
+            axis=0
         )
-        control = accel, (steer - states[:, 4]) / _SUBSTEP
-        following = np.array(rk4_step(list(states.T), control, spec["wheelbase"], _SUBSTEP, np)).T
-        following[following[:, 3] < 1e-12, 3] = 0.0
-        return following
+        return np.stack([places.real, places.imag, yaws, speeds, steers], axis=-1)
 
     def _measure(self) -> dict[str, VehicleState]:
         noise = self._scenario.noise

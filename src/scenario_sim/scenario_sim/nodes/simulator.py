@@ -7,9 +7,11 @@ from pathlib import Path
 
 from intersection_msgs import msg
 from nav_msgs.msg import Path as PathMessage
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import SetBool
 
 from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
@@ -35,6 +37,7 @@ class SimulatorSettings:
     out: str = setting("", "The run folder to write; none if empty.")
     overwrite: bool = setting(False, "Replace a run that is already in the folder.")
     lockstep: bool = setting(False, "Step as soon as every control is in, not in real time.")
+    listeners: int = setting(0, "Publish no state until this many recorder nodes listen.")
 
 
 class SimulatorNode(Node):  # type: ignore[misc]
@@ -47,16 +50,21 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._display: ProgressDisplay | None = None
         self._began = self._sent_at = time.monotonic()
         self._steps = self._late_steps = 0
-        self._reported = False
+        self._reported = self._paused = self._heard = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
         self._vehicles = self.create_publisher(msg.VehicleInfo, topics.VEHICLES, qos.ROSTER)
         self._states = {trip.id: self._announce(trip) for trip in self._run.scenario.trips}
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
+        self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
 
     def destroy_node(self) -> None:
         if self._steps and not self._reported:
             self._report()
+        if self._settings.listeners:
+            for publisher in (self._clock_topic, *self._states.values()):
+                if not publisher.wait_for_all_acked(Duration(seconds=2)):
+                    break
         super().destroy_node()
 
     def _announce(self, trip: Trip) -> Publisher:
@@ -76,7 +84,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._run.world.receive_control(vehicle, convert.control_from_message(message))
         hurry = self._settings.lockstep and self._steps and not self._run.world.unanswered()
         # When all stand, a node may be restarting: give it as long as it would have in real time.
-        if hurry and self._run.idle_time < _IDLE:
+        if hurry and not self._paused and self._run.idle_time < _IDLE:
             self._step()
 
     def _on_status(self, vehicle: str, message: msg.TrackerStatus) -> None:
@@ -91,7 +99,26 @@ class SimulatorNode(Node):  # type: ignore[misc]
                 message.error
             )
 
+    def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._paused = request.data
+        response.success = True
+        response.message = f"{'paused' if request.data else 'running'} at {self._run.world.time} s"
+        return response
+
+    def _recorders_listen(self) -> bool:
+        for publisher in (self._clock_topic, *self._states.values()):
+            known = self.get_subscriptions_info_by_topic(publisher.topic_name)
+            recorders = sum(endpoint.node_name == "recorder" for endpoint in known)
+            if recorders < self._settings.listeners or publisher.get_subscription_count() < len(
+                known
+            ):
+                return False
+        return True
+
     def _on_timer(self) -> None:
+        self._heard = self._heard or not self._settings.listeners or self._recorders_listen()
+        if self._paused or not self._heard:
+            return
         waiting = self._run.world.unanswered() if self._steps else self._run.unready()
         if not waiting or (self._steps and not self._settings.lockstep):
             self._late_steps += bool(waiting)

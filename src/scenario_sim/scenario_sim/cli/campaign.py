@@ -1,0 +1,76 @@
+"""`intersection campaign`."""
+
+import argparse
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
+
+from intersection_core.settings import check_range
+
+if TYPE_CHECKING:
+    from scenario_sim.campaign import Trial
+
+
+def add_parser(commands: Any) -> None:
+    about = "Drive many random junctions with random faults, and save each failure as a scenario."
+    parser = commands.add_parser("campaign", help=about, description=about)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    parser.add_argument("--runs", type=int, default=100, metavar="N", help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the first run")
+    parser.add_argument(
+        "--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="default: one a core"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from scenario_sim.campaign import faulty_junction, run_trials
+    from scenario_sim.run_folder import claim_folder, write_files
+    from scenario_sim.scenario import scenario_text
+
+    check_range("--runs", arguments.runs, 1, 1e6)
+    check_range("--seed", arguments.seed, 0, 1e18)
+    check_range("--jobs", arguments.jobs, 1, 1024)
+    claim_folder(arguments.out, overwrite=False)
+    seeds = range(arguments.seed, arguments.seed + arguments.runs)
+    trials: list[Trial] = []
+    try:
+        with tqdm(total=len(seeds), unit=" runs", disable=None) as bar:
+            for trial in run_trials(seeds, min(arguments.jobs, len(seeds))):
+                trials.append(trial)
+                bar.update()
+                if not trial.ok:
+                    name = f"campaign_{trial.seed}.yaml"
+                    write_files(arguments.out, {name: scenario_text(faulty_junction(trial.seed))})
+                    bar.write(f"FAILED: intersection run {arguments.out / name} --out DIR")
+    finally:
+        totals = _totals(trials)
+        write_files(arguments.out, {"campaign.json": json.dumps(totals, indent=2) + "\n"})
+    for name, value in totals.items():
+        print(f"{name.replace('_', ' ')}: {len(value) if name == 'failures' else value}")
+    return 1 if totals["failures"] else 0
+
+
+def _totals(trials: "list[Trial]") -> dict[str, Any]:
+    summaries = [trial.summary for trial in trials if trial.summary]
+    vehicles = [vehicle for summary in summaries for vehicle in summary["vehicles"].values()]
+    return {
+        "runs": len(trials),
+        "vehicles": len(vehicles),
+        "driven_s": round(sum(summary["duration_s"] for summary in summaries)),
+        **{
+            f"runs_with_{key}": sum(bool(summary[key]) for summary in summaries)
+            for key in ("collisions", "broken_limits")
+        },
+        "vehicles_short_of_goal": sum(not vehicle["arrived"] for vehicle in vehicles),
+        "least_gap_m": min((summary["least_gap_m"] for summary in summaries), default=None),
+        "max_tracking_error_m": max((v["max_tracking_error_m"] for v in vehicles), default=None),
+        **{
+            key: sum(v[key] for v in vehicles)
+            for key in ("solves", "failed_solves", "guarded_steps")
+        },
+        "failures": [trial._asdict() for trial in trials if not trial.ok],
+    }

@@ -1,0 +1,56 @@
+import math
+
+import numpy as np
+import pytest
+
+from intersection_core import Clearance, Control, InputError, Trip, VehicleSpec, VehicleState
+from intersection_planner import plan_trips
+from tests.builders import three_cars
+from tests.graph_tools import require_ros
+
+
+@pytest.fixture
+def convert():
+    require_ros()
+    from intersection_core.ros import convert
+
+    return convert
+
+
+def over_the_wire(message):
+    from rclpy.serialization import deserialize_message, serialize_message
+
+    return deserialize_message(serialize_message(message), type(message))
+
+
+def test_per_step_messages_survive_the_wire(convert):
+    state = VehicleState(12.3, 1.0, -2.0, 3.0, 4.0, -0.5, True)
+    control = Control(12.3, -1.5, 0.25, (0.1, 0.2), 0.5)
+    clearance = Clearance(12.3, 2**62, 7, 2**32 - 1, -math.inf, math.inf, 0.3, True)
+    assert convert.state_from_message(over_the_wire(convert.state_to_message(state))) == state
+    assert (
+        convert.control_from_message(over_the_wire(convert.control_to_message(control))) == control
+    )
+    wired = over_the_wire(convert.clearance_to_message(clearance))
+    assert convert.clearance_from_message(wired) == clearance
+
+
+def test_a_trip_read_from_nav_msgs_is_the_same_curve(convert):
+    spec = VehicleSpec(length=6, wheelbase=3.5, position_noise=0.02)
+    trip = Trip("van 1", [(0, 0), (30, 0), (50, 9)], spec, start=2.0, goal=44.0, leaves=True)
+    info = over_the_wire(convert.trip_to_info(trip, "van"))
+    path = over_the_wire(convert.path_to_message(trip.points))
+    read = convert.trip_from_messages(info, path)
+    assert read.checksum == trip.checksum
+    np.testing.assert_array_equal(read.path.points, trip.path.points)
+    path.header.frame_id = "odom"
+    with pytest.raises(InputError, match=r"van 1.*odom"):
+        convert.trip_from_messages(info, path)
+
+
+def test_a_plan_survives_the_wire(convert):
+    plan = plan_trips(three_cars().trips).plan
+    read = convert.plan_from_message(over_the_wire(convert.plan_to_message(plan)))
+    assert (read.vehicles, read.passing_order) == (plan.vehicles, plan.passing_order)
+    np.testing.assert_array_equal(read.progress, plan.progress)
+    np.testing.assert_array_equal(read.alpha, plan.alpha)

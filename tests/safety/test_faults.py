@@ -1,0 +1,166 @@
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from intersection_planner import Coordinator
+from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.scenario import Fault, Noise, load_scenario
+from scenario_sim.summary import summarise
+from tests.builders import assert_clean, drive, junction, three_cars
+
+
+def queues(**sections):
+    return junction(
+        *(("e1", "east", 50), ("e2", "east_left", 42), ("n1", "north", 48)),
+        *(("n2", "north", 40), ("w1", "west", 44), ("w2", "west", 36)),
+        **sections,
+    )
+
+
+def stall(vehicle, at, **more):
+    return {"kind": "stall", "vehicle": vehicle, "at": at, **more}
+
+
+@pytest.mark.parametrize("timing", ["earliest", "relative"])
+@pytest.mark.parametrize("at", [0.0, 1.2])
+@pytest.mark.parametrize("stalled", ["e1", "n1", "w1"])
+def test_only_those_behind_a_vehicle_that_stalls_outside_the_junction_stay(stalled, at, timing):
+    summary = drive(queues(faults=[stall(stalled, at)], planner={"timing": timing}))
+    assert summary["short_of_goal"] == [stalled, stalled[0] + "2"]
+    assert (summary["collisions"], summary["broken_limits"]) == ([], [])
+
+
+def test_a_vehicle_that_stalls_with_a_grant_into_the_junction_hands_it_back():
+    loop = ClosedLoop(
+        junction(
+            ("fast", "east", 10, {"speed": 13.0}),
+            ("other", "north", 0),
+            speed=13.0,
+            faults=[stall("fast", 2.0)],
+        )
+    )
+    statuses = loop.finish().statuses["fast"].values()
+    assert max(status.clearance for status in statuses) > 75
+    assert loop.run.world.fixes[0].progress < 62
+    assert summarise(loop.run)["short_of_goal"] == ["fast"]
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.05])
+def test_a_vehicle_that_stalls_while_it_waits_at_its_stop_line_blocks_nobody(noise):
+    cars = ("blocker", "east", 68), ("waiter", "north", 58), ("late", "east", 0, {"max_speed": 3})
+    faults = [stall("blocker", 0.0, duration=8.0), stall("waiter", 7.0)]
+    summary = drive(junction(*cars, faults=faults, noise={"position": noise}))
+    assert (summary["short_of_goal"], summary["collisions"]) == (["waiter"], [])
+
+
+def test_on_the_real_junction_a_stall_holds_only_its_own_queue(anglet_file):
+    scenario = replace(load_scenario(anglet_file), faults=(Fault(kind="stall", vehicle="car_04"),))
+    assert drive(scenario)["short_of_goal"] == ["car_04", "car_05", "car_06"]
+
+
+def test_others_wait_for_a_vehicle_that_stalls_inside_the_junction():
+    summary = drive(queues(faults=[stall("e1", 2.8, duration=40.0)]))
+    assert_clean(summary)
+    assert summary["vehicles"]["e1"]["trip_time_s"] > 42
+
+
+def test_others_do_not_wait_for_a_vehicle_that_is_slower_than_it_declared():
+    cars = ("slow", "east", 20), ("other", "north", 0, {"max_speed": 6})
+    calm = drive(junction(*cars))
+    summary = drive(junction(*cars, faults=[{"kind": "slow", "vehicle": "slow", "speed": 1.0}]))
+    assert_clean(summary)
+    assert summary["vehicles"]["slow"]["trip_time_s"] > 99
+    assert (
+        summary["vehicles"]["other"]["trip_time_s"] <= calm["vehicles"]["other"]["trip_time_s"] + 2
+    )
+
+
+def test_a_silent_vehicle_keeps_its_place_and_stops_at_its_grant():
+    loop = ClosedLoop(
+        queues(faults=[{"kind": "blackout", "vehicle": "e1", "at": 1.0, "duration": 20}])
+    )
+    statuses = loop.finish().statuses["e1"]
+    assert_clean(summarise(loop.run))
+    assert statuses[20.0].clearance == statuses[1.1].clearance
+    assert 0 < statuses[20.0].clearance - statuses[20.0].progress < 0.05
+
+
+def test_a_vehicle_that_strays_stops_and_holds_the_one_that_it_could_touch():
+    swerve = {"kind": "swerve", "vehicle": "stray", "at": 2.0, "duration": 5.0, "steer_rate": 0.2}
+    cars = ("stray", "east", 40), ("oncoming", "west", 0)
+    summary = drive(junction(*cars, faults=[swerve], speed=6.0))
+    assert summary["vehicles"]["stray"]["strayed"]
+    assert summary["vehicles"]["stray"]["max_tracking_error_m"] > 1.0
+    assert summary["short_of_goal"] == ["stray", "oncoming"]
+    assert summary["collisions"] == []
+
+
+def test_noise_never_makes_progress_look_further_than_it_is():
+    loop = ClosedLoop(queues(noise={"position": 0.05, "yaw": 0.002, "speed": 0.02}))
+    names = [trip.id for trip in loop.run.scenario.trips]
+    while not loop.run.finished:
+        loop.step()
+        for name, fix, on_road in zip(
+            names, loop.run.world.fixes, loop.run.world.on_road, strict=True
+        ):
+            record = loop.coordinator.records.get(name)
+            assert not on_road or record.progress <= fix.progress <= record.granted
+    assert_clean(summarise(loop.run))
+    assert loop.run.scenario.noise == Noise(position=0.05, yaw=0.002, speed=0.02)
+
+
+def restart_planner(loop, epoch):
+    loop.coordinator = Coordinator(loop.run.scenario.planner, vehicle_count=6, epoch=epoch)
+    for trip in loop.run.scenario.trips:
+        loop.coordinator.add_trip(trip)
+
+
+@pytest.mark.parametrize("epoch", [2, 0], ids=["later epoch", "clock set back"])
+@pytest.mark.parametrize("at", [1.0, 3.5, 6.0, 9.0])
+def test_a_new_planner_honours_the_grants_of_the_old_one(at, epoch):
+    loop = ClosedLoop(queues(network={"delay": 0.3}))
+    while loop.run.world.time < at:
+        loop.step()
+    restart_planner(loop, epoch)
+    assert_clean(summarise(loop.finish()))
+
+
+def test_an_emergency_stop_halts_all_outlives_the_planner_and_can_be_released():
+    loop = ClosedLoop(queues())
+    for step in range(150):
+        loop.coordinator.halted |= step == 25
+        if step == 60:
+            assert not loop.run.world.states[:, 3].any()
+            stood = loop.run.world.states.copy()
+            restart_planner(loop, 2)
+        loop.step()
+    assert (loop.run.world.states == stood).all()
+    loop.coordinator.halted = False
+    assert_clean(summarise(loop.finish()))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_old_repeated_and_reordered_messages_do_no_harm(seed):
+    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
+    draw, sent = random.Random(seed), []
+
+    def scramble(_vehicle, deliver, reliable=False):
+        sent.append(deliver)
+        if reliable or draw.random() < 0.6:
+            deliver()
+        draw.choice(sent[-draw.choice([50, len(sent)]) :])()
+
+    loop._links.send = scramble
+    assert_clean(summarise(loop.finish()))
+
+
+def test_grants_reach_only_as_far_as_braking_and_latency_need():
+    loop = ClosedLoop(three_cars())
+    for statuses in loop.finish().statuses.values():
+        grants = [status.clearance for status in statuses.values()]
+        assert grants == sorted(grants)
+        braking = 8.0**2 / (2 * 3.0)
+        assert max(s.clearance - s.progress for s in statuses.values()) < braking + 8.0 * 2
+        assert math.isfinite(grants[-1])

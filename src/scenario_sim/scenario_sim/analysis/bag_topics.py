@@ -35,6 +35,7 @@ _WANTED = {
 class VehicleTopics:
     info: Any = None
     path: Floats | None = None
+    path_changed: bool = False
     states: list[VehicleState] = field(default_factory=list)
     controls: list[tuple[float, float, float]] = field(default_factory=list)
     statuses: list[TrackerStatus] = field(default_factory=list)
@@ -76,7 +77,7 @@ def _name(connection: Connection) -> str:
 
 def _types(connections: list[Connection]) -> Typestore:
     """The bag's own definitions where it has them, and else this version's."""
-    definitions = {}
+    definitions: dict[str, Any] = {}
     for file in (Path(__file__).parent / "assets").glob("*.msg"):
         definitions |= get_types_from_msg(file.read_text(encoding="utf-8"), _OURS + file.stem)
     for name, embedded in {c.msgtype: c.msgdef for c in connections}.items():
@@ -103,7 +104,9 @@ def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
         found.unusable[f"{connection.topic}, as it is in frame {frame!r}"] += 1
     elif name == topics.PATH:
         places = [pose.pose.position for pose in message.poses]
-        found.vehicles[namespace].path = np.array([(place.x, place.y) for place in places])
+        log, path = found.vehicles[namespace], np.array([(place.x, place.y) for place in places])
+        log.path_changed |= log.path is not None and not np.array_equal(log.path, path)
+        log.path = path
     elif name == topics.STATE:
         values = (getattr(message, part) for part in VehicleState._fields[1:-1])
         state = VehicleState._make([time, *values, frame])

@@ -101,6 +101,8 @@ def _trip(
     else:
         spec = VehicleSpec()
         doubts.append(f"{vehicle} is not on /vehicles; the default car stands in for it.")
+    if log.path_changed:
+        doubts.append(f"{vehicle} changed its path; all its states are held against the last one.")
     if log.path is None:
         doubts.append(f"{vehicle} has no path in the bag; a line from end to end stands in for it.")
         ends = np.array([states[0][1:3], states[-1][1:3]])

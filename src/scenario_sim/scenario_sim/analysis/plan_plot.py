@@ -21,21 +21,21 @@ _MOST_LABELS = 30
 def plan_picture(scenario: Scenario, plan: Plan, format: str) -> bytes:
     """In a format that Matplotlib writes."""
     figure = Figure(figsize=(15, 9), layout="constrained")
-    layout = [["map", "progress"], ["map", "speed"], ["map", "space"]]
-    axes = figure.subplot_mosaic(layout, width_ratios=(3, 2), height_ratios=(3, 2, 3))
-    _draw_map(axes["map"], scenario, plan)
+    panels = figure.subplot_mosaic("AB;AC;AD", width_ratios=(3, 2), height_ratios=(3, 2, 3))
+    junction, distance, speed, space = (panels[name] for name in "ABCD")
+    _draw_map(junction, scenario, plan)
     for k, trip in enumerate(scenario.trips):
         colour = scenery.vehicle_colour(k)
-        axes["progress"].plot(plan.times, plan.progress[:, k] - trip.start, color=colour)
+        distance.plot(plan.times, plan.progress[:, k] - trip.start, color=colour)
         speeds = plan.alpha[:, k] * trip.spec.max_speed
-        axes["speed"].stairs(speeds, plan.times, baseline=None, color=colour, lw=1.3)
-    axes["progress"].set(xlabel="time (s)", ylabel="distance from the start (m)")
-    axes["speed"].set(xlabel="time (s)", ylabel="speed (m/s)", ylim=(0, None))
+        speed.stairs(speeds, plan.times, baseline=None, color=colour, lw=1.3)
+    distance.set(xlabel="time (s)", ylabel="distance from the start (m)")
+    speed.set(xlabel="time (s)", ylabel="speed (m/s)", ylim=(0, None))
     if pairs := conflicting_pairs(scenario):
-        _draw_space(axes["space"], plan, min(pairs, key=lambda pair: _passing_gap(plan, pair)))
+        _draw_space(space, plan, min(pairs, key=lambda pair: _passing_gap(plan, pair)))
     else:
-        axes["space"].text(0.5, 0.5, "No two vehicles conflict.", ha="center")
-        axes["space"].set_axis_off()
+        space.text(0.5, 0.5, "No two vehicles conflict.", ha="center")
+        space.set_axis_off()
     image = BytesIO()
     figure.savefig(image, format=format, dpi=110)
     return image.getvalue()

@@ -14,7 +14,7 @@ from intersection_core.progress import PathFix
 from intersection_core.trip import Trip
 from scenario_sim.analysis.bag_topics import VehicleTopics
 from scenario_sim.analysis.recording import Track, fixes_along, held
-from scenario_sim.run import Run
+from scenario_sim.run import PATIENCE, Run
 from scenario_sim.scenario import Scenario
 from scenario_sim.summary import Summary, summarise
 from scenario_sim.world import SUBSTEPS, Motion
@@ -60,12 +60,16 @@ class Drive:
         known, *columns = self._rows.T
         return np.column_stack([np.interp(times, known, column) for column in columns])
 
+    def stood_from(self, step: int) -> bool:
+        """Whether it has not got anywhere since this step, which the recording must hold."""
+        gain = self.fix_at(self.last).progress - self.fix_at(step).progress
+        return step >= 0 and gain < self.trip.spec.length / 10 + 2 * self.trip.spec.allowance
+
     def fix_at(self, step: int) -> PathFix:
-        fix = self.fixes[min(max(step, self.first), self.last) - self.first]
+        fix: PathFix = self.fixes[min(max(step, self.first), self.last) - self.first]
         if self.left and step >= self.last and self.trip.leaves:
             # Noise may put the last state a little short of the goal that it truly passed.
-            slack = self.trip.spec.slack
-            return fix._replace(progress=fix.progress + slack)
+            return fix._replace(progress=fix.progress + self.trip.spec.slack)
         return fix
 
 
@@ -97,8 +101,9 @@ def replay(scenario: Scenario, drives: Sequence[Drive], plans: Sequence[Plan]) -
         run.judge.observe(motion, [drive.fix_at(step + 1) for drive in drives])
     summary = summarise(run)
     summary["duration_s"] = round(steps * CONTROL_PERIOD, 9)
-    # A bag does not tell why it ends, so only a collision or a broken limit is called a failure.
-    summary["interrupted"] &= not (summary["collisions"] or summary["broken_limits"])
+    # A bag does not tell why it ends. With nothing wrong in it, it was probably just cut short.
+    stuck = all(drive.stood_from(steps - round(PATIENCE / CONTROL_PERIOD)) for drive in drives)
+    summary["interrupted"] &= not (stuck or summary["collisions"] or summary["broken_limits"])
     _count_from_departures(summary, drives, plans[0].start_time if plans else 0.0)
     _drop_guesses(summary, drives)
     return summary

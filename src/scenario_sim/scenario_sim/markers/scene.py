@@ -43,12 +43,13 @@ class Scene:
         self._order: Sequence[Passing] = ()
         self._zones: dict[Passing, tuple[scenery.Zone, Marker] | None] = {}
         self._vehicle_numbers, self._zone_numbers = count(), count(1)
-        self._width = 0.0  # of the first vehicle; it sets the scale of lines and layers
+        self._width = 0.0  # of the first vehicle; it sets the scale of text and layers
 
     def add(self, trip: Trip) -> None:
         self.remove(trip.id)
-        self.vehicles[trip.id] = VehicleMarkers(trip, next(self._vehicle_numbers))
         self._width = self._width or trip.spec.width
+        number = next(self._vehicle_numbers)
+        self.vehicles[trip.id] = VehicleMarkers(trip, number, text_height=0.65 * self._width)
         if not self._lanes:
             lane = scenery.lane_of(trip)
             if lane.difference(self._surface).area > self._width**2:

@@ -21,7 +21,7 @@ _TEXT, _ALARM = rgba(scenery.COLOURS["text"]), rgba(scenery.COLOURS["alarm"])
 
 
 class VehicleMarkers:
-    def __init__(self, trip: Trip, number: int) -> None:
+    def __init__(self, trip: Trip, number: int, text_height: float) -> None:
         self.trip, self.progress = trip, -math.inf
         self._meter = ProgressMeter(trip)
         self._state: VehicleState | None = None
@@ -39,13 +39,13 @@ class VehicleMarkers:
         )
         self._body.pose.position.z = 0.35 * width
         # The cabin sits towards the rear, which shows the way that a standing vehicle faces.
-        cabin = (0.5 * length, 0.82 * width, 0.3 * width)
-        self._cabin = marker("vehicles", 2 * number + 1, Marker.CUBE, rgba("#2b3540"), cabin)
-        self._cabin.pose.position.z = 0.75 * width
+        cabin = (0.45 * length, 0.75 * width, 0.25 * width)
+        self._cabin = marker("vehicles", 2 * number + 1, Marker.CUBE, rgba("#dfe8f0"), cabin)
+        self._cabin.pose.position.z = 0.7 * width
         # For text, RViz 2 takes scale.x as the width of a space.
-        letters = (0.3 * width, 0.0, 0.9 * width)
+        letters = (text_height / 3, 0.0, text_height)
         self._label = marker("labels", number, Marker.TEXT_VIEW_FACING, _TEXT, letters)
-        self._label.pose.position.z = 2.8 * width
+        self._label.pose.position.z = width + 2.2 * text_height
         self._prediction = marker(
             "predictions", number, Marker.LINE_STRIP, rgba(colour), (width / 4, 0, 0)
         )

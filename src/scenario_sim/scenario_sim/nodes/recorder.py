@@ -78,9 +78,12 @@ class RecorderNode(Node):  # type: ignore[misc]
 
     def destroy_node(self) -> None:
         if not self._failed:
-            self._linger()
-            self._write_held(self._now or 0)
-            self._bag.close()
+            try:
+                self._linger()
+                self._write_held(self._now or 0)
+                self._bag.close()
+            except (OSError, IntersectionError) as error:
+                self.get_logger().error(f"The bag {self._settings.bag} is not whole: {error}")
         super().destroy_node()
 
     def _linger(self) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from intersection_core.errors import InputError
-from scenario_sim.scenario.text import may_be_thousands, parse_number, quoted
+from scenario_sim.scenario.text import folded, may_be_thousands, parse_number, quoted
 from scenario_sim.scenario.yaml_tree import Node
 
 
@@ -84,7 +84,7 @@ class Entry:
         """For keys that the format fixes. Their letter case does not matter."""
         record: dict[str, Entry] = {}
         for written, entry in self.mapping().items():
-            key = written.strip().lower().replace("-", "_").replace(" ", "_")
+            key = folded(written).replace("-", "_").replace(" ", "_")
             if key in record:
                 raise entry.named(self.name).error(f"key {quoted(written)} is given twice")
             if key not in keys:
@@ -105,7 +105,7 @@ class Entry:
         return str(self.value)
 
     def choice(self, choices: Collection[str]) -> str:
-        word = self.text().strip().lower()
+        word = folded(self.text())
         if word not in choices:
             raise self.error(f"must be one of {', '.join(choices)}, not {quoted(self.text())}")
         return word

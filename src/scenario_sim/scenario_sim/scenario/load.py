@@ -86,7 +86,8 @@ def _geometry(
 
     given = {}
     for name, entry in paths.mapping().items():
-        given[name] = read_path(entry.named(f"path {name}"), folder)
+        entry = entry.named(f"path {name}")
+        given[name] = read_path(entry, folder)
         count(entry, given[name].points)
     outlines = []
     for entry in lanes.items("lane"):

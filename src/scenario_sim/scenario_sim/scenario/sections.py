@@ -8,7 +8,7 @@ from intersection_planner.settings import PlannerSettings
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.entry import Entry, suggestion
 from scenario_sim.scenario.model import FAULT_KINDS, Fault, Network, Noise
-from scenario_sim.scenario.text import parse_number, quoted
+from scenario_sim.scenario.text import folded, parse_number, quoted
 
 _LARGEST = 1e3
 
@@ -31,7 +31,7 @@ def _like(default: object, entry: Entry) -> Any:
         return entry.number()
     if isinstance(default, int):
         return entry.integer()
-    word = entry.text().strip().lower()
+    word = folded(entry.text())
     return word[:100] if parse_number(word) is None else str(entry.integer())
 
 

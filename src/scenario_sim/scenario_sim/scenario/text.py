@@ -18,7 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?|[+-]?\.?(inf|nan)", re.ASCII)
+# Byte by byte, so that one pasted character does not spoil a file that is otherwise UTF-8.
+_ESCAPED_AS_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
+_NUMBER = re.compile(
+    r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?|[+-]?\.?(inf|nan|infinity)", re.ASCII
+)
 _COMMA_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -57,29 +63,36 @@ def decode(data: bytes, file: Path, code_page: str | None = None) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding or b"\0" in data:
             raise InputError(f"{file}:{line}: this is not text, or it is damaged") from None
-        if code_page is None:
+        if code_page is None or code_page.lower().startswith("utf"):
             # Code pages agree on every character of keys and numbers, so only names can suffer.
             _log.warning("%s:%d: not UTF-8, so read as Windows-1252; check any names", file, line)
-        try:
-            text = data.decode(code_page or "cp1252", errors="replace")
-        except (LookupError, UnicodeError):
-            raise InputError(f"{file}:1: cannot read the encoding {code_page}") from None
+            text = data.decode(errors="surrogateescape").translate(_ESCAPED_AS_WINDOWS)
+        else:
+            try:
+                text = data.decode(code_page, errors="replace")
+            except (LookupError, UnicodeError):
+                raise InputError(f"{file}:1: cannot read the encoding {code_page}") from None
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     # Old Windows tools end a file with Ctrl-Z.
     return unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
 
 
+def folded(text: str) -> str:
+    """For comparing with a keyword, whatever its case, and also when typed at full width."""
+    return unicodedata.normalize("NFKC", text).strip().lower()
+
+
 def parse_number(text: str) -> float | None:
     """A decimal number with a point or a comma, infinity or NaN. None for any other text."""
-    plain = text.strip().lower().replace("\N{MINUS SIGN}", "-")
+    plain = folded(text).replace("\N{MINUS SIGN}", "-")
     if len(plain) > 400 or not _NUMBER.fullmatch(plain):
         return None
-    return float(plain.replace(".", "") if plain[-1] in "fn" else plain.replace(",", "."))
+    return float(plain.replace(".", "") if plain[-1] in "fny" else plain.replace(",", "."))
 
 
 def may_be_thousands(text: str) -> bool:
     """Whether a comma could as well group thousands as mark decimals, as in 1,250."""
-    return bool(_COMMA_OR_THOUSANDS.fullmatch(text.strip()))
+    return bool(_COMMA_OR_THOUSANDS.fullmatch(folded(text).replace("\N{MINUS SIGN}", "-")))
 
 
 def quoted(text: str) -> str:

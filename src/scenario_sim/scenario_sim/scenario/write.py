@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from statistics import mode
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import yaml
@@ -13,6 +13,11 @@ from intersection_core.trip import Trip
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.model import Fault, Scenario
 from scenario_sim.scenario.text import parse_number
+
+if TYPE_CHECKING or not yaml.__with_libyaml__:
+    from yaml import SafeDumper as _FastestDumper
+else:
+    from yaml import CSafeDumper as _FastestDumper
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -82,7 +87,7 @@ def _fault(fault: Fault) -> dict[str, object]:
     return {key: value for key, value in asdict(fault).items() if key in wanted}
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(_FastestDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     out, plot = _outputs(arguments)
     graph = _graph(arguments)
-    junction = choose_junction(find_junctions(graph), arguments.junction)
+    junction = choose_junction(graph, arguments.junction)
     options = _given(arguments, "vehicles", "seed", "max_speed")
     imported = import_junction(graph, junction, _printable(out.stem), **options)
     for name, reason in imported.left_out.items():

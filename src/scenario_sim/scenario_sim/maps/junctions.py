@@ -37,6 +37,11 @@ class Junction:
 
 def find_junctions(graph: LaneGraph) -> list[Junction]:
     """Every place where routes from different lanes cross or merge, the busiest first."""
+    return [junction for junction in _candidates(graph) if _routes_meet(graph, junction)]
+
+
+def _candidates(graph: LaneGraph) -> list[Junction]:
+    """With the map's junctions at which lanes only fork or carry on."""
     together = nx.Graph()
     marked = defaultdict(list)
     for id, lane in graph.lanes.items():
@@ -55,19 +60,22 @@ def find_junctions(graph: LaneGraph) -> list[Junction]:
         _junction(graph, sorted(lanes, key=place.__getitem__), not on_ring.isdisjoint(lanes))
         for lanes in nx.connected_components(together)
     ]
-    found = [junction for junction in junctions if _routes_meet(graph, junction)]
+    found = [junction for junction in junctions if junction.routes]
     return sorted(found, key=lambda junction: (-len(junction.routes), junction.id))
 
 
-def choose_junction(junctions: list[Junction], id: str | None) -> Junction:
-    """By default the busiest."""
-    if not junctions:
-        raise InputError("the map has no junction: no two lanes that are open to cars meet")
-    by_id = {other: junction for junction in junctions for other in junction.other_ids}
-    by_id |= {junction.id: junction for junction in junctions}
-    if id is not None and id not in by_id:
-        raise InputError(f"no junction {quoted(id)} where cars meet{suggestion(id, by_id)}")
-    junction = junctions[0] if id is None else by_id[id]
+def choose_junction(graph: LaneGraph, id: str | None = None) -> Junction:
+    """By default the busiest. By its id, also one at which no routes meet."""
+    candidates = _candidates(graph)
+    if id is None:
+        junction = next((each for each in candidates if _routes_meet(graph, each)), None)
+        if junction is None:
+            raise InputError("the map has no junction at which lanes for cars cross or merge")
+    else:
+        by_id = {name: each for each in candidates for name in (each.id, *each.other_ids)}
+        if id not in by_id:
+            raise InputError(f"no junction {quoted(id)} is open to cars{suggestion(id, by_id)}")
+        junction = by_id[id]
     if len(junction.routes) > MAX_MOVEMENTS:
         raise InputError(
             f"junction {quoted(junction.id)} has more than the limit of {MAX_MOVEMENTS} movements"

@@ -7,9 +7,10 @@ from functools import cache
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.smoothing import lengths_along
 from intersection_core.vehicle import VehicleSpec
 from scenario_sim.maps.centre_line import drivable_line
-from scenario_sim.maps.lanes import LaneGraph
+from scenario_sim.maps.lanes import REVERSE, LaneGraph
 from scenario_sim.maps.polylines import between, turning
 from scenario_sim.maps.routes import Route, routes_through
 
@@ -38,7 +39,10 @@ def movements_through(
     def arm(lane: str, forward: bool) -> tuple[Route, list[Floats]]:
         if lane in within:
             return (), []
-        return _arm(graph, lane, within, exit_length if forward else approach_length, forward)
+        # On a two-way lane, an exit that ended sooner would end in the face of the queue.
+        is_two_way = lane.endswith(REVERSE) or lane + REVERSE in graph.lanes
+        length = max(exit_length, approach_length * is_two_way) if forward else approach_length
+        return _arm(graph, lane, within, length, forward)
 
     movements, left_out = [], {}
     for route in routes_through(graph, inside):
@@ -58,7 +62,7 @@ def movements_through(
                 route[0],
                 points,
                 min(graph.length(before), approach_length),
-                min(graph.length(after), exit_length),
+                sum(float(lengths_along(centre)[-1]) for centre in exit),
                 min(graph.lanes[lane].speed_limit for lane in lanes),
                 lanes,
             )

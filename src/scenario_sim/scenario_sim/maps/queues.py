@@ -22,6 +22,7 @@ from scenario_sim.scenario.vehicles import CORNER_SIDES
 # Room beyond the margin, because the planner's rectangles cover more than the bodies do.
 _END_ROOM, _SIDE_ROOM = 1.2, 0.1
 _STEP = 0.5
+_STRIDE = 8
 _STOP_LINE_GAP = 1.0
 
 
@@ -97,10 +98,17 @@ class _Road:
         gap = _STOP_LINE_GAP if tail is None else tail + 2 * (PlannerSettings.margin + _END_ROOM)
         first = math.floor((movement.approach_length - gap - spec.front) / _STEP)
         starts = _STEP * np.arange(first, -1, -1.0)
-        for start, body in zip(starts, _grown_bodies(path, spec, starts), strict=True):
-            if not self._swept.touch(body[None])[0]:
-                return float(start)
-        return None
+        bodies = _grown_bodies(path, spec, starts)
+
+        def is_free(k: int) -> bool:
+            return not self._swept.touch(bodies[k : k + 1])[0]
+
+        # In strides first, because an approach that others drive along is taken from end to end.
+        strides = [*range(0, first, _STRIDE), first] if first >= 0 else []
+        free = next(filter(is_free, strides), None)
+        if free is None:
+            return None
+        return float(starts[next(filter(is_free, range(max(free - _STRIDE + 1, 0), free)), free)])
 
 
 def _grown_bodies(path: Path, spec: VehicleSpec, progress: Floats) -> Floats:

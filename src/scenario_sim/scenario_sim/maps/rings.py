@@ -15,6 +15,7 @@ from scenario_sim.maps.polylines import evenly
 _LONGEST_RING = 400.0
 _SAMPLES = 24
 _LEAST_CURVED_SHARE = 0.75
+_FLATTEST = 0.7  # the least radius over the greatest
 _NEXT_LANE = 5.0
 _RING_WIDTH = 16.0
 _SAME_WAY = math.cos(math.radians(30))
@@ -60,7 +61,8 @@ def _with_lane_changes(graph: LaneGraph, ids: list[str], sketches: Floats) -> nx
 def _turning_side(loop: Floats) -> float:
     """1 for a round loop to the left, -1 for one to the right, and 0 for any other."""
     turns = np.diff(chord_yaws(np.vstack([loop, loop[1]])))
-    if abs(abs(turns.sum()) - math.tau) > 1:
+    radii = np.hypot(*(loop[1:] - loop[1:].mean(axis=0)).T)
+    if abs(abs(turns.sum()) - math.tau) > 1 or radii.min() < _FLATTEST * radii.max():
         return 0.0
     is_curved = turns / turns.mean() > 0.3
     return float(np.sign(turns.sum())) if is_curved.mean() >= _LEAST_CURVED_SHARE else 0.0

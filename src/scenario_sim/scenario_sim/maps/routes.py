@@ -12,7 +12,8 @@ Route = tuple[str, ...]
 def routes_through(graph: LaneGraph, inside: Collection[str]) -> list[Route]:
     """The shortest way from each entry to each exit that it reaches without changing lane.
 
-    Entry and exit are the lanes just outside, or the inner ones where the map ends there.
+    Entry and exit are the lanes just outside. In a junction that was found by its shape, they may
+    be inner ones, where the map ends there. In a marked one, such a lane serves other traffic.
     """
     within = set(inside)
     links = graph.links
@@ -23,7 +24,7 @@ def routes_through(graph: LaneGraph, inside: Collection[str]) -> list[Route]:
         (lane, after if after in within else (after,), weight)
         for lane, after, weight in links.out_edges(inside, data="weight")
     )
-    entries = [lane for lane in inside if not links.pred[lane]]
+    entries = [lane for lane in inside if not (links.pred[lane] or graph.marks_junctions)]
     for before, lane, weight in links.in_edges(inside, data="weight"):
         if before not in within:
             inner.add_edge(before, lane, weight=weight)
@@ -33,6 +34,6 @@ def routes_through(graph: LaneGraph, inside: Collection[str]) -> list[Route]:
         for end, lanes in nx.single_source_dijkstra_path(inner, entry).items():
             if isinstance(end, tuple):
                 routes.append((*lanes[:-1], *end))
-            elif not links.succ[end]:
+            elif not (links.succ[end] or graph.marks_junctions):
                 routes.append(tuple(lanes))
     return routes

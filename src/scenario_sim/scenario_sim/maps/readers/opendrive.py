@@ -1,8 +1,7 @@
 """OpenDRIVE maps (.xodr): how the lanes of the roads join up."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from scenario_sim.maps.lanes import REVERSE, Lane, LaneGraph
@@ -54,22 +53,28 @@ def read(root: Element) -> LaneGraph:
                     if strip.forward and strip.backward:
                         lanes[id + REVERSE] = strip.lane.reversed()
                     joints += network.linked(road, index, number, strip, len(sections))
+    links = list(_links(joints))
     for junction in root.all("junction"):
         for connection in junction.all("connection"):
-            for incoming, other in network.connected(junction, connection):
-                joints.append((incoming, other))
-                # A direct junction has no roads of its own, so the lanes that it joins stand in.
-                for end in (incoming, other) if connection.get("linkedRoad") else ():
-                    if end and (way := end.way(towards=False)):
-                        lanes[way] = replace(lanes[way], junction=junction["id"])
-    links = [
-        (first, second)
-        for one, other in joints
-        if one and other
-        for first, second in ((one.way(True), other.way(False)), (other.way(True), one.way(False)))
-        if first and second
-    ]
+            for first, second in _links(network.connected(junction, connection)):
+                if not connection.get("linkedRoad"):
+                    links.append((first, second))
+                    continue
+                # A direct junction has no roads of its own, so it gets lanes of no length.
+                inner = f"{first}>{second}"
+                lanes[inner] = Lane(lanes[first].centre[[-1, -1]], 0.0, junction=junction["id"])
+                links += [(first, inner), (inner, second)]
     return LaneGraph(lanes, links, marks_junctions=True)
+
+
+def _links(joints: Iterable[Joint]) -> Iterator[tuple[str, str]]:
+    """A joint says only that two ends touch. The lanes' directions decide who drives over it."""
+    for one, other in joints:
+        for before, after in ((one, other), (other, one)):
+            first = before and before.way(towards=True)
+            second = after and after.way(towards=False)
+            if first and second:
+                yield first, second
 
 
 def _id(road: str, section: int, number: int) -> str:

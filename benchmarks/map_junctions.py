@@ -1,0 +1,58 @@
+"""Import every junction of every map in a folder with twelve cars, and drive it in closed loop."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from intersection_core.errors import IntersectionError
+from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.maps.importer import import_junction
+from scenario_sim.maps.junctions import Junction, find_junctions
+from scenario_sim.maps.lanes import LaneGraph
+from scenario_sim.maps.readers import read_map
+from scenario_sim.summary import summarise
+
+MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
+_PATTERNS = ("sumo/*.net.xml", "lanelet2/*.osm", "opendrive/*.xodr", "commonroad/*.xml")
+_VEHICLES = 12
+
+
+def main(seeds: Sequence[int] = (0,)) -> None:
+    files = [file for pattern in _PATTERNS for file in sorted(MAPS.glob(pattern))]
+    if not files:
+        print(f"Skipped: there are no maps in {MAPS}.")
+        return
+    print("| Map | Junctions | Movements | Left out | Good runs | Least gap | Tracking error |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
+    for file in files:
+        graph = read_map(file)
+        junctions = find_junctions(graph)
+        tries = [_drive(graph, junction, seed) for seed in seeds for junction in junctions]
+        runs = [run for run in tries if run]
+        movements = sum(len(junction.routes) for junction in junctions)
+        left_out = sum(run["left_out"] for run in runs if run["seed"] == seeds[0])
+        gap = min((run["least_gap_m"] for run in runs), default=0.0)
+        error = max((run["max_tracking_error_m"] for run in runs), default=0.0)
+        print(
+            f"| {file.name} | {len(junctions)} | {movements} | {left_out} "
+            f"| {sum(run['ok'] for run in runs)} of {len(tries)} | {gap:.2f} m | {error:.2f} m |",
+            flush=True,
+        )
+
+
+def _drive(graph: LaneGraph, junction: Junction, seed: int) -> dict[str, float] | None:
+    try:
+        imported = import_junction(graph, junction, junction.id, vehicles=_VEHICLES, seed=seed)
+        summary = summarise(ClosedLoop(imported.scenario).finish())
+    except IntersectionError as error:
+        print(f"{junction.id}, seed {seed}: {error}", file=sys.stderr)
+        return None
+    if not summary["ok"]:
+        faults = [summary[key] for key in ("collisions", "broken_limits", "short_of_goal")]
+        print(f"{junction.id}, seed {seed}: {faults}", file=sys.stderr)
+    figures = {key: summary[key] for key in ("ok", "least_gap_m", "max_tracking_error_m")}
+    return figures | {"seed": seed, "left_out": len(imported.left_out)}
+
+
+if __name__ == "__main__":
+    main([int(seed) for seed in sys.argv[1:]] or (0,))

@@ -14,6 +14,7 @@ from intersection_core.speed_limits import stopping_distance
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts, find_conflicts
 from intersection_planner.ordering import Ordering, PassingOrder, find_ordering
+from intersection_planner.ordering.timetable import driven_timetable
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.earliest import earliest_timing
 from intersection_planner.timing.relative import relative_timing
@@ -31,6 +32,8 @@ class Solution:
     orders_tried: int
     runtime_s: float
     conflict_runtime_s: float
+    gap: float | None
+    """For `exact` and `job_shop`: the share by which a better plan is not ruled out."""
 
 
 def plan_trips(
@@ -71,7 +74,9 @@ def solve(
     conflicts = find_conflicts(trips, settings, start).remaining(start, committed)
     found = time.perf_counter()
     top_speeds = np.array([trip.spec.max_speed for trip in trips], dtype=float)
-    ordering = find_ordering(conflicts, top_speeds, settings, show_progress)
+    refines_for_driving = (settings.algorithm, settings.timing) == ("refined", "earliest")
+    driven = driven_timetable(conflicts, trips, speeds) if refines_for_driving else None
+    ordering = find_ordering(conflicts, top_speeds, settings, show_progress, driven=driven)
     ordered = time.perf_counter()
     order = checked_order(conflicts, ordering)
     steps = np.diff(ordering.waypoints, axis=0)
@@ -85,6 +90,7 @@ def solve(
         orders_tried=ordering.orders_tried,
         runtime_s=ordered - found,
         conflict_runtime_s=found - began,
+        gap=ordering.gap,
     )
 
 

@@ -6,7 +6,7 @@ from intersection_core.errors import InputError
 from intersection_core.settings import check_choice, check_range, setting
 
 CONFLICT_MODELS = ("footprint", "disc")
-ALGORITHMS = ("incremental", "pairwise")
+ALGORITHMS = ("refined", "incremental", "pairwise", "exact", "job_shop", "fcfs")
 OBJECTIVES = ("length", "makespan", "delay")
 TIMINGS = ("earliest", "relative")
 
@@ -16,11 +16,11 @@ class PlannerSettings:
     conflict_model: str = setting("footprint", f"One of {', '.join(CONFLICT_MODELS)}.")
     margin: float = setting(0.3, "Metres by which each body is grown on every side.")
     disc_radius: float = setting(10.0, "Metres; used by the disc model.")
-    algorithm: str = setting("incremental", f"One of {', '.join(ALGORITHMS)}.")
+    algorithm: str = setting("refined", f"One of {', '.join(ALGORITHMS)}.")
     objective: str = setting("makespan", f"One of {', '.join(OBJECTIVES)}.")
     timing: str = setting("earliest", f"One of {', '.join(TIMINGS)}.")
     orders: str = setting("auto", "How many vehicle orders to try: a number, all or auto.")
-    time_budget: float = setting(0.0, "Seconds after which no more orders are tried; 0 for none.")
+    time_budget: float = setting(0.0, "Seconds for the search of an order; 0 for no budget.")
     seed: int = setting(0, "Seeds the random orders.")
 
     def __post_init__(self) -> None:

@@ -2,7 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from intersection_core.trip import Trip
+from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
 from intersection_planner.settings import TIMINGS, PlannerSettings
 
@@ -13,7 +17,13 @@ def warm_up(settings: PlannerSettings) -> None:
         Trip("north", [(0, -30), (0, 30)]),
         Trip("south", [(9, 30), (9, -30)]),
     ]
+    small = replace(
+        settings, margin=0.3, disc_radius=5.0, objective="makespan", orders="2", time_budget=0.0
+    )
     for timing in TIMINGS:
-        small = replace(settings, margin=0.3, disc_radius=5.0, orders="2", time_budget=0.0)
-        solution = plan_trips(trips, replace(small, timing=timing))
-        solution.order.limits(solution.plan.progress[0])
+        order = plan_trips(trips, replace(small, timing=timing)).order
+    order.limits(order.conflicts.start)
+    if settings.algorithm == "refined":
+        # With no work to search all zones at once, it goes on to the neighbourhoods.
+        timetable = top_speed_timetable(order.conflicts, np.ones(len(trips)))
+        refine(order, "makespan", timetable, effort=Effort(work=1))

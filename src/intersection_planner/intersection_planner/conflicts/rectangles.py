@@ -60,14 +60,23 @@ class Conflicts:
     def remaining(self, progress: Floats, committed: Floats) -> "Conflicts":
         """What is left to order once the vehicles have come this far."""
         live = (progress[self.pairs] < self.release).all(axis=1)
-        pairs, start = self.pairs[live], np.clip(progress, self.start, self.goal)
+        kept, start = self.only(live), np.clip(progress, self.start, self.goal)
         return replace(
-            self,
+            kept,
             start=start,
             committed=np.maximum(committed, start),
-            pairs=pairs,
-            enter=np.where(self.enter[live] < start[pairs], -np.inf, self.enter[live]),
-            release=self.release[live],
-            exit=self.exit[live],
-            zone=np.cumsum(np.diff(self.zone[live], prepend=-1) > 0) - 1,
+            enter=np.where(kept.enter < start[kept.pairs], -np.inf, kept.enter),
+        )
+
+    def only(self, kept: Bools) -> "Conflicts":
+        """The same vehicles with just these (R,) rectangles."""
+        if kept.all():
+            return self
+        return replace(
+            self,
+            pairs=self.pairs[kept],
+            enter=self.enter[kept],
+            release=self.release[kept],
+            exit=self.exit[kept],
+            zone=np.cumsum(np.diff(self.zone[kept], prepend=-1) > 0) - 1,
         )

@@ -1,8 +1,8 @@
 """Say who blocks whom when there is no plan."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
+from intersection_core.arrays import Ints
 from intersection_core.errors import NoPlanError
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.ordering.orders import forced_precedence
@@ -31,15 +31,32 @@ def refuse_if_blocked(conflicts: Conflicts) -> None:
     )
 
 
-def none_found(conflicts: Conflicts, orders_tried: int) -> NoPlanError:
-    """Only vehicles on a cycle of forced precedence can make a respectful order fail."""
+def tangles(conflicts: Conflicts) -> list[Ints]:
+    """The groups of vehicles that lie on a cycle of forced precedence.
+
+    Only they can leave no plan: otherwise vehicles can go one at a time.
+    """
+    # Imported here because loading it takes longer than most plans do.
+    from scipy.sparse.csgraph import connected_components
+
     group = connected_components(forced_precedence(conflicts), connection="strong")[1]
-    tangled = np.flatnonzero(np.bincount(group)[group] > 1)
+    return [np.flatnonzero(group == k) for k in np.flatnonzero(np.bincount(group) > 1)]
+
+
+def none_found(conflicts: Conflicts, effort: str) -> NoPlanError:
+    tangled = sorted(vehicle for group in tangles(conflicts) for vehicle in group)
     names = [conflicts.vehicles[k] for k in tangled] or list(conflicts.vehicles)
     return NoPlanError(
-        f"no plan was found in {orders_tried} orders, though one may exist: "
+        f"no plan was found {effort}, though one may exist: "
         f"{_listed(names)} are in each other's way where they start or park",
         names,
+    )
+
+
+def none_exists(conflicts: Conflicts, group: Ints) -> NoPlanError:
+    names = [conflicts.vehicles[k] for k in group]
+    return NoPlanError(
+        f"no plan exists: {_listed(names)} block each other in every passing order", names
     )
 
 

@@ -31,11 +31,18 @@ class Ordering(NamedTuple):
     waypoints: Floats
     """(k, N) a monotone, conflict-free path of progress values from the starts to the goals."""
     orders_tried: int
+    gap: float | None = None
+    """From a solver: the share of the objective by which a better order is not ruled out."""
 
 
 def best_decomposition(
-    conflicts: Conflicts, speeds: Floats, settings: PlannerSettings, show_progress: bool = False
+    conflicts: Conflicts,
+    speeds: Floats,
+    settings: PlannerSettings,
+    show_progress: bool = False,
+    retries: int = _RETRIES,
 ) -> Ordering:
+    """`retries` further random orders are tried if none of those asked for gives a plan."""
     began = time.perf_counter()
     space = configuration_space(conflicts)
     decompose, score = _DECOMPOSITIONS[settings.algorithm]
@@ -55,10 +62,10 @@ def best_decomposition(
             tried += len(batch)
             bar.update(len(batch))
             out_of_time = 0 < settings.time_budget < time.perf_counter() - began
-            if out_of_time or tried >= wanted + (_RETRIES if best_order is None else 0):
+            if out_of_time or tried >= wanted + (retries if best_order is None else 0):
                 break
     if best_order is None:
-        raise none_found(conflicts, tried)
+        raise none_found(conflicts, f"in {tried} orders")
     joint = decompose(space, best_order)
     return Ordering(joint.points[:, joint.members.argsort()], tried)
 

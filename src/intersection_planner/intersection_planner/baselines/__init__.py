@@ -1,0 +1,1 @@
+"""Other people's methods, against which the planner's own are measured."""

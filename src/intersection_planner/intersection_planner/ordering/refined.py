@@ -1,0 +1,67 @@
+"""The default algorithm: the decomposition's passing order, improved."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import NoPlanError
+from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering.complete import any_order
+from intersection_planner.ordering.passing import PassingOrder
+from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.schedule import path_for
+from intersection_planner.ordering.search import Ordering, best_decomposition
+from intersection_planner.ordering.timetable import Timetable, top_speed_timetable
+from intersection_planner.settings import PlannerSettings
+
+_DECOMPOSITION_SHARE = 0.5  # of a time budget, at most
+
+
+def refined(
+    conflicts: Conflicts,
+    speeds: Floats,
+    settings: PlannerSettings,
+    show_progress: bool = False,
+    driven: Timetable | None = None,
+) -> Ordering:
+    began = time.perf_counter()
+    first = first_ordering(conflicts, speeds, settings, show_progress)
+    left = settings.time_budget - (time.perf_counter() - began)
+    timetable = top_speed_timetable(conflicts, speeds)
+    if driven is None and settings.objective != "delay":
+        driven = timetable
+    order = refine(
+        PassingOrder.along(conflicts, first.waypoints),
+        settings.objective,
+        timetable,
+        driven,
+        Effort(seconds=max(left, 0.0), seed=settings.seed),
+    )
+    waypoints = path_for(order, speeds, settings.objective)
+    if settings.objective == "length":
+        waypoints = min(first.waypoints, waypoints, key=path_length)
+    return Ordering(waypoints, first.orders_tried)
+
+
+def first_ordering(
+    conflicts: Conflicts, speeds: Floats, settings: PlannerSettings, show_progress: bool = False
+) -> Ordering:
+    """From the incremental algorithm, or where that fails from the complete search."""
+    single = settings.orders == "auto" and settings.objective != "length"
+    incremental = replace(
+        settings,
+        algorithm="incremental",
+        orders="1" if single else settings.orders,
+        time_budget=_DECOMPOSITION_SHARE * settings.time_budget,
+    )
+    try:
+        return best_decomposition(conflicts, speeds, incremental, show_progress, retries=0)
+    except NoPlanError:
+        pass
+    return Ordering(path_for(any_order(conflicts), speeds, settings.objective), 1)
+
+
+def path_length(waypoints: Floats) -> float:
+    return float(np.linalg.norm(np.diff(waypoints, axis=0), axis=1).sum())

@@ -48,6 +48,7 @@ def test_a_users_own_path_is_driven_and_a_bridge_that_ends_stops_its_car(graph, 
 
 def test_a_bridge_reads_the_file_through_ros_and_refuses_another_frame_loudly(graph, capfd):
     from ackermann_msgs.msg import AckermannDriveStamped
+    from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
     from intersection_msgs.msg import VehicleInfo, VehicleState
     from nav_msgs.msg import Odometry
 
@@ -65,6 +66,7 @@ def test_a_bridge_reads_the_file_through_ros_and_refuses_another_frame_loudly(gr
     infos = graph.collect(VehicleInfo, "/vehicles", qos.ROSTER)
     states = graph.collect(VehicleState, "/car_2/state", qos.RECENT)
     commands = graph.collect(AckermannDriveStamped, "/car_2/drive", 10)
+    health = graph.collect(DiagnosticArray, "/diagnostics", 10)
     odometry = graph.node.create_publisher(Odometry, "/car_2/odom", 10)
     said = []
 
@@ -76,7 +78,8 @@ def test_a_bridge_reads_the_file_through_ros_and_refuses_another_frame_loudly(gr
         said.append(capfd.readouterr().err)
         return "Refused odometry, as it is in frame 'odom', not 'map'" in "".join(said)
 
-    graph.spin_until(lambda: infos and len(commands) > 10 and has_complained())
+    graph.spin_until(lambda: has_complained() and infos and health and len(commands) > 10)
+    assert health[-1].status[0].level == DiagnosticStatus.ERROR
     assert (infos[0].ns, infos[0].wheelbase, infos[0].actuator_lag) == ("car_2", 0.32, 0.15)
     assert not states
     assert {command.drive.speed for command in commands} == {0.0}

@@ -38,7 +38,7 @@ class Bridge:
         self._actuators = Actuators(self._spec)
         self._trip: tuple[Trip, ProgressMeter] | None = None
         self._state: VehicleState | None = None
-        self._left = False
+        self.left = False
         self._due = -math.inf
         self._sent: deque[_Sent] = deque(maxlen=_STATES_KEPT)
         self._answered = _Sent(-math.inf, 0.0, -math.inf)
@@ -48,7 +48,7 @@ class Bridge:
 
     def follow(self, trip: Trip) -> None:
         """A new or changed trip. Controls for the last one no longer count."""
-        self._trip, self._left = (trip, ProgressMeter(trip)), False
+        self._trip, self.left = (trip, ProgressMeter(trip)), False
         self._cancel_controls()
 
     def receive_odometry(self, odometry: Odometry, now: float) -> VehicleState | None:
@@ -67,9 +67,9 @@ class Bridge:
         self._actuators.stay_near(state, max(now - state.time, 0.0))
         if state.time < self._due:
             return None
-        self._left = self._left or self._has_left(state)
+        self.left = self.left or self._has_left(state)
         self._note_sent(state, now)
-        return state._replace(left=self._left)
+        return state._replace(left=self.left)
 
     def receive_control(self, control: Control) -> None:
         """One that answers none of the recent states, or an older one than the last, is ignored."""
@@ -82,10 +82,13 @@ class Bridge:
 
     def command(self, now: float) -> DriveCommand:
         self._advance(now)
-        # The driver holds a command until the next, so it must be valid for that long.
-        if now + COMMAND_PERIOD <= self._answered.expiry + _SAME_STAMP and not self._left:
+        if self.has_control(now):
             return self._actuators.command(self._control.accel, self._control.steer_rate)
         return self._actuators.command(-self._spec.max_decel, self._stop_steer_rate())
+
+    def has_control(self, now: float) -> bool:
+        """The driver holds a command until the next, so a control must be valid for that long."""
+        return now + COMMAND_PERIOD <= self._answered.expiry + _SAME_STAMP and not self.left
 
     def is_blind(self, now: float) -> bool:
         """Whether usable odometry is overdue."""
@@ -96,7 +99,7 @@ class Bridge:
 
         A restarted planner waits to hear from every vehicle that was announced.
         """
-        if not (self._state and self._left and self.is_blind(now) and now >= self._due):
+        if not (self._state and self.left and self.is_blind(now) and now >= self._due):
             return None
         self._due = now + CONTROL_PERIOD
         return self._state._replace(time=now, left=True)

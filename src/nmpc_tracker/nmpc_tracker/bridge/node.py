@@ -14,7 +14,7 @@ from sensor_msgs.msg import JointState
 from intersection_core import topics
 from intersection_core.errors import InputError
 from intersection_core.messages import VehicleState
-from intersection_core.ros import convert, qos
+from intersection_core.ros import convert, diagnostics, qos
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -52,6 +52,12 @@ class BridgeNode(Node):  # type: ignore[misc]
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(COMMAND_PERIOD, self._command, clock=steady)
         self.create_timer(_COMPLAINT_PERIOD, self._complain_if_blind, clock=steady)
+        diagnostics.publish_diagnostics(self, self._health)
+        if settings.leaves:
+            self.get_logger().warning(
+                "Past its goal the planner keeps nobody away from this vehicle, and the bridge "
+                "brakes it: another controller must take over there"
+            )
 
     def destroy_node(self) -> None:
         """Nobody will be left to ramp the speed down, so the last command is a plain stop."""
@@ -105,8 +111,21 @@ class BridgeNode(Node):  # type: ignore[misc]
         self._publish(self._bridge.farewell(now))
 
     def _complain_if_blind(self) -> None:
-        if self._bridge.is_blind(self._now()):
-            self.get_logger().error(f"No usable odometry on {self._odometry.topic_name}; stopping")
+        if (health := self._health()).level == diagnostics.ERROR:
+            self.get_logger().error(health.message)
+
+    def _health(self) -> diagnostics.Health:
+        bridge, now = self._bridge, self._now()
+        if bridge.left:
+            level, message = diagnostics.OK, "Has left the map"
+        elif bridge.is_blind(now):
+            level = diagnostics.ERROR
+            message = f"No usable odometry on {self._odometry.topic_name}; stopping"
+        elif not bridge.has_control(now):
+            level, message = diagnostics.WARN, "No valid control; stopping"
+        else:
+            level, message = diagnostics.OK, "Following the tracker"
+        return diagnostics.Health(level, message, self._vehicle, {})
 
     def _publish(self, state: VehicleState | None) -> None:
         if state:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from intersection_planner import Coordinator
+from intersection_core import Trip, VehicleState
+from intersection_planner import Coordinator, plan_trips
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.scenario import Fault, Noise, load_scenario
 from scenario_sim.summary import summarise
@@ -164,3 +165,25 @@ def test_grants_reach_only_as_far_as_braking_and_latency_need():
         braking = 8.0**2 / (2 * 3.0)
         assert max(s.clearance - s.progress for s in statuses.values()) < braking + 8.0 * 2
         assert math.isfinite(grants[-1])
+
+
+def test_a_run_starts_with_the_plan_that_plan_gives():
+    scenario = load_scenario("city_twenty")
+    planned = plan_trips(scenario.trips, scenario.planner, scenario.speeds).plan
+    assert ClosedLoop(scenario).run.plans[0].passing_order == planned.passing_order
+
+
+def test_a_vehicle_that_turns_up_inside_a_grant_stops_everybody():
+    loop = ClosedLoop(junction(("a", "east", 0), ("b", "north", 0)))
+    for _ in range(40):
+        loop.step()
+    ahead = loop.run.world.fixes[0].progress + 18
+    intruder = Trip("intruder", [(-70 + ahead, -1.75), (-70 + ahead, 30)])
+    loop.coordinator.add_trip(intruder)
+    loop.coordinator.receive_state("intruder", VehicleState(4.0, *intruder.path.pose(0.0), 0, 0))
+    loop.step()
+    assert "intruder" in str(loop.coordinator.error)
+    for _ in range(40):
+        loop.step()
+    assert not loop.run.world.states[:, 3].any()
+    assert loop.run.world.fixes[0].progress + 3.5 < ahead - 0.9

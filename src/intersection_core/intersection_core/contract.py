@@ -6,10 +6,10 @@ CONTROL_PERIOD = 0.1
 CONTROL_LIFETIME = 2 * CONTROL_PERIOD
 """A vehicle obeys a control for this long after the state it answers, then brakes fully."""
 
-PLANNED_BRAKING = 0.75
+PLANNED_BRAKING = 0.8
 """The share of `max_decel` that plans and references use. The rest is the last check's reserve."""
 
-REFERENCE_REACTION = CONTROL_LIFETIME + 0.2
+REFERENCE_REACTION = CONTROL_LIFETIME + 0.1
 """Seconds of travel that a reference keeps in hand, on top of its braking distance."""
 
 STOP_TOLERANCE = 0.05

@@ -52,6 +52,7 @@ class Coordinator:
         """Set this for an emergency stop, and clear it to release the vehicles."""
         self.epoch = epoch
         self.records: dict[str, Record] = {}
+        self._ranks: dict[str, int] = {}
         self._vehicle_count, self._executor = vehicle_count, executor
         self._sequence = self._revision = 0
         self._order: PassingOrder | None = None
@@ -62,12 +63,18 @@ class Coordinator:
         self._lateness = Lateness(0)
         self._planned_without: frozenset[str] = frozenset()
 
-    def add_trip(self, trip: Trip) -> None:
-        """A new or changed trip. No grant grows until there is a plan that includes it."""
+    def add_trip(self, trip: Trip, rank: int | None = None) -> None:
+        """A new or changed trip. No grant grows until there is a plan that includes it.
+
+        Vehicles are planned in the order of `rank`, by default that in which they were added.
+        """
+        self._ranks.setdefault(trip.id, len(self._ranks) if rank is None else rank)
         known = self.records.get(trip.id)
         if known is None or known.trip.checksum != trip.checksum:
             self.records[trip.id] = Record(trip, self.settings.margin)
-            self.records = dict(sorted(self.records.items()))
+            self.records = {
+                n: self.records[n] for n in sorted(self.records, key=self._ranks.__getitem__)
+            }
             self._order = self._job = None
             self._quiet_until = 0
 
@@ -104,7 +111,7 @@ class Coordinator:
         clearances = {}
         for record, hold in zip(heard, holds, strict=True):
             record.silent_steps += 1
-            if self.error and answered:
+            if self.error and record.answered:
                 record.recall(self._sequence)
             clearances[record.trip.id] = Clearance(
                 time=record.state.time if record.state else 0.0,
@@ -112,7 +119,7 @@ class Coordinator:
                 sequence=self._sequence,
                 trip=record.trip.checksum,
                 progress=record.granted if granting and record.recalled_from is None else -math.inf,
-                hold=-math.inf if self.halted else hold if answered else math.inf,
+                hold=-math.inf if self.halted else hold if record.answered else math.inf,
                 margin=self.settings.margin,
                 recall=record.recalled_from is not None,
             )
@@ -195,7 +202,8 @@ class Coordinator:
         try:
             outcome = job.result()
         except IntersectionError as error:
-            self.error, self._quiet_until = error, self._sequence + _RETRY_STEPS
+            self.error, self._order = error, None
+            self._quiet_until = self._sequence + _RETRY_STEPS
             return
         if outcome and not self._honours_grants(outcome.order):
             self._quiet_until = 0

@@ -55,7 +55,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._clearances: dict[str, Publisher] = {}
         self._published: Plan | str | None = None
         self._stepped_at = self._newcomer_at = time.monotonic()
-        Roster(self, self._on_trip)
+        self._roster = Roster(self, self._on_trip)
         self.create_service(SetBool, topics.EMERGENCY_STOP, self._on_emergency_stop)
         self.create_timer(CONTROL_PERIOD, self._step)
         # Simulated time stands still until every tracker has its first clearance.
@@ -64,7 +64,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         publish_diagnostics(self, self._health)
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
-        self._coordinator.add_trip(trip)
+        self._coordinator.add_trip(trip, self._roster.rank(namespace))
         if trip.id in self._clearances:
             return
         self._newcomer_at = time.monotonic()

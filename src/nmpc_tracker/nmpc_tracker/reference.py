@@ -47,9 +47,14 @@ class Reference:
         self._plan = times, np.ascontiguousarray(progress)
 
     def speeds(
-        self, time: float, progress: float, speed: float, stop: float
+        self, time: float, progress: float, speed: float, stop: float, last_stop: float
     ) -> tuple[list[float], list[float]]:
-        """Progress and speed at each step of the horizon, always able to halt at `stop`."""
+        """Progress and speed at each step of the horizon, able to halt at `stop`.
+
+        While the clearance keeps up with the plan, it is expected to go on doing so, and after the
+        first step only `last_stop` counts. Otherwise the NMPC would brake for a line that is about
+        to move, and followers would keep half a second more than they need.
+        """
         if self._plan is None:
             stop = -math.inf
         planned = np.interp(time + _STEPS, *self._plan).tolist() if self._plan else _STEPS.tolist()
@@ -57,11 +62,14 @@ class Reference:
         finished, last = self._trip.goal - 1e-6, len(limits) - 1
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
+        planned_speed = (planned[1] - planned[0]) / CONTROL_PERIOD
+        needed = planned_speed * (contract.REFERENCE_REACTION + planned_speed / (2 * braking))
+        later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]
         # Comparisons stand in for min and max, which would double the time of this hot loop.
         for due, next_due in pairwise(planned):
             ahead = progress + speed * CONTROL_PERIOD
-            room, wanted = stop - ahead, 0.0
+            room, wanted, stop = stop - ahead, 0.0, later_stop
             if room > _NEAR_ENOUGH:
                 sample = int(ahead * per_metre)
                 wanted = limits[0 if sample < 0 else last if sample > last else sample]

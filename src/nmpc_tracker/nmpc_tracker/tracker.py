@@ -72,13 +72,14 @@ class Tracker:
         authority.observe(state, fix.progress)
         phase = self._phase(state, fix)
 
-        stop = authority.stop if phase == Phase.DRIVING else -math.inf
-        if not trip.leaves:
-            stop = min(stop, trip.goal)
-        stop -= spec.allowance + spec.actuator_lag * max(state.speed, 0.0)
+        last_stop = min(authority.hold, math.inf if trip.leaves else trip.goal)
+        stop = min(authority.stop, last_stop) if phase == Phase.DRIVING else -math.inf
+        in_hand = spec.allowance + spec.actuator_lag * max(state.speed, 0.0)
         speed = max(state.speed + spec.actuator_lag * self._lagging_accel, 0.0)
-        aim = stop - contract.STOP_TOLERANCE / 2
-        places, speeds = self._reference.speeds(state.time, fix.progress, speed, aim)
+        short = in_hand + contract.STOP_TOLERANCE / 2
+        places, speeds = self._reference.speeds(
+            state.time, fix.progress, speed, stop - short, last_stop - short
+        )
 
         began = time.perf_counter()
         standing = state.left or (state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL)
@@ -94,7 +95,7 @@ class Tracker:
 
         fastest = max(speed, state.speed)
         accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous)
-        safe = within_room(spec, speed, stop - fix.progress, accel, self._previous[0])
+        safe = within_room(spec, speed, stop - in_hand - fix.progress, accel, self._previous[0])
         distance = stopping_distance(fastest, spec, 2 * contract.CONTROL_LIFETIME)
         self._control = Control(
             state.time, safe, steer_rate, *self._reference.stop_steering(fix.progress, distance)

@@ -1,6 +1,5 @@
 """One run of a scenario: the world, its judge and its log. Both modes drive this."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from scenario_sim.world import Motion, World
 PATIENCE = 30.0
 """Seconds for which nobody moves, with no fault still to end, before a run is given up."""
 
+_LONGEST_WAIT = 3600.0  # seconds; a longer fault counts as one for good
 _MOVED = 0.02  # in vehicle lengths
 
 
@@ -62,7 +62,9 @@ class Run:
         """Seconds since anybody moved, or since the last fault under way ends if that is later."""
         now = self.world.time
         ends = [
-            f.at + f.duration for f in self.scenario.faults if f.at <= now and f.duration < math.inf
+            f.at + f.duration
+            for f in self.scenario.faults
+            if f.at <= now and f.duration <= _LONGEST_WAIT
         ]
         return now - max([self._moved_at, *ends])
 

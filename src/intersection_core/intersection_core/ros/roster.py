@@ -28,6 +28,10 @@ class Roster:
         self._checksums: dict[str, int] = {}
         node.create_subscription(VehicleInfo, topics.VEHICLES, self._on_info, qos.ROSTER)
 
+    def rank(self, namespace: str) -> int:
+        """Its place among the announcements, which does not depend on when paths arrive."""
+        return list(self._infos).index(namespace)
+
     def _on_info(self, info: VehicleInfo) -> None:
         namespace = info.ns.strip("/")
         if self._only not in (None, namespace):

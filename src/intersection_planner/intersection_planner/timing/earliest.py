@@ -17,7 +17,7 @@ _STEP = contract.CONTROL_PERIOD
 _PLANNED_ACCEL = 0.95  # of the limit; the rest lets a late vehicle catch up
 _ACCEL_RAMP = 0.6  # seconds from no acceleration to the planned one
 _SETTLING = 0.4  # seconds; the time constant with which a speed limit is approached
-_ANTICIPATION = 0.45  # seconds by which the NMPC, looking ahead, brakes before its reference
+_LATENCY = 0.1  # seconds kept in hand, for a leader or a clearance that comes a little late
 _LONGEST_STAIR = 1.0  # in wheelbases
 _MOST_STEPS = 1_000_000
 
@@ -87,7 +87,7 @@ def _drive(fleet: _Fleet, waits: Waits, progress: Floats, speed: Floats) -> Floa
             cruise = min(fleet.speed_limits[sample[k]], fleet.pace[k])
             clearance = _smooth_clearance(waits, rises, next_row, k, seen, speed)
             room = min(clearance, fleet.stop[k]) - fleet.short[k] - ahead
-            reaction = fleet.reaction[k] + _ANTICIPATION * min(room / fleet.stair[k], 1.0)
+            reaction = fleet.reaction[k] + _LATENCY * min(room / fleet.stair[k], 1.0)
             allowed = min(cruise, _stoppable_speed(room, fleet.braking[k], reaction))
             ramped = max(accel[k], 0.0) + fleet.accel[k] * _STEP / _ACCEL_RAMP
             change = (allowed - speed[k]) / (_SETTLING if allowed > speed[k] else _STEP)

@@ -1,0 +1,104 @@
+"""Real processes that start late, die, come back, and are told to stop."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from scenario_sim.deployment import simulation
+from tests.builders import assert_clean, three_cars
+
+
+class Deployment:
+    def __init__(self, graph, **options):
+        from intersection_msgs.msg import VehicleState
+
+        self.graph, self.out = graph, graph.folder / "run"
+        processes = simulation(three_cars(), graph.folder, out=self.out, markers=False, **options)
+        self.processes = {process.label: process for process in processes}
+        self.children = {}
+        self.states = {name: graph.collect(VehicleState, f"/{name}/state", 50) for name in "abc"}
+
+    def start(self, *labels):
+        for label in labels or self.processes:
+            self.children[label] = self.graph.start(self.processes[label])
+
+    def speeds(self):
+        return [states[-1].speed if states else 0.0 for states in self.states.values()]
+
+    def time(self):
+        stamp = self.states["a"][-1].header.stamp
+        return stamp.sec + stamp.nanosec / 1e9
+
+    def finish(self):
+        self.graph.spin_until(lambda: self.children["simulator"].poll() is not None, 240)
+        return json.loads((self.out / "summary.json").read_text())
+
+
+@pytest.mark.parametrize("victim", ["planner", "tracker a"])
+def test_a_killed_process_is_restarted_and_the_run_finishes(graph, victim):
+    run = Deployment(graph)
+    run.start()
+    graph.spin_until(lambda: run.speeds()[0] > 4)
+    run.children[victim].kill()
+    graph.spin_until(lambda: run.speeds()[0] == 0)
+    assert not run.states["a"][-1].left
+    run.start(victim)
+    assert_clean(run.finish())
+
+
+def test_nodes_start_in_any_order_and_report_their_health(graph):
+    from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+
+    heard = graph.collect(DiagnosticArray, "/diagnostics", 50)
+
+    def said(node, words):
+        lines = (line for message in heard for line in message.status if line.name == node)
+        return next((line for line in lines if words in line.message), None)
+
+    run = Deployment(graph, lockstep=True)
+    run.start("tracker a", "planner")
+    waiting = graph.spin_until(lambda: said("/a/tracker", "Waiting") and said("/planner", "3 more"))
+    assert waiting.level == DiagnosticStatus.WARN
+    run.start("simulator", "tracker b")
+    graph.spin_until(lambda: said("/planner", "the tracker of c"))
+    assert run.speeds() == [0, 0, 0]
+    run.start("tracker c")
+    assert_clean(run.finish())
+
+
+def test_the_services_pause_the_simulator_and_halt_and_release_the_vehicles(graph):
+    from diagnostic_msgs.msg import DiagnosticArray
+    from std_srvs.srv import SetBool
+
+    heard = graph.collect(DiagnosticArray, "/diagnostics", 50)
+
+    def two_seconds():
+        enough = len(heard) + 2 * 4
+        graph.spin_until(lambda: len(heard) >= enough)
+
+    run = Deployment(graph)
+    run.start()
+    graph.spin_until(lambda: max(run.speeds()) > 3)
+    answer = graph.call(SetBool, "/simulator/pause", SetBool.Request(data=True))
+    two_seconds()
+    assert answer.message == f"paused at {round(run.time(), 1)} s"
+    assert graph.call(SetBool, "/emergency_stop", SetBool.Request(data=True)).success
+    graph.call(SetBool, "/simulator/pause", SetBool.Request(data=False))
+    graph.spin_until(lambda: run.speeds() == [0, 0, 0])
+    two_seconds()
+    assert run.speeds() == [0, 0, 0]
+    graph.call(SetBool, "/emergency_stop", SetBool.Request(data=False))
+    assert_clean(run.finish())
+
+
+@pytest.mark.parametrize(
+    ("label", "parameter", "value"),
+    [("planner", "margin", -1.0), ("planner", "algorithm", "magic"), ("tracker a", "solver", 3.5)],
+)
+def test_a_bad_parameter_is_named_and_ends_the_node(graph, capfd, label, parameter, value):
+    process = Deployment(graph).processes[label]
+    assert graph.start(replace(process, parameters={parameter: value})).wait(120) == 2
+    error = capfd.readouterr().err
+    assert parameter in error
+    assert "Traceback" not in error

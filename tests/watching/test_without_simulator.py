@@ -61,7 +61,8 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     assert body.pose.orientation.z == pytest.approx(math.sqrt(0.5))
     (line,) = shown["clearances"]
     assert line.pose.position.y - line.scale.x / 2 == pytest.approx(-30 + 25 + 9)
-    assert shown["predictions"][0].points[-1].y == pytest.approx(-16.0)
+    (prediction,) = shown["predictions"]
+    assert prediction.pose.position.y + prediction.points[-1].y == pytest.approx(-16.0)
     assert labels() == ["bus\n2.0 m/s"]
 
     bus.state = bus.state._replace(x=math.nan)
@@ -74,7 +75,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     graph.spin_until(
         lambda: (
             labels() == ["car\n2.0 m/s"]
-            and [path.points[0].x for path in on_screen(arrays)["paths"]] == [-30.0]
+            and [path.pose.position.x for path in on_screen(arrays)["paths"]] == [-30.0]
         )
     )
     shown = on_screen(arrays)

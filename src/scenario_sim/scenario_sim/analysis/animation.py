@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from io import BytesIO
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -53,7 +53,7 @@ class _Film:
         self._recording, scenario, plan = recording, recording.scenario, recording.plan
         self._zones = scenery.zones_of(plan.passing_order if plan else (), scenario.trips)
         figure = Figure(figsize=tuple(_SIZE / _DPI), dpi=_DPI, facecolor=COLOURS["ground"])
-        self._canvas: Any = FigureCanvasAgg(figure)
+        self._canvas = cast(Any, FigureCanvasAgg(figure))  # its methods carry no types
         self._axes = axes = figure.add_axes((0, 0, 1, 1))
         draw_ground(axes, scenario, self._zones)
         corners = scenery.bounds(scenario.trips, self._zones)

@@ -40,8 +40,11 @@ def removal(namespace: str, number: int) -> Marker:
     return made
 
 
-def points(rows: Floats, height: float) -> list[Point]:
-    return [Point(x=x, y=y, z=height) for x, y in rows.reshape(-1, 2).tolist()]
+def set_points(made: Marker, places: Floats, height: float) -> None:
+    """Points count from the marker's pose: in single precision, UTM coordinates would flicker."""
+    rows = places.reshape(-1, 2)
+    made.pose.position.x, made.pose.position.y = rows[0].tolist()
+    made.points = [Point(x=x, y=y, z=height) for x, y in (rows - rows[0]).tolist()]
 
 
 def move(pose: Any, x: float, y: float, yaw: float, ahead: float = 0.0) -> None:
@@ -55,14 +58,14 @@ def outlines(
 ) -> Marker:
     made = marker(namespace, number, Marker.LINE_LIST, rgba(colour), (width, 0.0, 0.0))
     segments = [np.stack([line[:-1], line[1:]], axis=1) for line in lines]
-    made.points = points(np.concatenate(segments), height)
+    set_points(made, np.concatenate(segments), height)
     return made
 
 
 def filled(namespace: str, number: int, triangles: Floats, colour: str, height: float) -> Marker:
     """From corners (n, 3, 2). RViz shades it unless each corner has its own colour."""
     made = marker(namespace, number, Marker.TRIANGLE_LIST, rgba(colour))
-    made.points = points(triangles, height)
+    set_points(made, triangles, height)
     made.colors = [made.color] * len(made.points)
     return made
 

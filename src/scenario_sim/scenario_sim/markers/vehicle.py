@@ -10,7 +10,7 @@ from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter
 from intersection_core.trip import Trip
 from scenario_sim import scenery
-from scenario_sim.markers.shapes import marker, move, points, rgba
+from scenario_sim.markers.shapes import marker, move, rgba, set_points
 
 _TROUBLE = {
     Phase.SOLVER_FAILED: "solver failed",
@@ -33,7 +33,7 @@ class VehicleMarkers:
         self.path = marker(
             "paths", number, Marker.LINE_STRIP, rgba(colour, 0.4), (width / 12, 0, 0)
         )
-        self.path.points = points(scenery.centre_line(trip, trip.start, trip.goal), 0.08 * width)
+        set_points(self.path, scenery.centre_line(trip, trip.start, trip.goal), 0.08 * width)
         self._body = marker(
             "vehicles", 2 * number, Marker.CUBE, rgba(colour), (length, width, 0.5 * width)
         )
@@ -85,9 +85,10 @@ class VehicleMarkers:
         if not xs:
             return []
         if len(self._prediction.points) != len(xs):
-            self._prediction.points = points(np.zeros((len(xs), 2)), 0.15 * self.trip.spec.width)
+            set_points(self._prediction, np.zeros((len(xs), 2)), 0.15 * self.trip.spec.width)
+        self._prediction.pose.position.x, self._prediction.pose.position.y = xs[0], ys[0]
         for point, x, y in zip(self._prediction.points, xs, ys, strict=True):
-            point.x, point.y = x, y
+            point.x, point.y = x - xs[0], y - ys[0]
         return [self._prediction]
 
     def _stop_lines(self) -> list[Marker]:

@@ -107,7 +107,7 @@ function drawSpace() {
 function drawMoment() {
   const step = +element("time").value;
   element("clock").textContent = seconds(step);
-  drawTopView(element("view"), run, step, chosenView(), { labels: true });
+  drawTopView(element("view"), run, step, chosenView(), { labels: element("labels").value });
   drawSpace();
 }
 
@@ -143,6 +143,7 @@ element("time").max = run.steps - 1;
 element("time").addEventListener("input", () => { pause(); drawMoment(); });
 element("play").addEventListener("click", () => (player === null ? play() : pause()));
 element("extent").addEventListener("change", drawAll);
+element("labels").addEventListener("change", drawMoment);
 element("shown").addEventListener("change", drawPlots);
 element("pair").addEventListener("change", drawSpace);
 addEventListener("resize", drawAll);

@@ -19,7 +19,7 @@ function indexAt(vehicle, step) {
   return Math.min(index, last);
 }
 
-function drawTopView(canvas, run, step, [low, high], { labels = false, caption = "" }) {
+function drawTopView(canvas, run, step, [low, high], { labels = "", caption = "" }) {
   const { pen, width, height } = surface(canvas);
   const { colours } = run;
   const scale = Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
@@ -54,7 +54,7 @@ function drawTopView(canvas, run, step, [low, high], { labels = false, caption =
   for (const [vehicle, k] of present) {
     paint([vehicle.path], { stroke: `${vehicle.colour}66` });
     const line = vehicle.stop_lines[k];
-    if (line) paint([line], { stroke: vehicle.colour, weight: labels ? 3 : 1.5 });
+    if (line) paint([line], { stroke: vehicle.colour, weight: width > 500 ? 3 : 1.5 });
   }
 
   const onBody = (vehicle, k, ahead, left) => {
@@ -80,6 +80,7 @@ function drawTopView(canvas, run, step, [low, high], { labels = false, caption =
   pen.textAlign = "center";
   for (const [vehicle, k] of labels ? present : []) {
     const [x, y] = pixel(onBody(vehicle, k, vehicle.spec.wheelbase / 2, 0));
-    write(`${vehicle.id}  ${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`, x, y - 6 - scale * vehicle.spec.width);
+    const text = labels === "ids" ? vehicle.id : `${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`;
+    write(text, x, y - 3 - (scale * vehicle.spec.width) / 2);
   }
 }

@@ -22,5 +22,5 @@ float64 lateral_error
 float64 solve_time              # seconds; 0 when the vehicle stands and nothing was solved
 bool guarded                    # the last check had to brake for the clearance
 
-float32[] predicted_x           # the NMPC's predicted rear-axle positions
-float32[] predicted_y
+float64[] predicted_x           # the NMPC's predicted rear-axle positions
+float64[] predicted_y

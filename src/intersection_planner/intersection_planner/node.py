@@ -17,6 +17,7 @@ from intersection_core.errors import InputError
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
+from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -53,6 +54,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         )
         self._plans = self.create_publisher(msg.CoordinationPlan, topics.PLAN, qos.LATCHED)
         self._clearances: dict[str, Publisher] = {}
+        self._inboxes: dict[str, tuple[Inbox, Inbox]] = {}
         self._published: Plan | str | None = None
         self._stepped_at = self._newcomer_at = time.monotonic()
         self._roster = Roster(self, self._on_trip)
@@ -72,20 +74,20 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._clearances[trip.id] = self.create_publisher(
             msg.Clearance, topic(topics.CLEARANCE), qos.STREAM
         )
-        for kind, name, callback in (
-            (msg.VehicleState, topics.STATE, self._on_state),
-            (msg.TrackerStatus, topics.STATUS, self._on_status),
-        ):
-            self.create_subscription(kind, topic(name), partial(callback, trip.id), qos.NEWEST)
+        self._inboxes[trip.id] = (
+            Inbox(self, msg.VehicleState, topic(topics.STATE), qos.NEWEST),
+            Inbox(self, msg.TrackerStatus, topic(topics.STATUS), qos.NEWEST),
+        )
 
-    def _on_state(self, vehicle: str, message: msg.VehicleState) -> None:
-        try:
-            self._coordinator.receive_state(vehicle, convert.state_from_message(message))
-        except InputError as error:
-            self.get_logger().error(f"Refused {error}", throttle_duration_sec=2.0)
-
-    def _on_status(self, vehicle: str, message: msg.TrackerStatus) -> None:
-        self._coordinator.receive_status(vehicle, convert.status_from_message(message))
+    def _read_inboxes(self) -> None:
+        for vehicle, (states, statuses) in self._inboxes.items():
+            if status := statuses.newest():
+                self._coordinator.receive_status(vehicle, convert.status_from_message(status))
+            try:
+                if state := states.newest():
+                    self._coordinator.receive_state(vehicle, convert.state_from_message(state))
+            except InputError as error:
+                self.get_logger().error(f"Refused {error}", throttle_duration_sec=2.0)
 
     def _on_emergency_stop(
         self, request: SetBool.Request, response: SetBool.Response
@@ -106,6 +108,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         settling = not self._count and self._stepped_at - self._newcomer_at < _SETTLING_TIME
         if settling and self._published is None:
             return
+        self._read_inboxes()
         for vehicle, clearance in self._coordinator.step().items():
             self._clearances[vehicle].publish(convert.clearance_to_message(clearance))
         self._publish_plan()

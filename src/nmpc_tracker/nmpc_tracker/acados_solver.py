@@ -4,7 +4,7 @@ import contextlib
 import ctypes
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -37,7 +37,7 @@ class AcadosSolver:
         # Calls are bound to these buffers once, so that a step costs Python almost nothing.
         solver, capsule = self._solver, ctypes.c_void_p(self._solver.capsule)
         update = solver.shared_lib[f"{name}_acados_update_params"]
-        self._setters = [
+        self._setters: list[Callable[[], object]] = [
             *(
                 partial(update, capsule, stage, ctypes.c_void_p(row.ctypes.data), PARAMETERS)
                 for stage, row in enumerate(self._parameters)

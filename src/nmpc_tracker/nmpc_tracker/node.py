@@ -15,6 +15,7 @@ from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
+from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -45,7 +46,7 @@ class TrackerNode(Node):  # type: ignore[misc]
         self._statuses = self.create_publisher(msg.TrackerStatus, topics.STATUS, qos.STREAM)
         Roster(self, self._on_trip, only=own)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
-        self.create_subscription(msg.Clearance, topics.CLEARANCE, self._on_clearance, qos.NEWEST)
+        self._clearances = Inbox(self, msg.Clearance, topics.CLEARANCE, qos.RECENT)
         self.create_subscription(msg.VehicleState, topics.STATE, self._on_state, qos.NEWEST)
         publish_diagnostics(self, self._health)
 
@@ -65,15 +66,13 @@ class TrackerNode(Node):  # type: ignore[misc]
         if self._tracker:
             self._tracker.receive_plan(self._plan)
 
-    def _on_clearance(self, message: msg.Clearance) -> None:
-        if self._tracker:
-            self._tracker.receive_clearance(convert.clearance_from_message(message))
-
     def _on_state(self, message: msg.VehicleState) -> None:
         state = convert.state_from_message(message)
         # States may come faster than the control period, which the NMPC is built for.
         if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
             return
+        for clearance, _ in self._clearances.take():
+            self._tracker.receive_clearance(convert.clearance_from_message(clearance))
         problem = state.defect() or self._mistimed(state)
         control, status = self._tracker.step(state, stale=bool(problem))
         self._controls.publish(convert.control_to_message(control))

@@ -84,8 +84,8 @@ def clearance_from_message(message: msg.Clearance) -> Clearance:
 def status_to_message(status: TrackerStatus, prediction: Floats | None = None) -> msg.TrackerStatus:
     message = _to_message(msg.TrackerStatus, status)
     if prediction is not None:
-        message.predicted_x = array("f", prediction[:, 0].tolist())
-        message.predicted_y = array("f", prediction[:, 1].tolist())
+        message.predicted_x = _doubles(prediction[:, 0])
+        message.predicted_y = _doubles(prediction[:, 1])
     return message
 
 

@@ -18,6 +18,7 @@ def add_parser(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from scenario_sim.closed_loop import ClosedLoop
+    from scenario_sim.old_bag import remove_old_bag
     from scenario_sim.progress_display import ProgressDisplay
     from scenario_sim.run_folder import claim_folder, write_run_folder
     from scenario_sim.summary import describe, summarise
@@ -25,6 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)
     loop = ClosedLoop(scenario, options.chosen_tracking(arguments))
+    remove_old_bag(arguments.out)
     # Ctrl-C ends the run between two steps, and what was driven is kept.
     interrupted = threading.Event()
     usual = signal.signal(signal.SIGINT, lambda *_: interrupted.set())

@@ -19,13 +19,13 @@ from visualization_msgs.msg import MarkerArray
 
 from intersection_core import topics
 from intersection_core.errors import IntersectionError
+from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import spin_nodes
 from intersection_core.settings import setting
 from scenario_sim import markers
 from scenario_sim.analysis import bag_context
 from scenario_sim.nodes.bag_writer import BagWriter
-from scenario_sim.nodes.inbox import Inbox
 
 _POLL_PERIOD = 0.05
 _SURVEY_PERIOD = 1.0

@@ -17,6 +17,7 @@ from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.ros import convert, qos
+from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import Finished, spin_nodes
 from intersection_core.settings import setting
@@ -28,6 +29,7 @@ from scenario_sim.scenario import load_scenario
 from scenario_sim.summary import describe, summarise
 
 _RESEND_AFTER = 0.25  # seconds of wall time without an answer
+_LOCKSTEP_POLL = 0.004  # seconds
 _IDLE = 3.0  # seconds of standstill after which lockstep slows to real time
 
 
@@ -53,10 +55,13 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._reported = self._paused = self._heard = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
         self._vehicles = self.create_publisher(msg.VehicleInfo, topics.VEHICLES, qos.ROSTER)
+        self._inboxes: dict[str, tuple[Inbox, Inbox]] = {}
         self._states = {trip.id: self._announce(trip) for trip in self._run.scenario.trips}
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
+        if self._settings.lockstep:
+            self.create_timer(_LOCKSTEP_POLL, self._step_if_answered)
 
     def destroy_node(self) -> None:
         if self._steps and not self._reported:
@@ -73,23 +78,27 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._vehicles.publish(convert.trip_to_info(trip, namespace))
         paths = self.create_publisher(PathMessage, topic(topics.PATH), qos.LATCHED)
         paths.publish(convert.path_to_message(trip.points))
-        for kind, name, callback in (
-            (msg.ControlInput, topics.CONTROL, self._on_control),
-            (msg.TrackerStatus, topics.STATUS, self._on_status),
-        ):
-            self.create_subscription(kind, topic(name), partial(callback, trip.id), qos.RECENT)
+        self._inboxes[trip.id] = (
+            Inbox(self, msg.ControlInput, topic(topics.CONTROL), qos.RECENT),
+            Inbox(self, msg.TrackerStatus, topic(topics.STATUS), qos.RECENT),
+        )
         return self.create_publisher(msg.VehicleState, topic(topics.STATE), qos.STREAM)
 
-    def _on_control(self, vehicle: str, message: msg.ControlInput) -> None:
-        self._run.world.receive_control(vehicle, convert.control_from_message(message))
-        hurry = self._settings.lockstep and self._steps and not self._run.world.unanswered()
-        # When all stand, a node may be restarting: give it as long as it would have in real time.
-        if hurry and not self._paused and self._run.idle_time < _IDLE:
-            self._step()
+    def _read_inboxes(self) -> None:
+        world = self._run.world
+        for vehicle, (controls, statuses) in self._inboxes.items():
+            for control, _ in controls.take():
+                world.receive_control(vehicle, convert.control_from_message(control))
+            for status, _ in statuses.take():
+                if not world.measured[vehicle].left:
+                    self._run.note_status(vehicle, convert.status_from_message(status))
 
-    def _on_status(self, vehicle: str, message: msg.TrackerStatus) -> None:
-        if not self._run.world.measured[vehicle].left:
-            self._run.note_status(vehicle, convert.status_from_message(message))
+    def _step_if_answered(self) -> None:
+        # When all stand, a node may be restarting: give it as long as it would have in real time.
+        if self._steps and not self._paused and self._run.idle_time < _IDLE:
+            self._read_inboxes()
+            if not self._run.world.unanswered():
+                self._step()
 
     def _on_plan(self, message: msg.CoordinationPlan) -> None:
         if not message.error:
@@ -109,9 +118,8 @@ class SimulatorNode(Node):  # type: ignore[misc]
         for publisher in (self._clock_topic, *self._states.values()):
             known = self.get_subscriptions_info_by_topic(publisher.topic_name)
             recorders = sum(endpoint.node_name == "recorder" for endpoint in known)
-            if recorders < self._settings.listeners or publisher.get_subscription_count() < len(
-                known
-            ):
+            matched = publisher.get_subscription_count() >= len(known)
+            if recorders < self._settings.listeners or not matched:
                 return False
         return True
 
@@ -119,6 +127,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._heard = self._heard or not self._settings.listeners or self._recorders_listen()
         if self._paused or not self._heard:
             return
+        self._read_inboxes()
         waiting = self._run.world.unanswered() if self._steps else self._run.unready()
         if not waiting or (self._steps and not self._settings.lockstep):
             self._late_steps += bool(waiting)
@@ -148,9 +157,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
     def _publish(self) -> None:
         world = self._run.world
         self._sent_at = time.monotonic()
-        self._clock_topic.publish(Clock(clock=convert.stamp(world.time)))
         for vehicle, state in world.measured.items():
             self._states[vehicle].publish(convert.state_to_message(state))
+        # Last, because the planner steps on it and should find the states there.
+        self._clock_topic.publish(Clock(clock=convert.stamp(world.time)))
 
     def _report(self) -> bool:
         self._reported = True

@@ -18,6 +18,7 @@ from intersection_core import topics
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.ros import convert, qos
+from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_nodes
@@ -25,7 +26,6 @@ from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from scenario_sim import markers
 from scenario_sim.markers.scene import Layer, Scene
-from scenario_sim.nodes.inbox import Inbox
 
 # RViz forgets a namespace that is switched off, and shows it again only when it is sent again.
 _REPEAT_STILL = 3.0

@@ -1,7 +1,7 @@
 """Subscriptions that are read in batches.
 
 rclpy's executor walks every subscription each time it wakes. For a node that listens to a whole
-fleet and is in no hurry, that costs far more than the messages themselves.
+fleet, that costs far more than the messages themselves.
 """
 
 from collections.abc import Iterator

@@ -187,3 +187,16 @@ def test_a_vehicle_that_turns_up_inside_a_grant_stops_everybody():
         loop.step()
     assert not loop.run.world.states[:, 3].any()
     assert loop.run.world.fixes[0].progress + 3.5 < ahead - 0.9
+
+
+def test_a_vehicle_that_overruns_its_grant_is_counted_with_where_it_gets_to():
+    cars = ("weak", "north", 20, {"speed": 8.0}), ("other", "east", 20, {"max_speed": 4.0})
+    loop = ClosedLoop(junction(*cars))
+    loop.run.world._spec["max_decel"][0] = 0.3
+    loop.coordinator.halted = True
+    loop.coordinator.records["weak"].grant = lambda limit: None
+    for _ in range(80):
+        loop.step()
+    record = loop.coordinator.records["weak"]
+    assert record.granted >= loop.run.world.fixes[0].progress > 70
+    assert loop.trackers["weak"].step(loop.run.world.measured["weak"])[1].clearance < 50

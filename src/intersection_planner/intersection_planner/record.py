@@ -76,6 +76,9 @@ class Record:
         self.astray = self.trip.spec.is_astray(fix.lateral_error, fix.heading_error, self._margin)
         if not self.astray:
             self.progress = max(self.progress, fix.progress - self.trip.spec.allowance)
+        if -math.inf < self.granted < self.progress - self.trip.spec.slack:
+            # Its brakes are not what it declared. Count with where it can really get to.
+            self.granted = unstoppable_to(self.trip, self.measured, self.speed)
 
     def hear(self, status: TrackerStatus, sequence: int) -> None:
         """Take in a status of this planner's epoch. `sequence` is that of the newest clearance."""

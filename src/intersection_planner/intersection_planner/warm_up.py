@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from intersection_core.trip import Trip
-from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.branching import MAKESPAN, new_search
+from intersection_planner.ordering.labels import blank_labels
+from intersection_planner.ordering.neighbourhoods import reinsert
+from intersection_planner.ordering.precedence import choices_of, precedence_graph
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
 from intersection_planner.settings import TIMINGS, PlannerSettings
@@ -24,6 +27,8 @@ def warm_up(settings: PlannerSettings) -> None:
         order = plan_trips(trips, replace(small, timing=timing)).order
     order.limits(order.conflicts.start)
     if settings.algorithm == "refined":
-        # With no work to search all zones at once, it goes on to the neighbourhoods.
+        # These three need neither a single order nor reinsertions, but other trips do.
+        plan_trips(trips, replace(small, orders="auto"))
         timetable = top_speed_timetable(order.conflicts, np.ones(len(trips)))
-        refine(order, "makespan", timetable, effort=Effort(work=1))
+        graph = precedence_graph(order.conflicts, [timetable])
+        reinsert(graph, blank_labels(graph, 1), new_search(choices_of(order), MAKESPAN, 1), 0, 0)

@@ -12,6 +12,7 @@ from intersection_planner.conflicts.sweep_kernels import (
     BLOCK,
     cover_runs,
     overlap_runs,
+    rectangle_edges,
     swept_boxes,
 )
 
@@ -23,9 +24,10 @@ class Sweep:
     """The ground that one grown body covers along one path, cell by cell."""
 
     def __init__(self, trip: Trip, margin: float, edges: Floats | None = None) -> None:
-        self.edges = trip.path.progress if edges is None else edges
+        path = trip.path
+        self.edges = path.progress if edges is None else edges
         outline = trip.spec.outline + margin * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-        poses = trip.path.poses(self.edges)
+        poses = np.column_stack([path.points, path.yaw]) if edges is None else path.poses(edges)
         self.cells = swept_boxes(poses, outline, 1)
         self.blocks = swept_boxes(poses, outline, BLOCK)
 
@@ -86,11 +88,4 @@ class Footprints:
         a: Sweep, b: Sweep, runs: Ints, limits: tuple[int, int, int, int]
     ) -> PairCover | None:
         boxes = cover_runs(runs, a.cells, b.cells, limits, _CELLS_PER_STAIR)
-        if not len(boxes):
-            return None
-        enter, release = np.empty((2, len(boxes), 2))
-        for side, sweep in enumerate((a, b)):
-            first = boxes[:, 1 + side]
-            enter[:, side] = np.where(first == limits[2 * side], -np.inf, sweep.edges[first])
-            release[:, side] = sweep.edges[boxes[:, 3 + side] + 1]
-        return PairCover(enter, release, boxes[:, 0])
+        return PairCover(*rectangle_edges(boxes, a.edges, b.edges, limits)) if len(boxes) else None

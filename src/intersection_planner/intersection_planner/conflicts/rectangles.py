@@ -59,8 +59,11 @@ class Conflicts:
 
     def remaining(self, progress: Floats, committed: Floats) -> "Conflicts":
         """What is left to order once the vehicles have come this far."""
-        live = (progress[self.pairs] < self.release).all(axis=1)
-        kept, start = self.only(live), np.clip(progress, self.start, self.goal)
+        before = progress[self.pairs] < self.release
+        kept, start = (
+            self.only(before[:, 0] & before[:, 1]),
+            np.clip(progress, self.start, self.goal),
+        )
         return replace(
             kept,
             start=start,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from intersection_core.arrays import Floats, Ints
-from intersection_planner.compiled import kernel
+from intersection_planner.compiled import kernel, kernel_inline
 
 BLOCK = 16
 """Cells in a block. Blocks are tested first, and most of them are far apart."""
@@ -27,7 +27,9 @@ def swept_boxes(poses: Floats, outline: Floats, cells_per_box: int) -> Floats:
         for c in range(4):
             corners[k, c, 0] = poses[k, 0] + outline[c, 0] * cos - outline[c, 1] * sin
             corners[k, c, 1] = poses[k, 1] + outline[c, 0] * sin + outline[c, 1] * cos
-    radius = math.hypot(np.abs(outline[:, 0]).max(), np.abs(outline[:, 1]).max())
+    radius = 0.0
+    for c in range(4):
+        radius = max(radius, math.hypot(outline[c, 0], outline[c, 1]))
     boxes = np.empty((-(-cells // cells_per_box), 6))
     for box in range(len(boxes)):
         first, last = box * cells_per_box, min((box + 1) * cells_per_box, cells)
@@ -50,7 +52,7 @@ def swept_boxes(poses: Floats, outline: Floats, cells_per_box: int) -> Floats:
     return boxes
 
 
-@kernel
+@kernel_inline
 def boxes_overlap(a: Floats, i: int, b: Floats, j: int) -> bool:
     """The separating-axis test of `a[i]` and `b[j]`."""
     dx, dy = b[j, 0] - a[i, 0], b[j, 1] - a[i, 1]
@@ -114,7 +116,7 @@ def cover_runs(
     for first in range(count):
         if root[first] != first:
             continue
-        rows = np.flatnonzero(root == first)
+        rows = [run for run in range(first, count) if root[run] == first]
         crossing = True
         for run in rows:
             i, j = kept[run, 0], (kept[run, 1] + kept[run, 2]) // 2
@@ -130,6 +132,21 @@ def cover_runs(
             boxes[box, 4] = max(boxes[box, 4], high)
         zone += 1
     return boxes[:used]
+
+
+@kernel
+def rectangle_edges(
+    boxes: Ints, a_edges: Floats, b_edges: Floats, limits: tuple[int, int, int, int]
+) -> tuple[Floats, Floats, Ints]:
+    """From the rows of `cover_runs` to progress at entry and at release, and zones."""
+    enter, release = np.empty((len(boxes), 2)), np.empty((len(boxes), 2))
+    zone = np.empty(len(boxes), dtype=np.int64)
+    for row in range(len(boxes)):
+        zone[row] = boxes[row, 0]
+        enter[row, 0] = -np.inf if boxes[row, 1] == limits[0] else a_edges[boxes[row, 1]]
+        enter[row, 1] = -np.inf if boxes[row, 2] == limits[2] else b_edges[boxes[row, 2]]
+        release[row, 0], release[row, 1] = a_edges[boxes[row, 3] + 1], b_edges[boxes[row, 4] + 1]
+    return enter, release, zone
 
 
 @kernel

@@ -24,9 +24,9 @@ def find_ordering(
 
     `refined` chooses among nearly equal orders by `driven`, or else by their total delay.
     """
-    refuse_if_blocked(conflicts)
     if settings.algorithm == "refined":
         return refined(conflicts, speeds, settings, show_progress, driven)
+    refuse_if_blocked(conflicts)
     if settings.algorithm in ("incremental", "pairwise"):
         return best_decomposition(conflicts, speeds, settings, show_progress)
     # The baselines build on this package, and the solver is slow to load.

@@ -21,8 +21,10 @@ from intersection_planner.ordering.precedence import Precedence
 # and by the last timetable, the sum with the last arrival counted `last_weight` more times.
 MAKESPAN, TOTAL, SECOND_COST = range(3)
 
-_LEAST_GAIN = 1e-4  # seconds
-_DEAD_END, _SOLVED = -1, -2
+_WORSE = 0.5  # how much the worse option counts when the tightest zone is chosen
+LEAST_GAIN = 1e-4  # seconds
+_DEAD_END_WEIGHT = 10.0  # seconds
+ANY, _DEAD_END, _SOLVED = -1, -2, -3
 
 
 class Search(NamedTuple):
@@ -61,18 +63,25 @@ def new_search(best: Bools, aim: int, depth: int, last_weight: float = 0.0) -> S
 
 @kernel
 def branch_and_bound(
-    graph: Precedence, labels: Labels, search: Search, free: Ints, work: int
+    graph: Precedence, labels: Labels, search: Search, free: Ints, work: int, first: int
 ) -> bool:
-    """Try other options in the `free` zones. True if none is left untried within `work`."""
+    """Try other options in the `free` zones. True if none is left untried within `work`.
+
+    Every order tried has the option `first`, unless that is `ANY`.
+    """
     for zone in range(len(search.best)):
         labels.chosen[2 * zone] = not search.best[zone]
         labels.chosen[2 * zone + 1] = search.best[zone]
     for zone in free:
         labels.chosen[2 * zone] = labels.chosen[2 * zone + 1] = False
-    level = search.trail[0] = np.int64(0)
-    alive = relabel(graph, labels)
+    search.trail[0] = 0
+    level = int(search.trail[0])
+    if not relabel(graph, labels):
+        return True
     stop = labels.work[0] + work
+    option = first
     while labels.work[0] < stop:
+        alive = option == ANY or _decide(graph, labels, search, level, option)
         option = _next_option(graph, labels, search, free, level) if alive else _DEAD_END
         if option == _SOLVED:
             _keep(graph, labels, search, free, level)
@@ -93,7 +102,6 @@ def branch_and_bound(
                 labels.chosen[search.trail[search.trail[0]]] = False
                 search.trail[0] -= 1
             option = search.forks[level, 1]
-        alive = _decide(graph, labels, search, level, option)
     return False
 
 
@@ -119,7 +127,8 @@ def _next_option(graph: Precedence, labels: Labels, search: Search, free: Ints, 
                     return _DEAD_END
                 forced = True
             elif min(first_push, second_push) > NEGLIGIBLE:
-                tightness = min(first, second) + search.dead_ends[zone]
+                tightness = min(first, second) + _WORSE * max(first, second)
+                tightness += search.dead_ends[zone]
                 if tightness > tightest:
                     option, tightest = better, tightness
         if not forced:
@@ -164,7 +173,8 @@ def _decide(graph: Precedence, labels: Labels, search: Search, level: int, optio
     search.trail[search.trail[0]] = option
     if choose(graph, labels, level, option):
         return True
-    search.dead_ends[option >> 1] += search.costs[search.aim] == np.inf
+    if search.costs[search.aim] == np.inf:
+        search.dead_ends[option >> 1] += _DEAD_END_WEIGHT
     return False
 
 
@@ -194,4 +204,4 @@ def _keep(graph: Precedence, labels: Labels, search: Search, free: Ints, level: 
             search.best[zone] = _appraise(graph, labels, search, level, 2 * zone)[0] > NEGLIGIBLE
     for cost in range(3):
         search.costs[cost] = search.bounds[cost]
-    search.caps[search.aim] = search.costs[search.aim] - _LEAST_GAIN
+    search.caps[search.aim] = search.costs[search.aim] - LEAST_GAIN

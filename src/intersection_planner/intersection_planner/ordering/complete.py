@@ -4,8 +4,13 @@ import numpy as np
 
 from intersection_core.arrays import Bools, Ints
 from intersection_planner.conflicts import Conflicts
-from intersection_planner.ordering.blocking import none_exists, none_found, tangles
-from intersection_planner.ordering.branching import MAKESPAN, branch_and_bound, new_search
+from intersection_planner.ordering.blocking import (
+    none_exists,
+    none_found,
+    refuse_if_blocked,
+    tangles,
+)
+from intersection_planner.ordering.branching import ANY, MAKESPAN, branch_and_bound, new_search
 from intersection_planner.ordering.labels import TAIL, blank_labels
 from intersection_planner.ordering.orders import forced_precedence
 from intersection_planner.ordering.passing import PassingOrder
@@ -21,6 +26,7 @@ def any_order(conflicts: Conflicts) -> PassingOrder:
 
     Each tangle is searched alone. Then tangles and single vehicles go one after another.
     """
+    refuse_if_blocked(conflicts)
     before = forced_precedence(conflicts) | np.eye(len(conflicts.start), dtype=bool)
     for vehicle in range(len(before)):
         before |= before[:, vehicle, None] & before[vehicle]
@@ -38,7 +44,7 @@ def any_order(conflicts: Conflicts) -> PassingOrder:
 
 def _untangle(conflicts: Conflicts, group: Ints) -> Bools | None:
     """Choices for the open zones within a group, or None if every choice deadlocks."""
-    among = conflicts.only(np.isin(conflicts.pairs, group).all(axis=1))
+    among = conflicts.only(np.logical_and(*np.isin(conflicts.pairs, group).T))
     graph = precedence_graph(among, [top_speed_timetable(among, np.ones(len(among.start)))])
     zones = len(graph.pairs)
     labels = blank_labels(graph, zones)
@@ -47,7 +53,7 @@ def _untangle(conflicts: Conflicts, group: Ints) -> Bools | None:
     work = _FIRST_WORK
     while work <= _MOST_WORK:
         # Each new start takes the zones that deadlocked most so far first.
-        exhausted = branch_and_bound(graph, labels, search, np.arange(zones), work)
+        exhausted = branch_and_bound(graph, labels, search, np.arange(zones), work, ANY)
         if search.costs[MAKESPAN] < np.inf:
             return search.best
         if exhausted:

@@ -35,7 +35,7 @@ def configuration_space(conflicts: Conflicts) -> Space:
     rows = np.stack([bounds[:-1], bounds[1:]], axis=-1).reshape(count, count, 2)
     rows = np.where(np.tri(count, dtype=bool)[:, :, None], rows.transpose(1, 0, 2), rows)
     # Where the order is forced, the whole of the wrong side is as good as forbidden.
-    leads = conflicts.must_lead[conflicts.zone]
+    leads = conflicts.must_lead.take(conflicts.zone, axis=0)
     enter = np.where(leads, -np.inf, conflicts.enter)
     exit = np.where(leads[:, ::-1], np.inf, conflicts.exit)
     arrays = (conflicts.start, conflicts.goal, rows, enter, exit)
@@ -45,7 +45,8 @@ def configuration_space(conflicts: Conflicts) -> Space:
 @kernel
 def alone(space: Space, vehicle: int) -> Joint:
     start, goal = space.start[vehicle], space.goal[vehicle]
-    points = np.array([start, goal]).reshape(2, 1)
+    points = np.empty((2, 1))
+    points[0, 0], points[1, 0] = start, goal
     return Joint(np.array([vehicle]), points, np.array([0.0, goal - start]))
 
 
@@ -72,7 +73,9 @@ def project(space: Space, a: Joint, b: Joint) -> Floats:
 @kernel
 def lift(a: Joint, b: Joint, plane_path: Floats) -> Joint:
     """The joint path of all members that a path in the plane of `a` and `b` stands for."""
-    members = np.concatenate((a.members, b.members))
+    members = np.empty(len(a.members) + len(b.members), dtype=np.int64)
+    for k in range(len(members)):
+        members[k] = a.members[k] if k < len(a.members) else b.members[k - len(a.members)]
     most = len(plane_path) + len(a.along) + len(b.along)
     points, along = np.empty((most, len(members))), np.zeros(most)
     count, next_a, next_b, x, y = 0, 1, 1, 0.0, 0.0
@@ -102,7 +105,7 @@ def lift(a: Joint, b: Joint, plane_path: Floats) -> Joint:
 @kernel
 def join(space: Space, a: Joint, b: Joint) -> Joint:
     if len(a.along) == 0 or len(b.along) == 0:
-        return b if len(a.along) else a
+        return lift(a, b, np.empty((0, 2)))
     return lift(a, b, search_2d(a.along[-1], b.along[-1], project(space, a, b)))
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from intersection_core.arrays import Floats, Ints
-from intersection_planner.compiled import kernel
+from intersection_planner.compiled import kernel_inline
 from intersection_planner.ordering.visibility import TOLERANCE
 
 
@@ -16,7 +16,7 @@ class Joint(NamedTuple):
     """(k,) arc length to each corner. Empty if there is no such path."""
 
 
-@kernel
+@kernel_inline
 def last_at_or_before(progress: Floats, along: Floats, value: float) -> float:
     """The last arc length at which a vehicle has not passed `value`; -1 if it starts beyond."""
     after = _count_up_to(progress, value + TOLERANCE)
@@ -27,7 +27,7 @@ def last_at_or_before(progress: Floats, along: Floats, value: float) -> float:
     return _between(progress, along, after, value)
 
 
-@kernel
+@kernel_inline
 def first_at_or_after(progress: Floats, along: Floats, value: float) -> float:
     """The first arc length at which a vehicle has reached `value`; past the end if never."""
     after = _count_up_to(progress, value - TOLERANCE)
@@ -38,7 +38,7 @@ def first_at_or_after(progress: Floats, along: Floats, value: float) -> float:
     return _between(progress, along, after, value)
 
 
-@kernel
+@kernel_inline
 def write_point(joint: Joint, length: float, points: Floats, row: int, column: int) -> None:
     """Put the joint's point at arc length `length` into `points`, from `column` on."""
     after = min(max(_count_up_to(joint.along, length), 1), len(joint.along) - 1)
@@ -49,7 +49,7 @@ def write_point(joint: Joint, length: float, points: Floats, row: int, column: i
         points[row, column + k] = high if share >= 1 else min(low + share * (high - low), high)
 
 
-@kernel
+@kernel_inline
 def _count_up_to(values: Floats, limit: float) -> int:
     low, high = 0, len(values)
     while low < high:
@@ -61,7 +61,7 @@ def _count_up_to(values: Floats, limit: float) -> int:
     return low
 
 
-@kernel
+@kernel_inline
 def _between(progress: Floats, along: Floats, after: int, value: float) -> float:
     share = (value - progress[after - 1]) / (progress[after] - progress[after - 1])
     return float(along[after - 1] + share * (along[after] - along[after - 1]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from intersection_core.arrays import Bools, Ints
 from intersection_planner.compiled import kernel, kernel_inline
-from intersection_planner.ordering.branching import Search, branch_and_bound
+from intersection_planner.ordering.branching import ANY, LEAST_GAIN, Search, branch_and_bound
 from intersection_planner.ordering.labels import Labels
 from intersection_planner.ordering.precedence import Precedence
 
@@ -15,8 +15,10 @@ MOST_FREE = 200
 
 _FIRST_SIZE = 16.0
 _GROWTH, _SHRINKAGE = 1.1, 1.3
-_WORK_PER_ARC = 30
+_WORK_PER_ARC = 40
 _RELATED = 0.7  # the chance that the next vehicle shares a zone with one that is already out
+_KICKED = 0.4  # the share of moves that may make the order worse
+_KICK_LOSS = 0.2  # of one vehicle's share of the best cost
 _TIE = 1e-9
 
 
@@ -27,16 +29,28 @@ def reinsert(graph: Precedence, labels: Labels, search: Search, work: int, seed:
     zones, stop = len(search.best), labels.work[0] + work
     free = np.empty(min(zones, MOST_FREE), dtype=np.int64)
     out = np.empty(len(graph.last_node), dtype=np.bool_)
-    size = _FIRST_SIZE
+    size, aim = _FIRST_SIZE, search.aim
+    record, record_cost = search.best.copy(), search.costs[aim]
     while labels.work[0] < stop:
         count = _take_out(graph.pairs, min(int(size), len(free)), out, free)
         labels.work[0] += zones
         # An order that is only as good is taken too, so that the search crosses plateaus.
-        search.caps[search.aim] = search.costs[search.aim] + _TIE
-        if branch_and_bound(graph, labels, search, free[:count], _WORK_PER_ARC * len(graph.option)):
+        first, search.caps[aim] = ANY, search.costs[aim] + _TIE
+        if random.random() < _KICKED:
+            # Reverse one zone even at a small loss, to get out of a local optimum.
+            zone = free[int(random.random() * count)]
+            first = 2 * zone + (not search.best[zone])
+            search.caps[aim] = record_cost * (1 + _KICK_LOSS / len(out))
+        allowed = _WORK_PER_ARC * len(graph.option)
+        if branch_and_bound(graph, labels, search, free[:count], allowed, first):
             size = min(size * _GROWTH, len(free))
         else:
             size = max(size / _SHRINKAGE, 1.0)
+        if search.costs[aim] <= record_cost:
+            record, record_cost = search.best.copy(), search.costs[aim]
+    for zone in range(zones):
+        search.best[zone] = record[zone]
+    search.costs[aim], search.caps[aim] = record_cost, record_cost - LEAST_GAIN
 
 
 @kernel_inline

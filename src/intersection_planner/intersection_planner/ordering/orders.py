@@ -63,14 +63,17 @@ def respectful_orders(before: Bools, draws: Floats) -> Ints:
     """
     count = len(before)
     orders = np.empty(draws.shape, dtype=np.int64)
+    leaders = np.zeros(count, dtype=np.int64)
+    for leader in range(count):
+        for follower in range(count):
+            leaders[follower] += before[leader, follower]
     for row in range(len(draws)):
-        waits_for = before.sum(axis=0)
-        taken = np.zeros(count, dtype=np.bool_)
+        waits_for, taken = leaders.copy(), np.zeros(count, dtype=np.bool_)
         for place in range(count):
-            ready = np.flatnonzero(~taken & (waits_for == 0))
-            if len(ready) == 0:
-                ready = np.flatnonzero(~taken)
-            vehicle = ready[int(draws[row, place] * len(ready))]
+            left = [k for k in range(count) if not taken[k]]
+            ready = [k for k in left if waits_for[k] == 0]
+            choice = ready if len(ready) else left
+            vehicle = choice[int(draws[row, place] * len(choice))]
             orders[row, place], taken[vehicle] = vehicle, True
             for other in range(count):
                 waits_for[other] -= before[vehicle, other]

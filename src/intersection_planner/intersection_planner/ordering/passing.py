@@ -1,5 +1,6 @@
 """The passing order: who waits for whom, and where."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,15 +33,19 @@ class PassingOrder:
 
     def __init__(self, conflicts: Conflicts, leads: Bools) -> None:
         self.conflicts, self.leads = conflicts, leads
-        follower, enter = conflicts.pairs[:, ::-1][leads], conflicts.enter[:, ::-1][leads]
-        order = np.lexsort((enter, follower))
-        self.waits = Waits(
-            follower[order].searchsorted(np.arange(len(conflicts.start) + 1)),
-            conflicts.pairs[leads][order],
-            enter[order],
-            conflicts.release[leads][order],
-            conflicts.exit[leads][order],
-            conflicts.zone[np.nonzero(leads)[0]][order],
+
+    @cached_property
+    def waits(self) -> Waits:
+        conflicts, leads = self.conflicts, np.flatnonzero(self.leads)
+        pairs, enter = conflicts.pairs.ravel(), conflicts.enter.ravel()
+        leads = leads[by_vehicle(pairs[leads ^ 1], enter[leads ^ 1])]
+        return Waits(
+            pairs[leads ^ 1].searchsorted(np.arange(len(conflicts.start) + 1)),
+            pairs[leads],
+            enter[leads ^ 1],
+            conflicts.release.ravel()[leads],
+            conflicts.exit.ravel()[leads],
+            conflicts.zone[leads >> 1],
         )
 
     @staticmethod
@@ -86,6 +91,12 @@ class PassingOrder:
             Passing(conflicts.vehicles[first], conflicts.vehicles[second], *extent)
             for first, second, *extent in zip(*(column.tolist() for column in columns), strict=True)
         )
+
+
+def by_vehicle(vehicle: Ints, progress: Floats) -> Ints:
+    """The indices that sort by vehicle and then by progress; quicker than `np.lexsort`."""
+    order = progress.argsort()
+    return order[vehicle[order].astype(np.uint16).argsort(kind="stable")]
 
 
 @kernel

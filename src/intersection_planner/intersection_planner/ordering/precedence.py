@@ -14,7 +14,7 @@ import numpy as np
 
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_planner.conflicts import Conflicts
-from intersection_planner.ordering.passing import PassingOrder
+from intersection_planner.ordering.passing import PassingOrder, by_vehicle
 from intersection_planner.ordering.timetable import Timetable
 
 TOUCHING = 1e-7
@@ -51,7 +51,7 @@ def precedence_graph(
     is_open = open_zones(conflicts)
     always = 2 * int(is_open.sum())
     # One arc for each rectangle and each vehicle that may lead there.
-    leads = np.flatnonzero(~conflicts.must_lead[conflicts.zone, ::-1])
+    leads = np.flatnonzero(~conflicts.must_lead[:, ::-1].take(conflicts.zone, axis=0))
     follows, zone, side = leads ^ 1, conflicts.zone[leads >> 1], leads & 1
     exit = conflicts.exit.ravel()[leads]
     divides = np.ones(len(leads), dtype=bool)
@@ -69,7 +69,7 @@ def precedence_graph(
 
     # Of parallel arcs, only the heaviest counts.
     key = (option * len(owner) + source) * len(owner) + target
-    order = key.argsort(kind="stable")
+    order = key.argsort()
     groups = np.flatnonzero(np.diff(key[order], prepend=-1))
     kept = order[groups]
     return Precedence(
@@ -86,7 +86,8 @@ def precedence_graph(
 
 
 def open_zones(conflicts: Conflicts) -> Bools:
-    return ~(conflicts.must_lead[:, 0] | conflicts.must_lead[:, 1])
+    forced: Bools = conflicts.must_lead[:, 0] | conflicts.must_lead[:, 1]
+    return ~forced
 
 
 def choices_of(order: PassingOrder) -> Bools:
@@ -98,7 +99,7 @@ def choices_of(order: PassingOrder) -> Bools:
 def order_from(conflicts: Conflicts, choices: Bools) -> PassingOrder:
     second = conflicts.must_lead[:, 1].copy()
     second[open_zones(conflicts)] = choices
-    return PassingOrder(conflicts, np.column_stack([~second, second])[conflicts.zone])
+    return PassingOrder(conflicts, np.column_stack([~second, second]).take(conflicts.zone, 0))
 
 
 def _nodes(conflicts: Conflicts, leads: Ints, divides: Bools) -> tuple[Ints, Ints, Ints]:
@@ -121,9 +122,3 @@ def _nodes(conflicts: Conflicts, leads: Ints, divides: Bools) -> tuple[Ints, Int
     node = np.empty(len(order), dtype=np.int64)
     node[order] = np.cumsum(first) - 1
     return vehicle[order[first]], node[count : count + arcs], node[count + arcs :]
-
-
-def by_vehicle(vehicle: Ints, progress: Floats) -> Ints:
-    """The indices that sort by vehicle and then by progress; quicker than `np.lexsort`."""
-    order = progress.argsort()
-    return order[vehicle[order].astype(np.uint16).argsort(kind="stable")]

@@ -1,6 +1,7 @@
 """The default algorithm: the decomposition's passing order, improved."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.errors import NoPlanError
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering.blocking import refuse_if_blocked
 from intersection_planner.ordering.complete import any_order
+from intersection_planner.ordering.decomposition import configuration_space, incremental
+from intersection_planner.ordering.orders import forced_precedence, respectful_orders
 from intersection_planner.ordering.passing import PassingOrder
 from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.schedule import path_for
@@ -49,17 +53,19 @@ def first_ordering(
     conflicts: Conflicts, speeds: Floats, settings: PlannerSettings, show_progress: bool = False
 ) -> Ordering:
     """From the incremental algorithm, or where that fails from the complete search."""
-    single = settings.orders == "auto" and settings.objective != "length"
-    incremental = replace(
-        settings,
-        algorithm="incremental",
-        orders="1" if single else settings.orders,
-        time_budget=_DECOMPOSITION_SHARE * settings.time_budget,
-    )
-    try:
-        return best_decomposition(conflicts, speeds, incremental, show_progress, retries=0)
-    except NoPlanError:
-        pass
+    if settings.orders == "auto" and settings.objective != "length":
+        # One order needs no scoring.
+        draws = np.zeros((1, len(speeds)))
+        order = respectful_orders(forced_precedence(conflicts), draws)[0]
+        joint = incremental(configuration_space(conflicts), order)
+        if len(joint.along):
+            return Ordering(joint.points[:, joint.members.argsort()], 1)
+    else:
+        refuse_if_blocked(conflicts)
+        budget = _DECOMPOSITION_SHARE * settings.time_budget
+        many = replace(settings, algorithm="incremental", time_budget=budget)
+        with suppress(NoPlanError):
+            return best_decomposition(conflicts, speeds, many, show_progress)
     return Ordering(path_for(any_order(conflicts), speeds, settings.objective), 1)
 
 

@@ -2,11 +2,13 @@
 
 import math
 import time
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from intersection_planner.ordering.branching import (
+    ANY,
     MAKESPAN,
     SECOND_COST,
     TOTAL,
@@ -25,21 +27,39 @@ from intersection_planner.ordering.precedence import (
 )
 from intersection_planner.ordering.timetable import Timetable
 
-WORK_PER_ZONE = 6000
-"""The usual work limit, for each open zone. A unit of work is a few nanoseconds."""
-
+_USUAL_WORK = 80_000  # for each open zone; most searches end long before
 _NEAR_TIE = 0.008  # the share of the objective that may be given up for the second cost
-_SECOND_SHARE = 0.25  # of the work and of the time
-_WHOLE_SHARE = {MAKESPAN: 0.7, TOTAL: 0.2, SECOND_COST: 0.2}  # of the work, for all zones at once
+_FIRST_SHARE = 0.7  # of the work and of the time, where there is a second cost
+_LONGEST_ROUND = 1_000_000  # work between two looks at the clock
+_PROGRESS = 0.1  # of one vehicle's share of the cost; a round that gains less is idle
+
+
+class _Tactic(NamedTuple):
+    """Work for each open zone: in the search of all at once, and in a round of reinsertions."""
+
+    whole: int
+    round: int
+    idle_rounds: int
+    """So many in a row end the search."""
+    gain_per_round: float = math.inf
+    """One more is allowed for each such share of the cost that has been gained."""
+
+
+# Bounds on the makespan are tight, so that one search usually settles it. Those on a sum are not.
+_TACTICS = {
+    MAKESPAN: _Tactic(10_000, 2000, 3),
+    TOTAL: _Tactic(500, 6000, 5),
+    SECOND_COST: _Tactic(60, 600, 1, 0.02),
+}
 
 
 class Effort(NamedTuple):
     """When to stop. Without `seconds`, the result depends on nothing but the input."""
 
     work: int | None = None
-    """By default `WORK_PER_ZONE` for each open zone."""
+    """At most about so many steps, of some ten nanoseconds each."""
     seconds: float = 0.0
-    """If given, the search goes on for this long instead, or until nothing better exists."""
+    """If given, the search goes on for this long instead, unless it knows that it is finished."""
     seed: int = 0
 
 
@@ -73,36 +93,46 @@ def refine(
     else:
         return order
 
-    work = WORK_PER_ZONE * len(choices) if effort.work is None else effort.work
-    first_share = 1.0 if tie_break is None else 1 - _SECOND_SHARE
-    deadline = began + first_share * effort.seconds
-    _lower(graph, labels, search, int(first_share * work), deadline, effort.seed)
+    work = _USUAL_WORK * len(choices) if effort.work is None else effort.work
+    share = 1.0 if tie_break is None else _FIRST_SHARE
+    first = Effort(int(share * work), share * effort.seconds, effort.seed)
+    _lower(graph, labels, search, first, began)
     if tie_break is not None:
         search.caps[aim] = search.costs[aim] * (1 + _NEAR_TIE)
         search, labels.used[SECOND_DELAY] = search._replace(aim=SECOND_COST), True
         if _assess(graph, labels, search):
-            deadline = began + effort.seconds
-            _lower(graph, labels, search, int(_SECOND_SHARE * work), deadline, effort.seed)
+            _lower(graph, labels, search, effort._replace(work=work), began)
     return order_from(order.conflicts, search.best)
 
 
 def _assess(graph: Precedence, labels: Labels, search: Search) -> bool:
     """Find the costs of the search's order. False if this graph cannot express that order."""
     search.costs[:] = math.inf
-    branch_and_bound(graph, labels, search, np.arange(0), 2**40)
+    branch_and_bound(graph, labels, search, np.arange(0), 2**40, ANY)
     return bool(search.costs[search.aim] < math.inf)
 
 
-def _lower(
-    graph: Precedence, labels: Labels, search: Search, work: int, deadline: float, seed: int
-) -> None:
+def _lower(graph: Precedence, labels: Labels, search: Search, effort: Effort, began: float) -> None:
     """Search all zones at once, which settles a small problem, and then a few at a time."""
-    zones = len(search.best)
-    whole = int(_WHOLE_SHARE[search.aim] * work) if zones <= MOST_FREE else 0
-    while True:
-        if whole and branch_and_bound(graph, labels, search, np.arange(zones), whole):
+    zones, tactic, first_cost = len(search.best), _TACTICS[search.aim], search.costs[search.aim]
+
+    def allowed(per_zone: int) -> int:
+        if effort.seconds:
+            in_time = time.perf_counter() < began + effort.seconds
+            return min(per_zone * zones, _LONGEST_ROUND) if in_time else 0
+        return min(per_zone * zones, (effort.work or 0) - int(labels.work[0]))
+
+    if zones <= MOST_FREE and branch_and_bound(
+        graph, labels, search, np.arange(zones), allowed(tactic.whole), ANY
+    ):
+        return
+    idle = 0
+    for seed in count(effort.seed):
+        work, before = allowed(tactic.round), search.costs[search.aim]
+        # The search is the more patient, the more it has paid so far.
+        patience = tactic.idle_rounds + (1 - before / first_cost) / tactic.gain_per_round
+        if work <= 0 or (idle >= int(patience) and not effort.seconds):
             return
-        reinsert(graph, labels, search, work - whole, seed % 2**32)
-        if time.perf_counter() >= deadline:
-            return
-        seed += 1
+        reinsert(graph, labels, search, work, seed % 2**32)
+        gain = 1 - search.costs[search.aim] / before
+        idle = 0 if gain * len(graph.last_node) > _PROGRESS else idle + 1

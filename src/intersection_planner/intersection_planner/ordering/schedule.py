@@ -1,16 +1,15 @@
 """From a passing order back to a path through configuration space."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_planner.compiled import kernel_inline
-from intersection_planner.ordering.passing import PassingOrder
-from intersection_planner.ordering.precedence import TOUCHING, by_vehicle
+from intersection_planner.ordering.passing import PassingOrder, by_vehicle
+from intersection_planner.ordering.precedence import TOUCHING
 
-_SWEEPS = 6
+_SWEEPS = 4
 _APART = 1e-11  # metres between events at one place, so that every slope is finite
 _INSTANT = 1e-9  # seconds
 
@@ -153,9 +152,23 @@ def _waypoints(events: _Events, times: Floats, corners: Bools) -> Floats:
     """One row for each moment at which some vehicle changes its speed."""
     moments = np.unique(times[corners])
     moments = moments[np.diff(moments, append=np.inf) > _INSTANT]
-    moments = np.concatenate([[-np.inf], moments[1:-1], [np.inf]])
-    columns = [
-        np.interp(moments, times[first:end], events.progress[first:end])
-        for first, end in pairwise(events.rows.tolist())
-    ]
-    return np.maximum.accumulate(np.column_stack(columns))
+    waypoints = np.empty((max(len(moments), 2), len(events.rows) - 1))
+    _sample(events, times, moments, waypoints)
+    waypoints[0] = events.progress[events.rows[:-1]]
+    waypoints[-1] = events.progress[events.rows[1:] - 1]
+    return waypoints
+
+
+@kernel_inline
+def _sample(events: _Events, times: Floats, moments: Floats, waypoints: Floats) -> None:
+    for vehicle in range(len(events.rows) - 1):
+        event, goal = events.rows[vehicle], events.rows[vehicle + 1] - 1
+        reached = events.progress[event]
+        for row, moment in enumerate(moments):
+            while event < goal and times[event + 1] <= moment:
+                event += 1
+            here = events.progress[event]
+            if event < goal:
+                share = (moment - times[event]) / (times[event + 1] - times[event])
+                here += share * (events.progress[event + 1] - here)
+            reached = waypoints[row, vehicle] = max(reached, here)

@@ -33,10 +33,10 @@ def score_incremental(space: Space, orders: Ints, speeds: Floats) -> Floats:
     scores = np.empty((len(orders), 3))
     prefixes = [alone(space, orders[0, 0])]
     for row in range(len(orders)):
-        while (
-            prefixes
-            and (orders[row, : len(prefixes)] != orders[max(row - 1, 0), : len(prefixes)]).any()
-        ):
+        shared = 0
+        while shared < len(prefixes) and orders[row, shared] == prefixes[shared].members[-1]:
+            shared += 1
+        while len(prefixes) > shared:
             prefixes.pop()
         for vehicle in orders[row, len(prefixes) :]:
             added = alone(space, vehicle)

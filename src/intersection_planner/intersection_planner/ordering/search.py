@@ -1,8 +1,11 @@
 """Try many vehicle orders, and keep the best joint path."""
 
 import math
+import os
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from typing import NamedTuple
 
@@ -40,34 +43,47 @@ def best_decomposition(
     speeds: Floats,
     settings: PlannerSettings,
     show_progress: bool = False,
-    retries: int = _RETRIES,
 ) -> Ordering:
-    """`retries` further random orders are tried if none of those asked for gives a plan."""
     began = time.perf_counter()
     space = configuration_space(conflicts)
     decompose, score = _DECOMPOSITIONS[settings.algorithm]
     wanted = _orders_wanted(settings, len(speeds))
     best_order, best_cost, tried = None, math.inf, 0
-    with tqdm(
-        total=wanted if wanted < 1e15 else None,
-        unit=" orders",
-        delay=1.0,
-        leave=False,
-        disable=None if show_progress else True,
-    ) as bar:
-        for batch in _batches(conflicts, settings, wanted):
-            costs = score(space, batch, speeds)[:, OBJECTIVES.index(settings.objective)]
+    batches = _batches(conflicts, settings, wanted)
+    shown = None if show_progress else True
+    total = wanted if wanted < math.inf else None
+    with tqdm(total=total, unit=" orders", delay=1.0, leave=False, disable=shown) as bar:
+        for batch, scores in _scored(batches, lambda batch: score(space, batch, speeds)):
+            costs = scores[:, OBJECTIVES.index(settings.objective)]
             if costs.min() < best_cost:
                 best_order, best_cost = batch[costs.argmin()], costs.min()
             tried += len(batch)
             bar.update(len(batch))
             out_of_time = 0 < settings.time_budget < time.perf_counter() - began
-            if out_of_time or tried >= wanted + (retries if best_order is None else 0):
+            if out_of_time or tried >= wanted + (_RETRIES if best_order is None else 0):
                 break
     if best_order is None:
         raise none_found(conflicts, f"in {tried} orders")
     joint = decompose(space, best_order)
     return Ordering(joint.points[:, joint.members.argsort()], tried)
+
+
+def _scored(
+    batches: Iterator[Ints], score: Callable[[Ints], Floats]
+) -> Iterator[tuple[Ints, Floats]]:
+    """Each batch with its scores, in the order given, however many cores work on them.
+
+    Most searches end after one batch, so that one starts no thread.
+    """
+    first = next(batches)
+    yield first, score(first)
+    cores = os.cpu_count() or 1
+    with ThreadPoolExecutor(cores) as pool:
+        running = deque((batch, pool.submit(score, batch)) for batch in islice(batches, cores))
+        while running:
+            batch, scores = running.popleft()
+            running.extend((more, pool.submit(score, more)) for more in islice(batches, 1))
+            yield batch, scores.result()
 
 
 def _orders_wanted(settings: PlannerSettings, vehicles: int) -> float:
@@ -87,7 +103,7 @@ def _orders_wanted(settings: PlannerSettings, vehicles: int) -> float:
 def _batches(conflicts: Conflicts, settings: PlannerSettings, wanted: float) -> Iterator[Ints]:
     """Small enough to keep a time budget. Random orders go on past `wanted`, as retries."""
     vehicles = len(conflicts.start)
-    size = max((2000 if settings.time_budget else 50_000) // vehicles**2, 1)
+    size = max((5000 if settings.time_budget else 20_000) // vehicles**2, 1)
     if settings.orders == "all" and wanted < math.inf:
         every = orders.distinct_orders(settings.algorithm, vehicles)
         while batch := list(islice(every, size)):

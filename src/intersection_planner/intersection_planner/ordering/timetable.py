@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core import contract
-from intersection_core.arrays import Floats
+from intersection_core.arrays import Floats, Ints
 from intersection_core.trip import Trip
-from intersection_planner.compiled import kernel_inline
+from intersection_planner.compiled import kernel, kernel_inline
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering.joint import first_at_or_after
 
-_ANTICIPATION = 0.45  # seconds by which a tracker, looking ahead, brakes before its reference
+_ANTICIPATION = 0.3  # seconds by which a tracker, looking ahead, brakes before its reference
+_HELD_UP = 0.5  # a vehicle that is held up is slower, and needs this share of its braking distance
 
 
 class Timetable(NamedTuple):
@@ -39,44 +41,49 @@ def top_speed_timetable(conflicts: Conflicts, speeds: Floats) -> Timetable:
 def driven_timetable(conflicts: Conflicts, trips: Sequence[Trip], speeds: Floats) -> Timetable:
     """From their present `speeds`, vehicles accelerate, slow for curves and keep room to brake."""
     owners = conflicts.pairs.ravel()
-    edges = owners.argsort(kind="stable")
-    bounds = owners[edges].searchsorted(np.arange(len(trips) + 1))
-    enter, exit = conflicts.enter.ravel()[edges], conflicts.exit.ravel()[edges]
-    arrival = np.empty(len(trips))
+    edges = owners.astype(np.uint16).argsort(kind="stable")
+    bounds = [0, *np.bincount(owners, minlength=len(trips)).cumsum().tolist()]
+    # Each vehicle turns its own entries from progress into time.
+    enter, exit, arrival = conflicts.enter.flatten(), conflicts.exit.flatten(), []
     for k, trip in enumerate(trips):
-        spec, own = trip.spec, slice(bounds[k], bounds[k + 1])
-        first = max(int(trip.path.progress.searchsorted(conflicts.start[k], side="right")) - 1, 0)
-        along = trip.path.progress[first:]
-        times, needed = np.empty((2, len(along)))
+        spec = trip.spec
         reaction = contract.REFERENCE_REACTION + spec.actuator_lag + _ANTICIPATION
-        limits = (float(spec.max_accel), contract.PLANNED_BRAKING * spec.max_decel, reaction)
-        _drive_alone(along, trip.speed_limits[first:], float(speeds[k]), limits, times, needed)
-        enter[own] = np.interp(enter[own], needed, times)
-        exit[own] = np.interp(exit[own], along, times)
-        arrival[k] = times[min(along.searchsorted(conflicts.goal[k]), len(along) - 1)]
-    table = np.empty((2, len(owners)))
-    table[:, edges] = enter, exit
-    return Timetable(table[0].reshape(-1, 2), table[1].reshape(-1, 2), arrival)
+        braking = contract.PLANNED_BRAKING * spec.max_decel / _HELD_UP
+        times, needed = _drive_alone(
+            trip.path.progress,
+            trip.speed_limits,
+            (conflicts.start[k], float(speeds[k])),
+            (float(spec.max_accel), braking, reaction),
+        )
+        own = edges[bounds[k] : bounds[k + 1]]
+        _to_times(enter, own, needed, times)
+        _to_times(exit, own, trip.path.progress, times)
+        arrival.append(first_at_or_after(trip.path.progress, times, conflicts.goal[k]))
+    return Timetable(enter.reshape(-1, 2), exit.reshape(-1, 2), np.array(arrival))
 
 
-@kernel_inline
+@kernel
 def _drive_alone(
     along: Floats,
     speed_limits: Floats,
-    speed: float,
+    state: tuple[float, float],
     limits: tuple[float, float, float],
-    times: Floats,
-    needed: Floats,
-) -> None:
-    """Fill in the time at each sample, and the clearance that the vehicle needs there."""
-    accel, braking, reaction = limits
+) -> tuple[Floats, Floats]:
+    """The time at each sample of the path, and the clearance that the vehicle needs there."""
+    (progress, speed), (accel, braking, reaction) = state, limits
+    times, needed = np.empty(len(along)), np.empty(len(along))
+    time = clearance = 0.0
     for k in range(len(along)):
-        room = speed * reaction + speed * speed / (2 * braking)
-        if k == 0:
-            times[k], needed[k] = 0.0, along[k] + room
-            continue
-        step = along[k] - along[k - 1]
-        faster = min(math.sqrt(speed * speed + 2 * accel * step), speed_limits[k])
-        times[k] = times[k - 1] + 2 * step / (speed + faster)
-        needed[k] = max(along[k] + room, needed[k - 1])
-        speed = faster
+        if along[k] > progress:
+            step = along[k] - progress
+            faster = min(math.sqrt(speed * speed + 2 * accel * step), speed_limits[k])
+            time, progress, speed = time + 2 * step / (speed + faster), along[k], faster
+        clearance = max(progress + speed * reaction + speed * speed / (2 * braking), clearance)
+        times[k], needed[k] = time, clearance
+    return times, needed
+
+
+@kernel_inline
+def _to_times(values: Floats, own: Ints, progress: Floats, times: Floats) -> None:
+    for edge in own:
+        values[edge] = first_at_or_after(progress, times, values[edge])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_planner.compiled import kernel
+from intersection_planner.compiled import kernel, kernel_inline
 
 TOLERANCE = 1e-9
 """Metres. A path may cut this far into a rectangle, so that rounding never blocks an edge."""
@@ -17,9 +17,9 @@ def search_2d(width: float, height: float, rectangles: Floats) -> Floats:
 
     `rectangles` has rows of left, bottom, right and top, all finite.
     """
+    rectangles = _essential(width, height, rectangles)
     nodes = _corners(width, height, rectangles)
     count = len(nodes)
-    to_goal = np.sqrt((width - nodes[:, 0]) ** 2 + (height - nodes[:, 1]) ** 2)
     distance = np.full(count, np.inf)
     estimate = np.full(count, np.inf)
     parent = np.zeros(count, dtype=np.int64)
@@ -37,14 +37,14 @@ def search_2d(width: float, height: float, rectangles: Floats) -> Floats:
             if bend * (came_x * dy - came_y * dx) < -TOLERANCE * (came_x + came_y + dx + dy):
                 continue
             through = distance[here] + math.sqrt(dx * dx + dy * dy)
-            if through >= distance[there] - TOLERANCE or through + to_goal[there] > distance[1]:
+            if through >= distance[there] - TOLERANCE or through + nodes[there, 3] > distance[1]:
                 continue
             hit = _blocker(x, y, dx, dy, rectangles, blocker)
             if hit >= 0:
                 blocker = hit
                 continue
             distance[there], parent[there] = through, here
-            estimate[there] = through + to_goal[there]
+            estimate[there] = through + nodes[there, 3]
         here = int(estimate.argmin())
         if estimate[here] == np.inf:
             return np.empty((0, 2))
@@ -59,12 +59,60 @@ def search_2d(width: float, height: float, rectangles: Floats) -> Floats:
 
 
 @kernel
-def _corners(width: float, height: float, rectangles: Floats) -> Floats:
-    """Rows of x, y and the way that a path bends there. The start is first, the goal second.
+def _essential(width: float, height: float, rectangles: Floats) -> Floats:
+    """The rectangles that shape the path. Behind a queue, most lie in the shadow of another."""
+    kept = np.empty_like(rectangles)
+    count = 0
+    for row in range(len(rectangles)):
+        left, bottom = rectangles[row, 0], rectangles[row, 1]
+        right, top = rectangles[row, 2], rectangles[row, 3]
+        if min(right, top, width - left, height - bottom) <= TOLERANCE:
+            continue
+        # One that runs past an edge leaves a monotone path only one side to pass on.
+        only_below = left < -TOLERANCE or top > height + TOLERANCE
+        only_above = bottom < -TOLERANCE or right > width + TOLERANCE
+        if only_below:
+            left, top = -1.0, height + 1.0
+        if only_above:
+            bottom, right = -1.0, width + 1.0
+        kept[count, 0], kept[count, 1], kept[count, 2], kept[count, 3] = left, bottom, right, top
+        count = _keep_unless_contained(kept, count)
+    return kept[:count]
 
-    Only upper-left and lower-right corners can lie on a shortest monotone path.
+
+@kernel_inline
+def _keep_unless_contained(kept: Floats, new: int) -> int:
+    """Drop the last row if another contains it, or else all that it contains. Returns the count."""
+    for other in range(new - 1, -1, -1):
+        if _contains(kept, other, new):
+            return new
+    count = 0
+    for other in range(new + 1):
+        if other == new or not _contains(kept, new, other):
+            for edge in range(4):
+                kept[count, edge] = kept[other, edge]
+            count += 1
+    return count
+
+
+@kernel_inline
+def _contains(rectangles: Floats, outer: int, inner: int) -> bool:
+    return bool(
+        (rectangles[outer, 0] <= rectangles[inner, 0])
+        & (rectangles[outer, 1] <= rectangles[inner, 1])
+        & (rectangles[outer, 2] >= rectangles[inner, 2])
+        & (rectangles[outer, 3] >= rectangles[inner, 3])
+    )
+
+
+@kernel
+def _corners(width: float, height: float, rectangles: Floats) -> Floats:
+    """Rows of x, y, the way that a path bends there, and the distance to the goal.
+
+    The start is first and the goal second. Only upper-left and lower-right corners can lie on
+    a shortest monotone path.
     """
-    nodes = np.zeros((2 + 2 * len(rectangles), 3))
+    nodes = np.zeros((2 + 2 * len(rectangles), 4))
     nodes[1, 0], nodes[1, 1] = width, height
     count = 2
     for row in range(len(rectangles)):
@@ -72,11 +120,12 @@ def _corners(width: float, height: float, rectangles: Floats) -> Floats:
             x, y = rectangles[row, 2 * side], rectangles[row, 3 - 2 * side]
             if 0 <= x <= width and 0 <= y <= height:
                 nodes[count, 0], nodes[count, 1], nodes[count, 2] = x, y, 2 * side - 1
+                nodes[count, 3] = math.sqrt((width - x) ** 2 + (height - y) ** 2)
                 count += 1
     return nodes[:count]
 
 
-@kernel
+@kernel_inline
 def _blocker(x: float, y: float, dx: float, dy: float, rectangles: Floats, likely: int) -> int:
     """A rectangle that the step from (x, y) enters, or -1. Tries `likely` first."""
     count = len(rectangles)

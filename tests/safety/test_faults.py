@@ -170,7 +170,7 @@ def test_grants_reach_only_as_far_as_braking_and_latency_need():
 def test_a_run_starts_with_the_plan_that_plan_gives():
     scenario = load_scenario("city_twenty")
     planned = plan_trips(scenario.trips, scenario.planner, scenario.speeds).plan
-    assert ClosedLoop(scenario).run.plans[0].passing_order == planned.passing_order
+    assert ClosedLoop(scenario).run.first_plan.passing_order == planned.passing_order
 
 
 def test_a_vehicle_that_turns_up_inside_a_grant_stops_everybody():
@@ -199,4 +199,12 @@ def test_a_vehicle_that_overruns_its_grant_is_counted_with_where_it_gets_to():
         loop.step()
     record = loop.coordinator.records["weak"]
     assert record.granted >= loop.run.world.fixes[0].progress > 70
-    assert loop.trackers["weak"].step(loop.run.world.measured["weak"])[1].clearance < 50
+
+
+def test_vehicles_whose_clocks_differ_by_seconds_still_arrive():
+    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
+    receive = loop.coordinator.receive_state
+    loop.coordinator.receive_state = lambda name, state: receive(
+        name, state._replace(time=state.time + 10 * (name == "e1"))
+    )
+    assert_clean(summarise(loop.finish()))

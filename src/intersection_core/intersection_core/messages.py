@@ -18,6 +18,7 @@ class VehicleState(NamedTuple):
     speed: float
     steer: float
     left: bool = False
+    outside: bool = False
     frame: str = FRAME
 
     def defect(self) -> str:

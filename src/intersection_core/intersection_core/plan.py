@@ -32,8 +32,15 @@ class Plan:
     """(K - 1, N) speed from each time to the next, as a fraction of the vehicle's top speed."""
     passing_order: tuple[Passing, ...]
     start_time: float = 0.0
+    clock_offsets: tuple[float, ...] = ()
+    """What each vehicle adds to `start_time` to get the stamp of the state planned from."""
     epoch: int = 0
     revision: int = 0
+
+    def schedule(self, column: int) -> tuple[Floats, Floats]:
+        """One vehicle's times, on its own clock, and its progress."""
+        start = self.start_time + (self.clock_offsets[column] if self.clock_offsets else 0.0)
+        return start + self.times, self.progress[:, column].copy()
 
     def arrival_times(self) -> dict[str, float]:
         """When each vehicle is predicted to come within a few centimetres of its goal."""

@@ -31,7 +31,7 @@ class ProgressMeter:
         if elapsed > 1.5 * CONTROL_LIFETIME:
             progress = self._search(state, elapsed)
         else:
-            progress = self._progress + state.speed * elapsed
+            progress = self._progress + state.speed * elapsed * (not state.outside)
         for _ in range(6):
             x, y, yaw = self._trip.path.pose(progress)
             cos, sin = math.cos(yaw), math.sin(yaw)

@@ -1,6 +1,7 @@
 """How fast a vehicle may go along its path, and how far it needs to stop."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ def top_speed(spec: VehicleSpec) -> float:
     return max(spec.max_speed - NOISE_SIGMAS * spec.speed_noise, spec.max_speed / 2)
 
 
+@lru_cache(maxsize=1024)
 def speed_limits(path: Path, spec: VehicleSpec) -> Floats:
     """The highest planned speed at each sample, with room to brake for the curves ahead."""
     limits = np.minimum(

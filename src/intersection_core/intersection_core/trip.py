@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Hashable
 from dataclasses import astuple
 from functools import cached_property
 
@@ -83,7 +84,12 @@ class Trip:
             + f"{self.goal:.3f}".encode()
         )
 
-    @cached_property
+    @property
+    def kind(self) -> Hashable:
+        """Equal for trips that differ only in id and start."""
+        return self.path, self.spec, self.goal, self.leaves
+
+    @property
     def speed_limits(self) -> Floats:
         """The highest planned speed at each of the path's samples."""
         return speed_limits(self.path, self.spec)

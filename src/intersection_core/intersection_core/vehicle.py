@@ -1,7 +1,7 @@
 """A vehicle's size, limits and sensors."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,13 @@ class VehicleSpec:
                 f"length {self.length:g} is less than wheelbase {self.wheelbase:g} "
                 f"plus rear_overhang {self.rear_overhang:g}"
             )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(astuple(self))
 
     @cached_property
     def front(self) -> float:

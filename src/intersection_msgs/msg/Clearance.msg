@@ -5,7 +5,8 @@ uint64 epoch                    # names the planner process; a later one has a l
 uint64 sequence                 # counts up within an epoch
 uint32 trip                     # checksum of the vehicle's info and path
 
-float64 progress                # granted; the planner never takes it back. -inf only says hello
+float64 progress                # granted; the planner never takes it back. -inf only says hello,
+                                # and inf says that the planner knows that the vehicle has left
 float64 hold                    # stop here if still possible; inf for no hold, -inf to halt
 float64 margin                  # how far the body may stray from its path
 bool recall                     # please stop, and then hand back what is left of the grant

@@ -7,3 +7,4 @@ float64 yaw
 float64 speed
 float64 steer                   # front-wheel angle, positive to the left
 bool left                       # it has driven off the map and is in nobody's way
+bool outside                    # it is off the road, and enters in this state once it is cleared

@@ -48,7 +48,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         warm_up(settings)
         self._coordinator = Coordinator(
             settings,
-            vehicle_count=max(self._count, 1),
+            vehicle_count=self._count,
             epoch=time.time_ns(),
             executor=ThreadPoolExecutor(max_workers=1),
         )

@@ -1,24 +1,32 @@
-"""Reorder what has not been granted yet."""
+"""Revise a running order: admit newcomers, and reorder what has not been granted yet."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from intersection_core.arrays import Floats
+from intersection_core.arrays import Bools, Floats
 from intersection_core.errors import NoPlanError
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
+from intersection_planner.admission import Applicant, Refusal, admit, carried_over
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.rolling import PairBook
 from intersection_planner.ordering import PassingOrder, find_ordering
+from intersection_planner.ordering.precedence import open_zones, order_from
+from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.schedule import path_for
+from intersection_planner.ordering.timetable import driven_timetable
 from intersection_planner.planning import checked_order, timed_plan
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.earliest import earliest_timing
 
-_LEAST_GAIN = 0.5  # seconds over all vehicles; less is not worth a change of order
+_LEAST_GAIN = 0.3  # seconds over all vehicles; less is not worth a change of order
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
+_WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
 
 
 class Snapshot(NamedTuple):
@@ -28,59 +36,138 @@ class Snapshot(NamedTuple):
     speeds: Floats
     committed: Floats
     paces: Floats
+    overdue: Bools
+    """Vehicles that have waited so long that nobody may overtake them any more."""
 
 
 class Outcome(NamedTuple):
-    plan: Plan
+    plan: Plan | None
+    """None if the old one still serves, or if the road is empty."""
     order: PassingOrder
+    stops: Floats | None = None
+    """(N,) where vehicles wait that could enter the junction but not leave it."""
+    refusals: dict[str, Refusal] | None = None
 
 
-def replan(
-    trips: Sequence[Trip], settings: PlannerSettings, current: PassingOrder, now: Snapshot
-) -> Outcome | None:
-    """The best of the current order and some new ones, timed from now. None: keep the plan."""
-    conflicts = current.conflicts.remaining(now.progress, now.committed)
-    best, waypoints = current, None
-    best_stuck, best_time = _outlook(trips, current, conflicts.start, now)
-    for order, path in _candidates(trips, settings, conflicts, now):
-        stuck, time = _outlook(trips, order, conflicts.start, now)
-        if (stuck, time + _LEAST_GAIN) < (best_stuck, best_time):
-            best, waypoints, best_stuck, best_time = order, path, stuck, time
-    if waypoints is None:
-        if settings.timing == "relative":
-            return None
-        waypoints = conflicts.start[None]
-    return Outcome(timed_plan(trips, settings.timing, best, waypoints, now.speeds), best)
+class Replanner:
+    def __init__(self, settings: PlannerSettings) -> None:
+        self._settings = settings
+        self._book = PairBook(settings)
+        self._rolling = False
+        self._rounds = 0
 
+    def revise(
+        self,
+        trips: Sequence[Trip],
+        current: PassingOrder,
+        now: Snapshot,
+        applicants: Sequence[Applicant],
+        reorder: bool,
+    ) -> Outcome:
+        staying = now.progress < np.inf
+        order = carried_over(current, now.progress, now.committed)
+        trips = list(compress(trips, staying))
+        now = Snapshot._make(column[staying] for column in now)
+        refusals = {}
+        for applicant in applicants:
+            self._rolling = True
+            answer = admit(order, trips, applicant, self._book)
+            if isinstance(answer, Refusal):
+                refusals[applicant.trip.id] = answer
+                continue
+            order, trips = answer, [*trips, applicant.trip]
+            added = (applicant.start, applicant.speed, applicant.committed, np.inf, False)
+            now = Snapshot._make(np.append(*pair) for pair in zip(now, added, strict=True))
+        admitted = len(refusals) < len(applicants)
+        best = self._best(trips, order, now) if reorder and trips else order
+        retime = admitted or best is not order or (reorder and self._settings.timing != "relative")
+        plan = self._timed(trips, best, now) if retime and trips else None
+        return Outcome(plan, best, self._stops(trips, best, now), refusals)
 
-def _candidates(
-    trips: Sequence[Trip], settings: PlannerSettings, conflicts: Conflicts, now: Snapshot
-) -> Iterator[tuple[PassingOrder, Floats]]:
-    top_speeds = np.array([trip.spec.max_speed for trip in trips], dtype=float)
-    speeds = np.clip(now.paces, _LEAST_PACE * top_speeds, top_speeds)
-    quick = replace(settings, orders="auto", time_budget=min(settings.time_budget, _LONGEST_BUDGET))
-    nobody = np.zeros(len(trips), dtype=bool)
-    forced = PassingOrder.forced(replace(conflicts, yields=nobody))
-    groups = {nobody.tobytes(): nobody}
-    for hampered in (now.paces == 0, np.isfinite(now.paces)):
-        # These, and all who cannot get past them, let the others go first.
-        stuck = (
-            forced.furthest(np.where(hampered, conflicts.start, conflicts.goal))[0] < conflicts.goal
+    def _timed(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Plan:
+        waypoints, timing = order.conflicts.start[None], self._settings.timing
+        if timing == "relative":
+            waypoints = path_for(
+                order, _top_speeds(trips), "delay" if self._rolling else "makespan"
+            )
+        return timed_plan(trips, timing, order, waypoints, now.speeds)
+
+    def _best(self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot) -> PassingOrder:
+        best, outlook = current, None
+        for order in self._candidates(trips, current, now):
+            if (order.leads == best.leads).all():
+                continue
+            outlook = outlook or _outlook(trips, current, now)
+            stuck, time = _outlook(trips, order, now)
+            if (stuck, time + _LEAST_GAIN) < outlook:
+                best, outlook = order, (stuck, time)
+        return best
+
+    def _candidates(
+        self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot
+    ) -> Iterator[PassingOrder]:
+        conflicts = current.conflicts
+        groups = {}
+        for hampered in (now.paces == 0, np.isfinite(now.paces), np.zeros(len(trips), dtype=bool)):
+            # These, and all who cannot get past them, let the others go first.
+            stuck = hampered
+            if hampered.any():
+                stops = np.where(hampered, conflicts.start, conflicts.goal)
+                stuck = PassingOrder.forced(conflicts).furthest(stops)[0] < conflicts.goal
+            groups[stuck.tobytes()] = stuck
+        for yields in groups.values():
+            # A rectangle that holds its leader's start cannot change hands.
+            kept = current.leads & (now.overdue & ~yields)[conflicts.pairs]
+            enter = np.where(kept, -np.inf, conflicts.enter)
+            problem = replace(conflicts, yields=yields, enter=enter)
+            try:
+                order = PassingOrder(conflicts, self._reordered(trips, problem, current, now).leads)
+            except NoPlanError:
+                continue
+            if (
+                order.is_deadlock_free()
+                and (order.limits(conflicts.start) >= conflicts.committed).all()
+            ):
+                yield order
+
+    def _reordered(
+        self, trips: Sequence[Trip], problem: Conflicts, current: PassingOrder, now: Snapshot
+    ) -> PassingOrder:
+        settings, is_open = self._settings, open_zones(problem)
+        self._rounds += 1
+        if settings.algorithm == "refined":
+            order = order_from(problem, current.leads[problem.zone_rows[is_open], 1])
+            if order.is_deadlock_free():
+                work = min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK)
+                effort = Effort(work=work, seed=settings.seed + self._rounds)
+                return refine(
+                    order, "delay", driven_timetable(problem, trips, now.speeds), None, effort
+                )
+        top_speeds = _top_speeds(trips)
+        speeds = np.clip(now.paces, _LEAST_PACE * top_speeds, top_speeds)
+        quick = replace(
+            settings, orders="auto", time_budget=min(settings.time_budget, _LONGEST_BUDGET)
         )
-        groups[stuck.tobytes()] = stuck
-    for yields in groups.values():
-        problem = replace(conflicts, yields=yields)
-        try:
-            ordering = find_ordering(problem, speeds, quick)
-            yield checked_order(problem, ordering), ordering.waypoints
-        except NoPlanError:
-            continue
+        return checked_order(problem, find_ordering(problem, speeds, quick))
+
+    def _stops(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Floats:
+        """Behind a stalled vehicle, keep the junction clear for those who are yet to come."""
+        conflicts, stops = order.conflicts, np.full(len(trips), np.inf)
+        if self._rolling and (now.paces == 0).any():
+            reach = order.furthest(np.where(now.paces == 0, conflicts.start, conflicts.goal))[0]
+            for k in np.flatnonzero((reach < conflicts.goal) & (now.paces > 0)).tolist():
+                enter, leave = self._book.junction(trips[k])
+                if conflicts.committed[k] <= enter and reach[k] < leave + trips[k].spec.slack:
+                    stops[k] = enter
+        return stops
 
 
-def _outlook(
-    trips: Sequence[Trip], order: PassingOrder, start: Floats, now: Snapshot
-) -> tuple[int, float]:
+def _top_speeds(trips: Sequence[Trip]) -> Floats:
+    return np.array([trip.spec.max_speed for trip in trips], dtype=float)
+
+
+def _outlook(trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> tuple[int, float]:
     """How many never arrive if all keep their pace, and the others' total time."""
-    times, progress = earliest_timing(trips, order, start, now.speeds, now.paces)
+    times, progress = earliest_timing(trips, order, order.conflicts.start, now.speeds, now.paces)
     arrived = progress >= order.conflicts.goal
     return int((~arrived[-1]).sum()), float(times[arrived.argmax(axis=0)].sum())

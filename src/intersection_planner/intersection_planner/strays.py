@@ -17,9 +17,11 @@ from intersection_planner.record import Record
 def stray_holds(records: Sequence[Record], margin: float) -> list[float]:
     """For each vehicle, the progress at which it would reach an astray vehicle's ground."""
     holds = [math.inf] * len(records)
-    grounds = [(r, _ground(r, r.state, margin)) for r in records if r.astray and r.state]
+    grounds = [
+        (r, _ground(r, r.state, margin)) for r in records if r.astray and r.state and r.needs_place
+    ]
     for k, record in enumerate(records if grounds else ()):
-        if record.left:
+        if not record.needs_place:
             continue
         sweep = Sweep(record.trip, margin)
         here = sweep.cell_at(record.measured - record.trip.spec.allowance)

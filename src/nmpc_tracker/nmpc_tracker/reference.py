@@ -44,7 +44,7 @@ class Reference:
         return self._plan is not None
 
     def follow(self, times: Floats, progress: Floats) -> None:
-        self._plan = times, np.ascontiguousarray(progress)
+        self._plan = times, progress
 
     def speeds(
         self, time: float, progress: float, speed: float, stop: float, last_stop: float

@@ -53,7 +53,7 @@ class Tracker:
         ours = (self.trip.id, self.trip.checksum)
         for column, entry in enumerate(zip(plan.vehicles, plan.trips, strict=True)):
             if entry == ours and (plan.epoch, plan.revision) > self._plan_number:
-                times, progress = plan.start_time + plan.times, plan.progress[:, column]
+                times, progress = plan.schedule(column)
                 if len(times) and np.isfinite(times + progress).all():
                     self._plan_number = plan.epoch, plan.revision
                     self._reference.follow(times, progress)
@@ -67,6 +67,8 @@ class Tracker:
             return self._refuse(state)
         if state.time > self._control.time:
             self._remember_control(state)
+        if state.outside:
+            self._previous, self._lagging_accel = (0.0, 0.0), 0.0
         trip, spec, authority = self.trip, self.trip.spec, self._authority
         fix = self._meter.measure(state)
         authority.observe(state, fix.progress)
@@ -82,7 +84,8 @@ class Tracker:
         )
 
         began = time.perf_counter()
-        standing = state.left or (state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL)
+        off_road = state.left or (state.outside and phase != Phase.DRIVING)
+        standing = off_road or (state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL)
         wanted = (-_HOLDING_BRAKE * spec.max_decel, 0.0)
         self._solved_at = None
         if standing:
@@ -115,6 +118,8 @@ class Tracker:
         if state.left:
             return Phase.ARRIVED
         if not (self._reference.has_plan and authority.has_answer):
+            return Phase.WAITING
+        if state.outside and authority.stop < authority.granted:
             return Phase.WAITING
         if trip.spec.is_astray(fix.lateral_error, fix.heading_error, authority.margin):
             return Phase.ASTRAY

@@ -3,10 +3,13 @@
 from functools import partial
 
 from intersection_core.errors import IntersectionError
+from intersection_core.plan import Plan
+from intersection_core.trip import Trip
 from intersection_planner import Coordinator
 from nmpc_tracker import Tracker, TrackerSettings
 from scenario_sim.links import Links
 from scenario_sim.run import Run
+from scenario_sim.run_log import RunLog
 from scenario_sim.scenario import Scenario
 
 _HANDSHAKE_ROUNDS = 10
@@ -20,13 +23,15 @@ class ClosedLoop:
         scenario: Scenario,
         tracking: TrackerSettings | None = None,
         coordinator: Coordinator | None = None,
+        log: RunLog | None = None,
     ) -> None:
-        self.run = Run(scenario)
-        self.trackers = {trip.id: Tracker(trip, tracking) for trip in scenario.trips}
+        self.run = Run(scenario, log)
+        self.trackers: dict[str, Tracker] = {}
         self.coordinator = coordinator or Coordinator(scenario.planner)
-        self._links = Links(scenario)
-        for trip in scenario.trips:
-            self.coordinator.add_trip(trip)
+        self._tracking, self._links = tracking, Links(scenario)
+        self._plan: Plan | None = None
+        for trip in self.run.world.trips:
+            self._announce(trip, outside=False)
         for _ in range(_HANDSHAKE_ROUNDS):
             self._exchange()
             if self.coordinator.error:
@@ -37,6 +42,11 @@ class ClosedLoop:
 
     def step(self) -> None:
         self.run.advance()
+        for name in self.run.withdrawn:
+            self.coordinator.withdraw(name)
+            del self.trackers[name]
+        for vehicle in self.run.joined:
+            self._announce(vehicle.trip, outside=True)
         self._links.advance(self.run.world.time)
         self._exchange()
 
@@ -45,6 +55,10 @@ class ClosedLoop:
             self.step()
         return self.run
 
+    def _announce(self, trip: Trip, outside: bool) -> None:
+        self.trackers[trip.id] = Tracker(trip, self._tracking)
+        self.coordinator.add_trip(trip, outside=outside)
+
     def _exchange(self) -> None:
         run, links, coordinator = self.run, self._links, self.coordinator
         for name, tracker in self.trackers.items():
@@ -52,13 +66,14 @@ class ClosedLoop:
             links.send(name, partial(coordinator.receive_state, name, state))
             control, status = tracker.step(state)
             run.world.receive_control(name, control)
-            if not state.left:
-                run.note_status(name, status)
+            run.note_status(name, status)
             links.send(name, partial(coordinator.receive_status, name, status))
         clearances = coordinator.step()
-        if coordinator.plan and not (run.plans and run.plans[-1] is coordinator.plan):
-            run.note_plan(coordinator.plan)
+        if coordinator.plan and coordinator.plan is not self._plan:
+            self._plan = coordinator.plan
+            run.note_plan(self._plan)
             for name, tracker in self.trackers.items():
-                links.send(name, partial(tracker.receive_plan, coordinator.plan), reliable=True)
-        for name, clearance in clearances.items():
-            links.send(name, partial(self.trackers[name].receive_clearance, clearance))
+                links.send(name, partial(tracker.receive_plan, self._plan), reliable=True)
+        for name, tracker in self.trackers.items():
+            if name in clearances:
+                links.send(name, partial(tracker.receive_clearance, clearances[name]))

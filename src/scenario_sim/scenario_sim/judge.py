@@ -38,20 +38,38 @@ def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
 
 class Judge:
     def __init__(self, trips: Sequence[Trip]) -> None:
-        self._trips, specs = trips, [trip.spec for trip in trips]
+        self._trips = list(trips)
+        self.least_gap = np.full(len(trips), np.inf)
+        self.tracking_error = [0.0] * len(trips)
+        self.arrival: list[float | None] = [None] * len(trips)
+        self.collisions: dict[tuple[str, str], dict[str, Any]] = {}
+        self.broken_limits: dict[tuple[str, str], dict[str, Any]] = {}
+        self._renumber()
+
+    def add(self, trip: Trip) -> None:
+        self._trips.append(trip)
+        self.least_gap = np.append(self.least_gap, np.inf)
+        self.tracking_error.append(0.0)
+        self.arrival.append(None)
+        self._renumber()
+
+    def remove(self, k: int) -> None:
+        del self._trips[k], self.tracking_error[k], self.arrival[k]
+        self.least_gap = np.delete(self.least_gap, k)
+        self._renumber()
+
+    def _renumber(self) -> None:
+        specs = [trip.spec for trip in self._trips]
         self._outlines = np.array([spec.outline for spec in specs])
         self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
         self._wheelbases = np.array([spec.wheelbase for spec in specs])
         self._limits = np.array([[getattr(spec, name) for name in _LIMITS] for spec in specs])
-        self._pairs = np.triu_indices(len(trips), 1)
-        self.least_gap = np.full(len(trips), np.inf)
-        self.tracking_error = [0.0] * len(trips)
-        self.arrival: list[float | None] = [None] * len(trips)
-        self.collisions: dict[tuple[int, int], dict[str, Any]] = {}
-        self.broken_limits: dict[tuple[int, str], dict[str, Any]] = {}
+        self._pairs = np.triu_indices(len(specs), 1)
 
     def observe(self, motion: Motion, fixes: Sequence[PathFix]) -> None:
         """`fixes` are the true ones at the end of the motion."""
+        if not motion.on_road.any():
+            return
         self._check_bodies(motion)
         self._check_limits(motion)
         speeds = motion.states[-1, :, 3].tolist()
@@ -78,7 +96,7 @@ class Judge:
         # Only a pair that could set a new least gap for one of its vehicles needs a close look.
         at_least = apart - self._radii[first] - self._radii[second] - closing
         near = at_least <= np.maximum(self.least_gap[first], self.least_gap[second])
-        near &= motion.on_road[first] & motion.on_road[second] & (closing + (motion.time == 0) > 0)
+        near &= motion.on_road[first] & motion.on_road[second]
         if not near.any():
             return
         first, second = first[near], second[near]
@@ -93,8 +111,8 @@ class Judge:
         np.minimum.at(self.least_gap, first, gaps)
         np.minimum.at(self.least_gap, second, gaps)
         for i, j in zip(first[gaps <= 0].tolist(), second[gaps <= 0].tolist(), strict=True):
-            names = [self._trips[i].id, self._trips[j].id]
-            self.collisions.setdefault((i, j), {"vehicles": names, "time": motion.time})
+            names = self._trips[i].id, self._trips[j].id
+            self.collisions.setdefault(names, {"vehicles": list(names), "time": motion.time})
 
     def _check_limits(self, motion: Motion) -> None:
         speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
@@ -119,5 +137,5 @@ class Judge:
             "time": time,
             "worst": 0.0,
         }
-        entry = self.broken_limits.setdefault((k, limit), entry)
+        entry = self.broken_limits.setdefault((self._trips[k].id, limit), entry)
         entry["worst"] = max(entry["worst"], float(value))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from scenario_sim.scenario import Scenario
+from scenario_sim.scenario import Fault, Scenario
 
 
 def links_are_perfect(scenario: Scenario) -> bool:
@@ -18,7 +18,9 @@ class Links:
 
     def __init__(self, scenario: Scenario) -> None:
         self._network = scenario.network
-        self._blackouts = [fault for fault in scenario.faults if fault.kind == "blackout"]
+        blackouts = (fault for fault in scenario.faults if fault.kind == "blackout")
+        self._coming = deque(sorted(blackouts, key=lambda fault: fault.at))
+        self._blackouts: list[Fault] = []
         self._random = np.random.default_rng([scenario.seed, 2])
         self._time = 0.0
         self._dark: set[str] = set()
@@ -43,7 +45,10 @@ class Links:
 
     def advance(self, time: float) -> None:
         self._time = time
-        self._dark = {fault.vehicle for fault in self._blackouts if fault.active(time)}
+        while self._coming and self._coming[0].at <= time + 1e-9:
+            self._blackouts.append(self._coming.popleft())
+        self._blackouts = [fault for fault in self._blackouts if fault.active(time)]
+        self._dark = {fault.vehicle for fault in self._blackouts}
         held: deque[tuple[float, str, Callable[[], object]]] = deque()
         while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
             entry = self._in_flight.popleft()

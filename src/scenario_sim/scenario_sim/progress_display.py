@@ -21,8 +21,7 @@ class ProgressDisplay:
         if time.monotonic() - self._shown_at < (_LINE_PERIOD if self._bar.disable else 0.2):
             return
         self._shown_at = time.monotonic()
-        arrived = sum(time is not None for time in run.judge.arrival)
-        text = f"t = {run.world.time:.1f} s, {arrived} of {len(run.judge.arrival)} arrived"
+        text = f"t = {run.world.time:.1f} s, {run.arrived} of {len(run.scenario.vehicles)} arrived"
         if self._bar.disable:
             print(f"{run.share_done:4.0%} {text}", file=sys.stderr, flush=True)
         else:

@@ -1,16 +1,19 @@
 """One run of a scenario: the world, its judge and its log. Both modes drive this."""
 
-from typing import Any
+import json
+import math
+import tempfile
+from collections.abc import Iterator
+from functools import cached_property
+from typing import IO, Any
 
-import numpy as np
-
-from intersection_core.arrays import Floats
-from intersection_core.bicycle import wrap
-from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
+from scenario_sim.entrances import Entrances
 from scenario_sim.judge import Judge
-from scenario_sim.scenario import Scenario
+from scenario_sim.run_log import RunLog
+from scenario_sim.scenario import Scenario, Vehicle
+from scenario_sim.vehicle_figures import Figures, vehicle_figures
 from scenario_sim.world import Motion, World
 
 PATIENCE = 30.0
@@ -21,25 +24,35 @@ _MOVED = 0.02  # in vehicle lengths
 
 
 class Run:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    """In continuous traffic, a vehicle is forgotten once the planner knows that it has left."""
+
+    def __init__(self, scenario: Scenario, log: RunLog | None = None) -> None:
+        self.scenario, self.log = scenario, log
         self.world = World(scenario)
-        self.judge = Judge(scenario.trips)
-        self.plans: list[Plan] = []
-        self.trace: list[tuple[Any, ...]] = []
-        """Rows of trace.csv."""
-        self.statuses: dict[str, dict[float, TrackerStatus]] = {t.id: {} for t in scenario.trips}
-        self._starts = np.array([trip.start for trip in scenario.trips])
-        self._goals = np.array([trip.goal for trip in scenario.trips])
-        self._notable = _MOVED * np.array([trip.spec.length for trip in scenario.trips])
-        self._places, self._moved_at = self._starts, 0.0
-        self._closed = False
+        self.judge = Judge(self.world.trips)
+        self.first_plan: Plan | None = None
+        self.plan_count = 0
+        self.statuses: dict[str, dict[float, TrackerStatus]] = {t.id: {} for t in self.world.trips}
+        self.joined: list[Vehicle] = []
+        """Those that the last step put outside the road, to be announced."""
+        self.withdrawn: list[str] = []
+        self._entrances = Entrances(scenario.vehicles)
+        self._continuous = self._entrances.more_to_come
+        self._newest: dict[str, TrackerStatus] = {}
+        self._entered: dict[str, float] = {}
+        self._places: dict[str, float] = {}
+        self._moved_at = 0.0
+        self._retired = 0
 
     def note_plan(self, plan: Plan) -> None:
-        self.plans.append(plan)
+        self.first_plan = self.first_plan or plan
+        self.plan_count += 1
 
     def note_status(self, vehicle: str, status: TrackerStatus) -> None:
-        self.statuses[vehicle][status.time] = status
+        self._newest[vehicle] = status
+        state = self.world.measured[vehicle]
+        if not (state.left or (state.outside and status.phase == Phase.WAITING)):
+            self.statuses[vehicle][status.time] = status
 
     def unready(self) -> list[str]:
         """Time may start once every tracker has answered the first state under a clearance."""
@@ -50,48 +63,112 @@ class Run:
         return sorted(waiting.union(self.world.unanswered()))
 
     def advance(self) -> None:
-        motion = self.world.step()
-        self.judge.observe(motion, self.world.fixes)
-        self._log(motion)
-        places = self._progress()
-        if (places - self._places > self._notable).any():
-            self._places, self._moved_at = places, self.world.time
+        world = self.world
+        self._let_in()
+        motion = world.step()
+        self.judge.observe(motion, world.fixes)
+        if self.log:
+            self.log.add_motion(motion, world.trips)
+        for trip, fix in zip(world.trips, world.fixes, strict=True):
+            if fix.progress - self._places.get(trip.id, trip.start) > _MOVED * trip.spec.length:
+                self._places[trip.id], self._moved_at = fix.progress, world.time
+        if self._continuous:
+            self._retire()
+            self.joined = self._entrances.step_up(world.time)
+            for vehicle in self.joined:
+                world.add(vehicle)
+                self.judge.add(vehicle.trip)
+                self.statuses[vehicle.trip.id], self._moved_at = {}, world.time
 
     @property
     def idle_time(self) -> float:
         """Seconds since anybody moved, or since the last fault under way ends if that is later."""
+        if self._entrances.more_to_come and None not in self.judge.arrival:
+            return 0.0
         now = self.world.time
-        ends = [
-            f.at + f.duration
-            for f in self.scenario.faults
-            if f.at <= now and f.duration <= _LONGEST_WAIT
-        ]
+        faults = self.scenario.faults if now > self._moved_at else ()
+        ends = [f.at + f.duration for f in faults if f.at <= now and f.duration <= _LONGEST_WAIT]
         return now - max([self._moved_at, *ends])
 
     @property
     def finished(self) -> bool:
+        if self._entrances.more_to_come:
+            return False
         return None not in self.judge.arrival or self.idle_time > PATIENCE
 
     @property
+    def arrived(self) -> int:
+        return self._retired + sum(time is not None for time in self.judge.arrival)
+
+    @property
     def share_done(self) -> float:
-        """Of the distance that all vehicles have to cover."""
-        covered = np.clip(self._progress(), self._starts, self._goals) - self._starts
-        return float(covered.sum() / (self._goals - self._starts).sum())
+        shares = (
+            min(max((fix.progress - trip.start) / (trip.goal - trip.start), 0.0), 1.0)
+            for trip, fix in zip(self.world.trips, self.world.fixes, strict=True)
+        )
+        return (self._retired + sum(shares)) / len(self.scenario.vehicles)
 
-    def close(self) -> None:
-        """Log the last states, to which no input was applied."""
-        if not self._closed:
-            self._closed, world = True, self.world
-            self._log(Motion(world.time, world.on_road, world.states[None], world.states[:, :2]))
+    def figures(self) -> Iterator[tuple[str, Figures]]:
+        """For every vehicle of the scenario, those that are gone first."""
+        if self._retired:
+            self._gone.seek(0)
+            yield from map(json.loads, self._gone.readlines())
+        for k, trip in enumerate(self.world.trips):
+            yield trip.id, self._figures(k)
+        for vehicle in self._entrances.unseen():
+            yield vehicle.trip.id, vehicle_figures(vehicle, None, None, None, [], 0.0, math.inf)
 
-    def _progress(self) -> Floats:
-        return np.array([fix.progress for fix in self.world.fixes])
+    def close_log(self) -> None:
+        """Add what was still held, and the last states, to which no input was applied."""
+        if self.log:
+            world = self.world
+            last = Motion(world.time, world.on_road, world.states[None], world.states[:, :2])
+            self.log.add_motion(last, world.trips)
+            for vehicle, statuses in self.statuses.items():
+                self.log.add_statuses(vehicle, list(statuses.values()))
 
-    def _log(self, motion: Motion) -> None:
-        inputs = (motion.states[-1, :, 3:] - motion.states[0, :, 3:]) / CONTROL_PERIOD
-        rows = np.hstack([motion.states[0], inputs]).tolist()
-        for k in np.flatnonzero(motion.on_road).tolist():
-            x, y, yaw, *rest = rows[k]
-            self.trace.append(
-                (motion.time, self.scenario.vehicles[k].trip.id, x, y, wrap(yaw), *rest)
+    def _let_in(self) -> None:
+        """A vehicle enters when its tracker has answered the present state under a clearance."""
+        for vehicle in self.world.outside():
+            status = self._newest.get(vehicle)
+            cleared = (
+                status and status.phase == Phase.DRIVING and status.time > self.world.time - 1e-6
             )
+            if cleared and self.world.enter(vehicle):
+                self._entrances.entered(vehicle)
+                self._entered[vehicle] = self.world.time
+
+    def _retire(self) -> None:
+        self.withdrawn = [name for name, s in self._newest.items() if s.clearance == math.inf]
+        for vehicle in self.withdrawn:
+            k = self.world.number(vehicle)
+            print(json.dumps([vehicle, self._figures(k)]), file=self._gone)
+            self._retired += 1
+            statuses = self.statuses.pop(vehicle)
+            if self.log:
+                self.log.add_statuses(vehicle, list(statuses.values()))
+            held: dict[str, Any]
+            for held in (self._newest, self._entered, self._places):
+                held.pop(vehicle, None)
+            self.world.remove(k)
+            self.judge.remove(k)
+
+    @cached_property
+    def _gone(self) -> IO[str]:
+        return tempfile.TemporaryFile("a+", encoding="utf-8")
+
+    def _figures(self, k: int) -> Figures:
+        vehicle, judge = self.world.vehicles[k], self.judge
+        name = vehicle.trip.id
+        entry = self._entered.get(name) if vehicle.depart else 0.0
+        planned = self.first_plan.arrival_times().get(name) if self.first_plan else None
+        statuses = list(self.statuses[name].values())
+        return vehicle_figures(
+            vehicle,
+            entry,
+            judge.arrival[k],
+            planned,
+            statuses,
+            judge.tracking_error[k],
+            judge.least_gap[k],
+        )

@@ -1,38 +1,24 @@
 """A run's verdict and figures: the content of summary.json, and a few lines for the terminal."""
 
-import math
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
-from intersection_core.messages import Phase
 from scenario_sim.run import Run
+from scenario_sim.vehicle_figures import rounded
 
+_MOST_NAMES = 30
 FORMAT_VERSION = 1
 
 Summary = dict[str, Any]
 
 
 def summarise(run: Run) -> Summary:
-    judge, trips = run.judge, run.scenario.trips
-    predicted = run.plans[0].arrival_times() if run.plans else {}
-    vehicles = {}
-    for k, trip in enumerate(trips):
-        statuses = run.statuses[trip.id].values()
-        solves = [1e3 * status.solve_time for status in statuses if status.solve_time]
-        vehicles[trip.id] = {
-            "arrived": judge.arrival[k] is not None,
-            "trip_time_s": judge.arrival[k],
-            "predicted_trip_time_s": _rounded(predicted.get(trip.id)),
-            "max_tracking_error_m": _rounded(judge.tracking_error[k]),
-            "least_gap_m": _rounded(judge.least_gap[k]),
-            "solves": len(solves),
-            "median_solve_ms": _rounded(median(solves)) if solves else None,
-            "max_solve_ms": _rounded(max(solves, default=None)),
-            "failed_solves": sum(status.phase == Phase.SOLVER_FAILED for status in statuses),
-            "guarded_steps": sum(status.guarded for status in statuses),
-            "strayed": any(status.phase == Phase.ASTRAY for status in statuses),
-        }
-    times = [time for time in judge.arrival if time is not None]
+    judge, vehicles = run.judge, dict(run.figures())
+
+    def known(key: str) -> list[float]:
+        return [vehicle[key] for vehicle in vehicles.values() if vehicle[key] is not None]
+
+    times = known("trip_time_s")
     short = [name for name, vehicle in vehicles.items() if not vehicle["arrived"]]
     return {
         "version": FORMAT_VERSION,
@@ -43,10 +29,10 @@ def summarise(run: Run) -> Summary:
         "collisions": list(judge.collisions.values()),
         "broken_limits": list(judge.broken_limits.values()),
         "short_of_goal": short,
-        "mean_trip_time_s": _rounded(fmean(times)) if times else None,
-        "least_gap_m": _rounded(judge.least_gap.min()),
-        "max_tracking_error_m": _rounded(max(judge.tracking_error)),
-        "plans": len(run.plans),
+        "mean_trip_time_s": rounded(fmean(times)) if times else None,
+        "least_gap_m": min(known("least_gap_m"), default=None),
+        "max_tracking_error_m": max(known("max_tracking_error_m")),
+        "plans": run.plan_count,
         "vehicles": vehicles,
     }
 
@@ -68,7 +54,8 @@ def describe(summary: Summary) -> str:
             f"(worst {broken['worst']:.3f})"
         )
     if short:
-        lines.append(f"  short of the goal: {', '.join(short)}")
+        more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""
+        lines.append(f"  short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
     for label, key, unit in (
         ("mean trip time", "mean_trip_time_s", "s"),
         ("least gap between bodies", "least_gap_m", "m"),
@@ -77,7 +64,3 @@ def describe(summary: Summary) -> str:
         if summary[key] is not None:
             lines.append(f"  {label}: {summary[key]:.2f} {unit}")
     return "\n".join(lines)
-
-
-def _rounded(value: float | None) -> float | None:
-    return round(float(value), 4) if value is not None and math.isfinite(value) else None

@@ -10,11 +10,12 @@ from intersection_core.bicycle import rk4_step, wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
 from intersection_core.progress import PathFix, ProgressMeter
-from scenario_sim.scenario import Scenario
+from scenario_sim.scenario import Fault, Scenario, Vehicle
 
 SUBSTEPS = 5
 _SUBSTEP = CONTROL_PERIOD / SUBSTEPS
 _INSTANTS = _SUBSTEP * np.arange(SUBSTEPS + 1)[:, None]
+_SPEC = ("wheelbase", "max_accel", "max_decel", "max_steer", "max_steer_rate", "actuator_lag")
 _SLOWING_TIME = 0.5  # seconds in which a slow vehicle settles at its speed
 
 
@@ -31,43 +32,77 @@ class Motion(NamedTuple):
 
 
 class World:
+    """It begins with the vehicles that depart at time 0. Later ones are added outside the road."""
+
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, trips = scenario, scenario.trips
-        self._index = {trip.id: k for k, trip in enumerate(trips)}
-        self._steps = 0
-        self.states = np.array(
-            [
-                (
-                    *trip.path.pose(trip.start),
-                    speed,
-                    trip.path.steer(trip.start, trip.spec.wheelbase),
-                )
-                for trip, speed in zip(trips, scenario.speeds, strict=True)
-            ]
-        )
-        """(N, 5) the true states."""
-        self.on_road = np.ones(len(trips), dtype=bool)
-        self.fixes = [PathFix(trip.start, 0.0, 0.0) for trip in trips]
-        """Where each vehicle truly is on its path."""
-        self._meters = [ProgressMeter(trip) for trip in trips]
-        self._controls = [Control(-math.inf, 0.0, 0.0)] * len(trips)
-        self._travelled = np.zeros(len(trips))  # since the state that each control answers
-        self._last_step = np.zeros(len(trips))
-        self._accel = np.zeros(len(trips))
-        names = (
-            "wheelbase",
-            "max_accel",
-            "max_decel",
-            "max_steer",
-            "max_steer_rate",
-            "actuator_lag",
-        )
-        self._spec = {
-            name: np.array([getattr(t.spec, name) for t in trips], float) for name in names
-        }
+        self._noise = scenario.noise
+        self._faults: dict[str, list[Fault]] = {}
+        for fault in scenario.faults:
+            self._faults.setdefault(fault.vehicle, []).append(fault)
         self._random = np.random.default_rng([scenario.seed, 1])
-        self.measured = self._measure()
+        self._steps = 0
+        self.vehicles: list[Vehicle] = []
+        self.states: Floats = np.empty((0, 5))
+        """(N, 5) the true states."""
+        self.on_road: Bools = np.empty(0, dtype=bool)
+        self.fixes: list[PathFix] = []
+        """Where each vehicle truly is on its path."""
+        self.measured: dict[str, VehicleState] = {}
         """What the sensors say now, for every vehicle."""
+        self._outside: list[str] = []
+        self._meters: list[ProgressMeter] = []
+        self._controls: list[Control] = []
+        # Metres since the state that each control answers, metres in the last step, and m/s^2.
+        self._memory: Floats = np.empty((0, 3))
+        self._renumber()
+        for vehicle in scenario.vehicles:
+            if not vehicle.depart:
+                self.add(vehicle)
+
+    def add(self, vehicle: Vehicle) -> None:
+        trip = vehicle.trip
+        steer = trip.path.steer(trip.start, trip.spec.wheelbase)
+        self.vehicles.append(vehicle)
+        self.states = np.vstack([self.states, (*trip.path.pose(trip.start), vehicle.speed, steer)])
+        self.on_road = np.append(self.on_road, not vehicle.depart)
+        self._outside += [trip.id] if vehicle.depart else []
+        self.fixes.append(PathFix(trip.start, 0.0, 0.0))
+        self._meters.append(ProgressMeter(trip))
+        self._controls.append(Control(-math.inf, 0.0, 0.0))
+        self._memory = np.vstack([self._memory, np.zeros(3)])
+        self._renumber()
+        self._measure(len(self.vehicles) - 1)
+
+    def remove(self, k: int) -> None:
+        del self.measured[self.trips[k].id]
+        del self.vehicles[k], self.fixes[k], self._meters[k], self._controls[k]
+        self.states, self._memory = np.delete(self.states, k, 0), np.delete(self._memory, k, 0)
+        self.on_road = np.delete(self.on_road, k)
+        self._renumber()
+
+    def number(self, vehicle: str) -> int:
+        return self._index[vehicle]
+
+    def outside(self) -> list[str]:
+        return self._outside.copy()
+
+    def enter(self, vehicle: str) -> bool:
+        """Put a waiting vehicle on the road, unless it lacks a control for this moment."""
+        k = self._index[vehicle]
+        if self._controls[k].time < self.time - 1e-6:
+            return False
+        self._outside.remove(vehicle)
+        self.on_road[k], self._memory[k] = True, 0.0
+        return True
+
+    def _renumber(self) -> None:
+        self.trips = [vehicle.trip for vehicle in self.vehicles]
+        self._index = {trip.id: k for k, trip in enumerate(self.trips)}
+        self._spec = {
+            name: np.array([getattr(trip.spec, name) for trip in self.trips], dtype=float)
+            for name in _SPEC
+        }
+        self._travelled, self._last_step, self._accel = self._memory.T
 
     @property
     def time(self) -> float:
@@ -85,42 +120,41 @@ class World:
             self._controls[k] = control
 
     def unanswered(self) -> list[str]:
-        """The vehicles on the road that have no control for the present state."""
+        """The vehicles that have not left, and have no control for the present state."""
         now = self.time - 1e-6
         return [
             name
             for name, k in self._index.items()
-            if self.on_road[k] and self._controls[k].time < now
+            if self._controls[k].time < now and not self.measured[name].left
         ]
 
     def step(self) -> Motion:
         commands, inputs = self._inputs()
         motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs), commands)
         self.states = np.where(self.on_road[:, None], motion.states[-1], self.states)
-        self._last_step = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
+        self._last_step[:] = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
         self._travelled += self._last_step
         self._steps += 1
         rows = self.states.tolist()
         for k in np.flatnonzero(self.on_road).tolist():
-            trip = self._scenario.vehicles[k].trip
+            trip = self.trips[k]
             self.fixes[k] = self._meters[k].measure(VehicleState(self.time, *rows[k]))
             self.on_road[k] = not (trip.leaves and self.fixes[k].progress >= trip.goal)
-        self.measured = self._measure()
+        self._measure(0)
         return motion
 
     def _inputs(self) -> tuple[Floats, Floats]:
         """What was commanded, and what the actuators are asked for after faults and limits."""
         spec = self._spec
-        commands = np.array([control[1:3] for control in self._controls], dtype=float)
+        commands = np.array([control[1:3] for control in self._controls], dtype=float).reshape(
+            -1, 2
+        )
         inputs = commands.copy()
         for k, control in enumerate(self._controls):
             if self.time - control.time > CONTROL_LIFETIME - 1e-6:
                 commands[k] = 0.0
                 inputs[k] = -spec["max_decel"][k], self._stop_steer_rate(k, control)
-        for fault in self._scenario.faults:
-            if not fault.active(self.time):
-                continue
-            k = self._index[fault.vehicle]
+        for k, fault in self._active_faults():
             if fault.kind == "stall":
                 inputs[k, 0] = -spec["max_decel"][k]
             elif fault.kind == "slow":
@@ -131,6 +165,14 @@ class World:
         inputs[:, 0] = np.clip(inputs[:, 0], -spec["max_decel"], spec["max_accel"])
         inputs[:, 1] = np.clip(inputs[:, 1], -spec["max_steer_rate"], spec["max_steer_rate"])
         return commands, inputs
+
+    def _active_faults(self) -> list[tuple[int, Fault]]:
+        return [
+            (k, fault)
+            for name, k in self._index.items()
+            for fault in self._faults.get(name, ())
+            if fault.active(self.time)
+        ]
 
     def _stop_steer_rate(self, k: int, control: Control) -> float:
         speed, steer = self.states[k, 3:]
@@ -146,7 +188,7 @@ class World:
         lag = np.maximum(spec["actuator_lag"], 1e-9)
         gap, kept = self._accel - inputs[:, 0], np.exp(-_INSTANTS / lag)
         speeds = speed + inputs[:, 0] * _INSTANTS + gap * lag * (1 - kept)
-        self._accel = inputs[:, 0] + gap * kept[-1]
+        self._accel[:] = inputs[:, 0] + gap * kept[-1]
         # Brakes hold a vehicle and never reverse it, and the steering has end stops.
         speeds -= np.minimum(np.minimum.accumulate(speeds), 0.0)
         steers = np.clip(steer + inputs[:, 1] * _INSTANTS, -spec["max_steer"], spec["max_steer"])
@@ -159,13 +201,15 @@ class World:
         )
         return np.stack([places.real, places.imag, yaws, speeds, steers], axis=-1)
 
-    def _measure(self) -> dict[str, VehicleState]:
-        noise = self._scenario.noise
+    def _measure(self, first: int) -> None:
+        """From vehicle number `first` on."""
+        noise, states, time = self._noise, self.states[first:], self.time
         spread = (noise.position, noise.position, noise.yaw, noise.speed, 0.0)
-        seen = self.states + spread * self._random.standard_normal(self.states.shape)
-        return {
-            name: VehicleState(self.time, x, y, wrap(yaw), speed, steer, left=not on_road)
-            for name, (x, y, yaw, speed, steer), on_road in zip(
-                self._index, seen.tolist(), self.on_road.tolist(), strict=True
+        seen = states + spread * self._random.standard_normal(states.shape)
+        for trip, (x, y, yaw, speed, steer), on_road in zip(
+            self.trips[first:], seen.tolist(), self.on_road[first:].tolist(), strict=True
+        ):
+            outside = trip.id in self._outside
+            self.measured[trip.id] = VehicleState(
+                time, x, y, wrap(yaw), speed, steer, not (on_road or outside), outside
             )
-        }

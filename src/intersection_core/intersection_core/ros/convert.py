@@ -138,11 +138,13 @@ def plan_to_message(plan: Plan) -> msg.CoordinationPlan:
         times=_doubles(plan.times),
         vehicles=[
             msg.VehiclePlan(
-                id=vehicle, trip=trip, progress=_doubles(progress), alpha=_doubles(alpha)
+                id=vehicle,
+                trip=plan.trips[k],
+                clock_offset=plan.clock_offsets[k] if plan.clock_offsets else 0.0,
+                progress=_doubles(plan.progress[:, k]),
+                alpha=_doubles(plan.alpha[:, k]),
             )
-            for vehicle, trip, progress, alpha in zip(
-                plan.vehicles, plan.trips, plan.progress.T, plan.alpha.T, strict=True
-            )
+            for k, vehicle in enumerate(plan.vehicles)
         ],
         passing_order=[msg.Passing(**passing._asdict()) for passing in plan.passing_order],
     )
@@ -164,6 +166,7 @@ def plan_from_message(message: msg.CoordinationPlan) -> Plan:
             for passing in message.passing_order
         ),
         start_time=time_of(message),
+        clock_offsets=tuple(vehicle.clock_offset for vehicle in message.vehicles),
         epoch=message.epoch,
         revision=message.revision,
     )

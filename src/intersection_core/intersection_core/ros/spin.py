@@ -13,6 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from intersection_core.errors import IntersectionError
 
+_CLOSING_DEADLINE = 60.0  # seconds from a signal, in which files are written
 _SHUTDOWN_DEADLINE = 4.0
 
 
@@ -26,9 +27,15 @@ class Finished(Exception):
 def spin_nodes(*factories: Callable[[], Node]) -> None:
     """Run nodes until one finishes or a signal comes, then call their `destroy_node` and exit."""
     stopping = threading.Event()
-    # A flag, not an exception: a second Ctrl-C must not break off a file that is being written.
+
+    def on_signal(*_: object) -> None:
+        # A flag, not an exception: a second Ctrl-C must not break off a file being written.
+        if not stopping.is_set():
+            stopping.set()
+            _exit_after(_CLOSING_DEADLINE, 1)
+
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        signal.signal(number, on_signal)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     nodes = []
     status = 0
@@ -47,9 +54,13 @@ def spin_nodes(*factories: Callable[[], Node]) -> None:
     finally:
         for node in nodes:
             node.destroy_node()
-        # DDS has been seen to spin for ever while shutting down.
-        deadline = threading.Timer(_SHUTDOWN_DEADLINE, os._exit, [status])
-        deadline.daemon = True
-        deadline.start()
+        _exit_after(_SHUTDOWN_DEADLINE, status)
         rclpy.try_shutdown()
     sys.exit(status)
+
+
+def _exit_after(seconds: float, status: int) -> None:
+    """DDS has been seen to spin for ever while shutting down."""
+    deadline = threading.Timer(seconds, os._exit, [status])
+    deadline.daemon = True
+    deadline.start()

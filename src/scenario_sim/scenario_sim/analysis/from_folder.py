@@ -15,7 +15,7 @@ from intersection_core.errors import InputError
 from intersection_core.plan import Passing, Plan
 from intersection_core.trip import Trip
 from scenario_sim.analysis.recording import LONGEST_RUN, Recording, Track, fixes_along, held
-from scenario_sim.run_folder import TRACE_COLUMNS
+from scenario_sim.run_log import TRACE_COLUMNS
 from scenario_sim.scenario import Scenario, load_scenario
 from scenario_sim.summary import FORMAT_VERSION, Summary, describe
 

@@ -21,11 +21,12 @@ def run(arguments: argparse.Namespace) -> int:
     from scenario_sim.old_bag import remove_old_bag
     from scenario_sim.progress_display import ProgressDisplay
     from scenario_sim.run_folder import claim_folder, write_run_folder
+    from scenario_sim.run_log import RunLog
     from scenario_sim.summary import describe, summarise
 
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)
-    loop = ClosedLoop(scenario, options.chosen_tracking(arguments))
+    loop = ClosedLoop(scenario, options.chosen_tracking(arguments), log=RunLog(arguments.out))
     remove_old_bag(arguments.out)
     # Ctrl-C ends the run between two steps, and what was driven is kept.
     interrupted = threading.Event()

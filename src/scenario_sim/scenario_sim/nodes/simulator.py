@@ -25,6 +25,7 @@ from intersection_core.trip import Trip
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
 from scenario_sim.run_folder import claim_folder, write_run_folder
+from scenario_sim.run_log import RunLog
 from scenario_sim.scenario import load_scenario
 from scenario_sim.summary import describe, summarise
 
@@ -46,9 +47,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("simulator")
         self._settings = read_parameters(self, SimulatorSettings)
-        self._run = Run(load_scenario(self._settings.scenario))
-        if self._settings.out:
-            claim_folder(Path(self._settings.out), self._settings.overwrite)
+        scenario, out = load_scenario(self._settings.scenario), self._settings.out
+        if out:
+            claim_folder(Path(out), self._settings.overwrite)
+        self._run = Run(scenario, RunLog(Path(out)) if out else None)
         self._display: ProgressDisplay | None = None
         self._began = self._sent_at = time.monotonic()
         self._steps = self._late_steps = 0
@@ -90,8 +92,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
             for control, _ in controls.take():
                 world.receive_control(vehicle, convert.control_from_message(control))
             for status, _ in statuses.take():
-                if not world.measured[vehicle].left:
-                    self._run.note_status(vehicle, convert.status_from_message(status))
+                self._run.note_status(vehicle, convert.status_from_message(status))
 
     def _step_if_answered(self) -> None:
         # When all stand, a node may be restarting: give it as long as it would have in real time.

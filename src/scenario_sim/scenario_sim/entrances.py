@@ -1,0 +1,41 @@
+"""Vehicles that depart after time 0 queue outside the place where they start."""
+
+from collections import deque
+from collections.abc import Iterable
+
+from scenario_sim.scenario import Vehicle
+
+
+class Entrances:
+    """Only the front of each queue is announced, so a backlog costs the planner nothing."""
+
+    def __init__(self, vehicles: Iterable[Vehicle]) -> None:
+        self._coming = deque(sorted((v for v in vehicles if v.depart > 0), key=lambda v: v.depart))
+        self._queues: dict[tuple[int, int], deque[Vehicle]] = {}
+        self._fronts: dict[str, tuple[int, int]] = {}
+
+    @property
+    def more_to_come(self) -> bool:
+        return bool(self._coming)
+
+    def unseen(self) -> list[Vehicle]:
+        """Those that have not come to the front of their queue, or not come at all."""
+        return [*(vehicle for queue in self._queues.values() for vehicle in queue), *self._coming]
+
+    def entered(self, vehicle: str) -> None:
+        del self._fronts[vehicle]
+
+    def step_up(self, time: float) -> list[Vehicle]:
+        """The vehicles that have now come to the front of a queue."""
+        while self._coming and self._coming[0].depart <= time + 1e-9:
+            trip = self._coming[0].trip
+            x, y, _ = trip.path.pose(trip.start)
+            place = round(x / trip.spec.width), round(y / trip.spec.width)
+            self._queues.setdefault(place, deque()).append(self._coming.popleft())
+        fronts = []
+        for place in [place for place in self._queues if place not in self._fronts.values()]:
+            fronts.append(self._queues[place].popleft())
+            self._fronts[fronts[-1].trip.id] = place
+            if not self._queues[place]:
+                del self._queues[place]
+        return fronts

@@ -1,0 +1,49 @@
+"""What a run writes while it goes on. It waits in temporary files, so that memory stays flat."""
+
+import csv
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from intersection_core.bicycle import wrap
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.messages import TrackerStatus
+from intersection_core.trip import Trip
+from scenario_sim.world import Motion
+
+TRACE_COLUMNS = ("t", "vehicle", "x", "y", "yaw", "speed", "steer", "accel", "steer_rate")
+_STATUS_FIELDS = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
+TRACKING_COLUMNS = ("t", "vehicle", "phase", *_STATUS_FIELDS, "guarded")
+
+
+class RunLog:
+    def __init__(self, folder: Path) -> None:
+        self.trace, self.tracking = (
+            tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=folder)  # noqa: SIM115
+            for _ in range(2)
+        )
+        _write(self.trace, [TRACE_COLUMNS])
+        _write(self.tracking, [TRACKING_COLUMNS])
+
+    def add_motion(self, motion: Motion, trips: Sequence[Trip]) -> None:
+        inputs = (motion.states[-1, :, 3:] - motion.states[0, :, 3:]) / CONTROL_PERIOD
+        figures = np.hstack([motion.states[0], inputs])
+        figures[:, 2] = [wrap(yaw) for yaw in figures[:, 2].tolist()]
+        rows = (figures.round(6) + 0.0).tolist()
+        on_road = np.flatnonzero(motion.on_road).tolist()
+        _write(self.trace, [(motion.time, trips[k].id, *rows[k]) for k in on_road])
+
+    def add_statuses(self, vehicle: str, statuses: Sequence[TrackerStatus]) -> None:
+        figures = np.array([[getattr(s, name) for name in _STATUS_FIELDS] for s in statuses])
+        rows = zip(statuses, (figures.round(6) + 0.0).tolist(), strict=True)
+        _write(
+            self.tracking,
+            [(round(s.time, 6), vehicle, s.phase.name, *row, int(s.guarded)) for s, row in rows],
+        )
+
+
+def _write(file: IO[str], rows: Iterable[Sequence[Any]]) -> None:
+    csv.writer(file, lineterminator="\n").writerows(rows)

@@ -86,8 +86,8 @@ def precedence_graph(
 
 
 def open_zones(conflicts: Conflicts) -> Bools:
-    forced: Bools = conflicts.must_lead[:, 0] | conflicts.must_lead[:, 1]
-    return ~forced
+    is_open: Bools = ~(conflicts.must_lead[:, 0] | conflicts.must_lead[:, 1])
+    return is_open
 
 
 def choices_of(order: PassingOrder) -> Bools:

@@ -27,9 +27,11 @@ from intersection_planner.ordering.precedence import (
 )
 from intersection_planner.ordering.timetable import Timetable
 
-_USUAL_WORK = 80_000  # for each open zone; most searches end long before
-_NEAR_TIE = 0.008  # the share of the objective that may be given up for the second cost
+_USUAL_WORK = 120_000  # for each open zone; most searches end long before
+# The share of the objective that may be given up for the second cost.
+_NEAR_TIE = {MAKESPAN: 0.008, TOTAL: 0.004}
 _FIRST_SHARE = 0.7  # of the work and of the time, where there is a second cost
+_ATTEMPTS, _WIDE_SPREAD = 3, 0.1
 _LONGEST_ROUND = 1_000_000  # work between two looks at the clock
 _PROGRESS = 0.1  # of one vehicle's share of the cost; a round that gains less is idle
 
@@ -48,8 +50,8 @@ class _Tactic(NamedTuple):
 # Bounds on the makespan are tight, so that one search usually settles it. Those on a sum are not.
 _TACTICS = {
     MAKESPAN: _Tactic(10_000, 2000, 3),
-    TOTAL: _Tactic(500, 6000, 5),
-    SECOND_COST: _Tactic(60, 600, 1, 0.02),
+    TOTAL: _Tactic(500, 8000, 5),
+    SECOND_COST: _Tactic(60, 600, 1, 0.05),
 }
 
 
@@ -98,11 +100,27 @@ def refine(
     first = Effort(int(share * work), share * effort.seconds, effort.seed)
     _lower(graph, labels, search, first, began)
     if tie_break is not None:
-        search.caps[aim] = search.costs[aim] * (1 + _NEAR_TIE)
+        search.caps[aim] = search.costs[aim] * (1 + _NEAR_TIE[aim])
         search, labels.used[SECOND_DELAY] = search._replace(aim=SECOND_COST), True
         if _assess(graph, labels, search):
-            _lower(graph, labels, search, effort._replace(work=work), began)
+            search = _break_ties(graph, labels, search, effort._replace(work=work), began)
     return order_from(order.conflicts, search.best)
+
+
+def _break_ties(
+    graph: Precedence, labels: Labels, tied: Search, effort: Effort, began: float
+) -> Search:
+    """The cap leaves deep local optima. Where the orders under it differ much, start afresh."""
+    best = tied
+    for attempt in range(_ATTEMPTS if len(tied.best) <= MOST_FREE else 1):
+        search = tied._replace(
+            best=tied.best.copy(), costs=tied.costs.copy(), caps=tied.caps.copy()
+        )
+        _lower(graph, labels, search, effort._replace(seed=effort.seed + (attempt << 20)), began)
+        best = min(best, search, key=lambda found: float(found.costs[SECOND_COST]))
+        if best.costs[SECOND_COST] > (1 - _WIDE_SPREAD) * tied.costs[SECOND_COST]:
+            break
+    return best
 
 
 def _assess(graph: Precedence, labels: Labels, search: Search) -> bool:

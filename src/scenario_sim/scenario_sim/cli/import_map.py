@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from intersection_core.errors import InputError
+from scenario_sim.scenario.text import printable
 
 if TYPE_CHECKING:
     from scenario_sim.maps.junctions import Junction
@@ -51,10 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
     graph = _graph(arguments)
     junction = choose_junction(graph, arguments.junction)
     options = _given(arguments, "vehicles", "seed", "max_speed")
-    imported = import_junction(graph, junction, _printable(out.stem), **options)
+    imported = import_junction(graph, junction, printable(out.stem), **options)
     for name, reason in imported.left_out.items():
-        print(f"warning: left out movement {_printable(name)}: {reason}", file=sys.stderr)
-    source = _printable(f"junction {junction.id} of {Path(arguments.map).name}")
+        print(f"warning: left out movement {printable(name)}: {reason}", file=sys.stderr)
+    source = printable(f"junction {junction.id} of {Path(arguments.map).name}")
     contents = {out: f"# From {source}.\n{imported.text}".encode()}
     if plot:
         from scenario_sim.maps.plot import picture
@@ -99,13 +100,9 @@ def _table(junctions: "list[Junction]") -> str:
         kind = "roundabout" if junction.is_roundabout else "junction"
         counts = str(junction.entries), str(len(junction.routes))
         x, y = (f"{value:.0f}" for value in junction.position.round() + 0.0)
-        rows.append((_printable(junction.id), kind, *counts, x, y))
+        rows.append((printable(junction.id), kind, *counts, x, y))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from intersection_core.errors import InputError
-from scenario_sim.scenario.text import folded, may_be_thousands, parse_number, quoted
+from scenario_sim.scenario.text import folded, may_be_thousands, parse_number, printable, quoted
 from scenario_sim.scenario.yaml_tree import Node
 
 
@@ -18,7 +18,7 @@ def suggestion(word: str, choices: Collection[str]) -> str:
     by_folded = {choice.casefold(): choice for choice in choices}
     if close := difflib.get_close_matches(word[:100].casefold(), by_folded, n=1):
         return f"; did you mean {quoted(by_folded[close[0]])}?"
-    return f"; choose from {', '.join(choices)}" if 0 < len(choices) <= 20 else ""
+    return f"; choose from {', '.join(map(quoted, choices))}" if 0 < len(choices) <= 20 else ""
 
 
 class Entry:
@@ -27,12 +27,12 @@ class Entry:
     def __init__(self, value: object, name: str = "", file: str = "") -> None:
         self.line = value.line if isinstance(value, Node) else 0
         self.value: object = value.value if isinstance(value, Node) else value
-        self.name = name if name.isprintable() and len(name) < 200 else quoted(name)
+        self.name = name
         self.file = file
 
     def error(self, message: str) -> InputError:
         place = f"{self.file}:{self.line}" if self.line else self.file
-        return InputError(": ".join(filter(None, [place, self.name, message])))
+        return InputError(printable(": ".join(filter(None, [place, self.name[:200], message]))))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -39,7 +39,8 @@ def read_bytes(file: Path, most: int) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{file}: {getattr(error, 'strerror', error)}") from None
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{printable(str(file))}: {reason}") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -93,6 +94,10 @@ def parse_number(text: str) -> float | None:
 def may_be_thousands(text: str) -> bool:
     """Whether a comma could as well group thousands as mark decimals, as in 1,250."""
     return bool(_COMMA_OR_THOUSANDS.fullmatch(folded(text).replace("\N{MINUS SIGN}", "-")))
+
+
+def printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def quoted(text: str) -> str:

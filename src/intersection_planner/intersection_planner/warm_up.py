@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from intersection_core.trip import Trip
+from intersection_planner.conflicts.footprint import Sweep
+from intersection_planner.conflicts.sweep_kernels import first_overlap
 from intersection_planner.ordering.branching import MAKESPAN, new_search
 from intersection_planner.ordering.labels import blank_labels
 from intersection_planner.ordering.neighbourhoods import reinsert
 from intersection_planner.ordering.precedence import choices_of, precedence_graph
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
-from intersection_planner.settings import TIMINGS, PlannerSettings
+from intersection_planner.settings import CONFLICT_MODELS, TIMINGS, PlannerSettings
 
 
 def warm_up(settings: PlannerSettings) -> None:
@@ -23,8 +25,10 @@ def warm_up(settings: PlannerSettings) -> None:
     small = replace(
         settings, margin=0.3, disc_radius=5.0, objective="makespan", orders="2", time_budget=0.0
     )
-    for timing in TIMINGS:
-        order = plan_trips(trips, replace(small, timing=timing)).order
+    for model, timing in zip(CONFLICT_MODELS, TIMINGS, strict=True):
+        order = plan_trips(trips, replace(small, conflict_model=model, timing=timing)).order
+    cells = Sweep(trips[0], small.margin).cells
+    first_overlap(cells, 0, cells)
     order.limits(order.conflicts.start)
     if settings.algorithm == "refined":
         # These three need neither a single order nor reinsertions, but other trips do.

@@ -16,11 +16,12 @@ from intersection_planner.ordering.orders import forced_precedence, respectful_o
 from intersection_planner.ordering.passing import PassingOrder
 from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.schedule import path_for
-from intersection_planner.ordering.search import Ordering, best_decomposition
+from intersection_planner.ordering.search import Ordering, best_decomposition, waypoints_of
 from intersection_planner.ordering.timetable import Timetable, top_speed_timetable
 from intersection_planner.settings import PlannerSettings
 
 _DECOMPOSITION_SHARE = 0.5  # of a time budget, at most
+_SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
 
 def refined(
@@ -34,14 +35,13 @@ def refined(
     first = first_ordering(conflicts, speeds, settings, show_progress)
     left = settings.time_budget - (time.perf_counter() - began)
     timetable = top_speed_timetable(conflicts, speeds)
-    if driven is None and settings.objective != "delay":
-        driven = timetable
+    tie_break = timetable if driven is None and settings.objective != "delay" else driven
     order = refine(
         PassingOrder.along(conflicts, first.waypoints),
         settings.objective,
         timetable,
-        driven,
-        Effort(seconds=max(left, 0.0), seed=settings.seed),
+        tie_break,
+        Effort(seconds=max(left, _SPENT) if settings.time_budget else 0.0, seed=settings.seed),
     )
     waypoints = path_for(order, speeds, settings.objective)
     if settings.objective == "length":
@@ -59,7 +59,7 @@ def first_ordering(
         order = respectful_orders(forced_precedence(conflicts), draws)[0]
         joint = incremental(configuration_space(conflicts), order)
         if len(joint.along):
-            return Ordering(joint.points[:, joint.members.argsort()], 1)
+            return Ordering(waypoints_of(joint), 1)
     else:
         refuse_if_blocked(conflicts)
         budget = _DECOMPOSITION_SHARE * settings.time_budget

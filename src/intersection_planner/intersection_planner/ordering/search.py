@@ -18,6 +18,7 @@ from intersection_planner.conflicts import Conflicts
 from intersection_planner.ordering import orders
 from intersection_planner.ordering.blocking import none_found
 from intersection_planner.ordering.decomposition import configuration_space, incremental, pairwise
+from intersection_planner.ordering.joint import Joint
 from intersection_planner.ordering.scoring import score_incremental, score_pairwise
 from intersection_planner.settings import OBJECTIVES, PlannerSettings
 
@@ -64,8 +65,12 @@ def best_decomposition(
                 break
     if best_order is None:
         raise none_found(conflicts, f"in {tried} orders")
-    joint = decompose(space, best_order)
-    return Ordering(joint.points[:, joint.members.argsort()], tried)
+    return Ordering(waypoints_of(decompose(space, best_order)), tried)
+
+
+def waypoints_of(joint: Joint) -> Floats:
+    """A joint path of all vehicles, with its columns in their own order."""
+    return joint.points.take(joint.members.argsort(), axis=1)
 
 
 def _scored(

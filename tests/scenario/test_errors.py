@@ -17,6 +17,10 @@ def second(keys):
     return f"{SMALLEST}  - {{{keys}}}\n"
 
 
+def flow(keys):
+    return f"{SMALLEST}flows: [{{path: east, {keys}}}]\n"
+
+
 def with_path(path):
     return SMALLEST.replace("[[-50, 0], [50, 0]]", path)
 
@@ -57,7 +61,19 @@ CASES = {
     "grown by the margin of 0.3 m": second("id: b, path: east, start: 5"),
     "s.yaml:5: vehicle b: goal 101 is not on its path": second("id: b, path: east, goal: 101"),
     "s.yaml:5: vehicle b: speed: 4 is above its max_speed": second("id: b, path: east, speed: 4"),
-    "vehicle b: depart: a departure after time 0 is not": second("id: b, path: east, depart: 1"),
+    "vehicle b: depart: must be from 0 to 604800": second("id: b, path: east, depart: 1e9"),
+    "s.yaml:1: there must be at least one vehicle or flow": "paths: {}\nvehicles: []",
+    "s.yaml:5: flow 1: the key 'per_hour' is missing": flow("end: 9"),
+    "s.yaml:5: flow 1: end: must be from 10 to": flow("per_hour: 9, begin: 10, end: 5"),
+    "flow 1: at_goal: must be leave": flow("per_hour: 9, at_goal: stop"),
+    "flow 1: unknown key 'depart'": flow("per_hour: 9, depart: 1"),
+    "flow 1: speed: 4 is above its max_speed": flow("per_hour: 9, speed: 4"),
+    "flow 1: the scenario would pass the limit of 100000": flow("per_hour: 1e300"),
+    "flow 2: another flow is called 'east'": flow("per_hour: 9}, {path: east, per_hour: 9"),
+    "could be called 'east_7'": flow("per_hour: 9").replace("id: a", "id: east_7"),
+    "s.yaml:3: flows: with seed 0 there are 0 vehicles": re.sub(
+        "vehicles.*\n.*\n", "", flow("per_hour: 0")
+    ),
     "vehicle a: speed: 20 is too fast for the curves": with_path(
         "[[0, 0], [9, 0], [9, 50]]"
     ).replace("id: a", "id: a, max_speed: 20, speed: 20"),
@@ -67,8 +83,8 @@ CASES = {
     "nested deeper than the limit": "a: " + "[" * 50,
     "values, aliases included": ALIAS_PILE,
     "has no finished anchor": "a: &a [*a]",
-    "larger than the limit of 16 MB": "#" * (limits.MAX_FILE_BYTES + 1),
-    "vehicles: there must be from 1 to 1000": SMALLEST + "  - {}\n" * limits.MAX_VEHICLES,
+    "larger than the limit of 64 MB": "#" * (limits.MAX_FILE_BYTES + 1),
+    "vehicles: there must be from 1 to 100000": SMALLEST + "  - {}\n" * limits.MAX_VEHICLES,
     "segments: more than the limit": with_path(
         "{start: [0, 0], heading_deg: 0, segments: [{arc: {radius: 99999, angle_deg: 360}}]}"
     ),

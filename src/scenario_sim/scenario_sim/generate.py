@@ -13,12 +13,12 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner.settings import PlannerSettings
 from scenario_sim.maps.movements import Movement, movements_through
-from scenario_sim.maps.polylines import simplified
+from scenario_sim.maps.polylines import simplified, turning
 from scenario_sim.maps.queues import queue_vehicles
 from scenario_sim.maps.regular import regular_junction
-from scenario_sim.scenario import Scenario, Vehicle
+from scenario_sim.scenario import Flow, Scenario, Vehicle
 from scenario_sim.scenario.keys import AT_GOAL
-from scenario_sim.scenario.limits import MAX_VEHICLES
+from scenario_sim.scenario.limits import LATEST_DEPARTURE, MAX_AT_START, MAX_VEHICLES
 
 FLEET = {
     "car": VehicleSpec(max_speed=50.0),
@@ -49,6 +49,9 @@ _SHARES = (0.65, 0.2, 0.15)
 _GAP = 3.5
 _EXIT_LENGTH = 30.0
 _ATTEMPTS = 4
+_BUSY_APPROACH, _BUSY_EXIT = 120.0, 40.0
+_STRAIGHT_SHARE, _TURN_SHARE = 0.35, 0.15  # for each lane that goes that way
+_LEAST_TURN = math.radians(40)
 
 
 def random_junction(
@@ -67,7 +70,7 @@ def random_junction(
 
     They can go one at a time in the order in which they are listed.
     """
-    check_range("vehicles", vehicles, 1, MAX_VEHICLES)
+    check_range("vehicles", vehicles, 1, MAX_AT_START)
     check_choice("at_goal", at_goal, AT_GOAL)
     settings = PlannerSettings(seed=seed)
     random = np.random.default_rng(seed)
@@ -100,6 +103,47 @@ def random_junction(
         planner=settings,
         lanes=outlines,
     )
+
+
+def busy_junction(
+    seed: int,
+    demand: float = 3000.0,
+    duration: float = 300.0,
+    *,
+    arms: int = 4,
+    lanes: int = 2,
+    max_speed: float = 13.89,
+    mixed: bool = False,
+    side: str = "right",
+    roundabout: bool = False,
+) -> Scenario:
+    """Poisson traffic for `duration` seconds: `demand` vehicles an hour in all, each at speed.
+
+    With four arms and two lanes, 70 % go straight on and 15 % turn each way.
+    """
+    check_range("duration", duration, 1.0, LATEST_DEPARTURE)
+    check_range("demand", demand, 1.0, MAX_VEHICLES * 3600 / duration)
+    movements, outlines = _layout(arms, lanes, side, roundabout, _BUSY_APPROACH, _BUSY_EXIT)
+    weights = [
+        _TURN_SHARE if abs(turning(way.points)) > _LEAST_TURN else _STRAIGHT_SHARE
+        for way in movements
+    ]
+    shares = dict(zip(FLEET, _SHARES, strict=True)) if mixed else {"car": 1.0}
+    flows = []
+    for kind, share in shares.items():
+        spec = replace(FLEET[kind], max_speed=min(FLEET[kind].max_speed, max_speed))
+        for way, weight in zip(movements, weights, strict=True):
+            trip = Trip(f"{kind}_{way.name}", way.points, spec, leaves=True)
+            like = Vehicle(trip, way.name, float(trip.speed_limits[0]))
+            flows.append(Flow(like, demand * share * weight / sum(weights), 0.0, duration))
+    return Scenario(
+        name=f"busy_junction_{seed}",
+        paths={way.name: way.points for way in movements},
+        vehicles=(),
+        flows=tuple(flows),
+        planner=PlannerSettings(objective="delay"),
+        lanes=outlines,
+    ).with_seed(seed)
 
 
 @lru_cache(maxsize=64)

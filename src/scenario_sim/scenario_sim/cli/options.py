@@ -23,7 +23,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--orders", metavar="N|all", help="how many vehicle orders to try")
     group.add_argument("--time-budget", type=float, metavar="S", help="stop trying after S seconds")
     group.add_argument("--timing", choices=TIMINGS, help="how the order becomes speeds")
-    group.add_argument("--seed", type=int, metavar="N", help="for random orders, noise and loss")
+    group.add_argument("--seed", type=int, metavar="N", help="for flows, orders, noise and loss")
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +43,8 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 def overridden(scenario: Scenario, overrides: dict[str, Any]) -> Scenario:
     given = {name: value for name, value in overrides.items() if value is not None}
-    return replace(scenario, planner=replace(scenario.planner, **given))
+    changed = replace(scenario, planner=replace(scenario.planner, **given))
+    return changed if changed.seed == scenario.seed else changed.with_seed(changed.seed)
 
 
 def chosen_scenario(arguments: argparse.Namespace) -> Scenario:

@@ -2,9 +2,12 @@
 
 import argparse
 import json
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from intersection_core.errors import InputError
 from intersection_planner import Solution, plan_trips
 from intersection_planner.warm_up import warm_up
 from scenario_sim.analysis.output import claim_file, write_file
@@ -25,7 +28,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    scenario = chosen_scenario(arguments)
+    scenario = _at_time_zero(chosen_scenario(arguments))
     plot = arguments.plot
     suffix = plot and claim_file(plot, (".png", ".svg", ".pdf"), arguments.overwrite)
     warm_up(scenario.planner)
@@ -36,6 +39,17 @@ def run(arguments: argparse.Namespace) -> int:
         write_file(plot, plan_picture(scenario, solution.plan, suffix[1:]))
     print(_as_json(solution) if arguments.json else _as_text(scenario, solution))
     return 0
+
+
+def _at_time_zero(scenario: Scenario) -> Scenario:
+    """Later vehicles are planned as they come, from where the others then are."""
+    first = tuple(vehicle for vehicle in scenario.vehicles if vehicle.depart == 0)
+    advice = "`intersection run` plans them as they come"
+    if later := len(scenario.vehicles) - len(first):
+        if not first:
+            raise InputError(f"nothing to plan: all {later} vehicles depart after time 0; {advice}")
+        print(f"note: left out {later} that depart after time 0; {advice}", file=sys.stderr)
+    return replace(scenario, vehicles=first, flows=(), faults=())
 
 
 def _as_json(solution: Solution) -> str:

@@ -19,7 +19,7 @@ from scenario_sim.maps.polylines import simplified
 from scenario_sim.maps.queues import Queued, queue_vehicles
 from scenario_sim.scenario import Scenario, scenario_from_data
 from scenario_sim.scenario.keys import VERSION
-from scenario_sim.scenario.limits import MAX_VEHICLES
+from scenario_sim.scenario.limits import MAX_AT_START
 from scenario_sim.scenario.text import quoted
 from scenario_sim.scenario.write import yaml_text
 
@@ -53,7 +53,7 @@ def import_junction(
 ) -> Imported:
     """Without `vehicles`, the usual number or as many as there is room for."""
     wanted = USUAL_VEHICLES if vehicles is None else vehicles
-    check_range("vehicles", wanted, 1, MAX_VEHICLES)
+    check_range("vehicles", wanted, 1, MAX_AT_START)
     random = np.random.default_rng(PlannerSettings(seed=seed).seed)
     specs = [VehicleSpec(max_speed=max_speed)] * wanted
     movements, left_out, queued = _filled(graph, junction, specs, random)

@@ -15,6 +15,7 @@ TOP = (
     "defaults",
     "paths",
     "vehicles",
+    "flows",
     "faults",
     "network",
     "noise",
@@ -29,6 +30,7 @@ SPEC = {
 DEFAULTS = (*SPEC, "at_goal")
 AT_GOAL = ("stop", "leave")
 VEHICLE = ("id", "path", "start", "goal", "speed", "depart", *DEFAULTS)
+FLOW = ("per_hour", "begin", "end", *(key for key in VEHICLE if key != "depart"))
 
 # The fields of PlannerSettings, by section.
 CONFLICTS = {"model": "conflict_model", "margin": "margin", "radius": "disc_radius"}

@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.entry import Entry, suggestion
+from scenario_sim.scenario.flows import read_flows
 from scenario_sim.scenario.limits import MAX_FILE_BYTES, MAX_POINTS
 from scenario_sim.scenario.model import Scenario
 from scenario_sim.scenario.paths import GivenPath, read_path, read_points
 from scenario_sim.scenario.sections import read_fault, read_network, read_noise, read_planner
 from scenario_sim.scenario.text import decode, read_bytes
-from scenario_sim.scenario.vehicles import read_vehicles
+from scenario_sim.scenario.vehicles import VehicleReader, read_vehicles
 from scenario_sim.scenario.yaml_tree import parse_yaml
 
 _SHIPPED = Path(__file__).parent.parent / "scenarios"
@@ -44,23 +46,33 @@ def scenario_from_data(data: Mapping[str, object]) -> Scenario:
 def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
     _check_version(root)
     top = {key: Entry(None, key) for key in keys.TOP}
-    top |= root.record(keys.TOP, required=("paths", "vehicles"))
+    top |= root.record(keys.TOP, required=("paths",))
+    if top["vehicles"].value is None and top["flows"].value is None:
+        raise root.error("the key 'vehicles' is missing, and so is 'flows'")
     name = "" if top["name"].value is None else top["name"].text()
     planner = read_planner(top["seed"], top["conflicts"], top["planner"])
     noise = read_noise(top["noise"])
     paths, lanes = _geometry(top["paths"], top["lanes"], folder)
-    vehicles = read_vehicles(top["vehicles"], top["defaults"], paths, noise, planner.margin)
-    ids = dict.fromkeys(vehicle.trip.id for vehicle in vehicles)
-    return Scenario(
+    reader = VehicleReader(top["defaults"], paths, noise)
+    listed = read_vehicles(top["vehicles"], reader, planner.margin)
+    flows = read_flows(top["flows"], reader, [vehicle.trip.id for vehicle in listed])
+    if not (listed or flows):
+        raise root.error("there must be at least one vehicle or flow")
+    scenario = Scenario(
         name=name or default_name,
         paths={name: path.points for name, path in paths.items()},
-        vehicles=vehicles,
+        vehicles=listed,
+        flows=flows,
         planner=planner,
-        faults=tuple(read_fault(entry, ids) for entry in top["faults"].items("fault")),
         network=read_network(top["network"]),
         noise=noise,
         lanes=tuple(lanes),
     )
+    with top["flows"].blamed():
+        scenario = scenario.with_seed(planner.seed)
+    ids = dict.fromkeys(trip.id for trip in scenario.trips)
+    faults = tuple(read_fault(entry, ids) for entry in top["faults"].items("fault"))
+    return replace(scenario, faults=faults)
 
 
 def _check_version(root: Entry) -> None:

@@ -1,11 +1,18 @@
 """A scenario in memory."""
 
+import copy
 import math
-from dataclasses import dataclass, field
+import zlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.errors import InputError
 from intersection_core.trip import Trip
 from intersection_planner.settings import PlannerSettings
+from scenario_sim.scenario.limits import MAX_VEHICLES
 
 FAULT_KINDS = ("stall", "blackout", "slow", "swerve")
 
@@ -17,6 +24,40 @@ class Vehicle:
     path: str
     speed: float = 0.0
     depart: float = 0.0
+    """At 0 it starts on the road. Later, it waits outside until there is room for its speed."""
+
+    def repeated(self, id: str, depart: float) -> "Vehicle":
+        """Another like it. The two share their points and their curve."""
+        trip = copy.copy(self.trip)
+        trip.id = id
+        vars(trip).pop("checksum", None)
+        return Vehicle(trip, self.path, self.speed, depart)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Vehicles that are all alike, and depart as a Poisson process."""
+
+    like: Vehicle
+    """Its id is the flow's. Theirs add _1, _2 and so on."""
+    per_hour: float
+    begin: float
+    end: float
+
+    @property
+    def id(self) -> str:
+        return self.like.trip.id
+
+    @property
+    def expected(self) -> float:
+        return self.per_hour * (self.end - self.begin) / 3600
+
+    def draw(self, seed: int) -> list[Vehicle]:
+        # A stream of its own, so that editing one flow leaves the others' departures alone.
+        random = np.random.default_rng([seed, zlib.crc32(self.id.encode())])
+        times = np.sort(random.uniform(self.begin, self.end, random.poisson(self.expected)))
+        departures = ((times // CONTROL_PERIOD + 1) * CONTROL_PERIOD).round(6).tolist()
+        return [self.like.repeated(f"{self.id}_{n}", time) for n, time in enumerate(departures, 1)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +100,8 @@ class Scenario:
     paths: dict[str, Floats]
     """The points as given. Each vehicle's trip holds the curve that it drives through them."""
     vehicles: tuple[Vehicle, ...]
+    """All of them, with those that were drawn from the flows last."""
+    flows: tuple[Flow, ...] = ()
     planner: PlannerSettings = field(default_factory=PlannerSettings)
     faults: tuple[Fault, ...] = ()
     network: Network = field(default_factory=Network)
@@ -71,9 +114,37 @@ class Scenario:
         return self.planner.seed
 
     @property
+    def continuous(self) -> bool:
+        """Whether any vehicle departs after time 0."""
+        return any(vehicle.depart > 0 for vehicle in self.vehicles)
+
+    @property
     def trips(self) -> list[Trip]:
         return [vehicle.trip for vehicle in self.vehicles]
 
     @property
     def speeds(self) -> list[float]:
         return [vehicle.speed for vehicle in self.vehicles]
+
+    def with_seed(self, seed: int) -> "Scenario":
+        """With the flows' vehicles drawn for this seed."""
+        planner = replace(self.planner, seed=seed)
+        stems = {flow.id for flow in self.flows}
+        listed = [vehicle for vehicle in self.vehicles if flow_of(vehicle.trip.id) not in stems]
+        drawn = [vehicle for flow in self.flows for vehicle in flow.draw(seed)]
+        vehicles = (*listed, *sorted(drawn, key=lambda vehicle: vehicle.depart))
+        if not 0 < len(vehicles) <= MAX_VEHICLES:
+            raise InputError(
+                f"with seed {seed} there are {len(vehicles)} vehicles, "
+                f"and there must be from 1 to {MAX_VEHICLES}"
+            )
+        missing = {fault.vehicle for fault in self.faults} - {each.trip.id for each in vehicles}
+        if missing:
+            raise InputError(f"with seed {seed} there is no vehicle {min(missing)!r} for its fault")
+        return replace(self, planner=planner, vehicles=vehicles)
+
+
+def flow_of(vehicle: str) -> str | None:
+    """The id of the flow that would give a vehicle this id."""
+    stem, _, number = vehicle.rpartition("_")
+    return stem if number.isdigit() else None

@@ -12,7 +12,7 @@ from typing import Any
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner import settings
 from scenario_sim.scenario import keys
-from scenario_sim.scenario.limits import MAX_SEGMENTS, MAX_VEHICLES
+from scenario_sim.scenario.limits import LATEST_DEPARTURE, MAX_FLOWS, MAX_SEGMENTS, MAX_VEHICLES
 from scenario_sim.scenario.model import FAULT_KINDS, Network, Noise
 
 Schema = dict[str, Any]
@@ -38,7 +38,8 @@ def json_schema() -> Schema:
         "planner": _planner_section(keys.PLANNER),
         "defaults": _record(_vehicle_figures()),
         "paths": {"type": "object", "additionalProperties": _path(), "minProperties": 1},
-        "vehicles": {"type": "array", "items": _vehicle(), "minItems": 1, "maxItems": MAX_VEHICLES},
+        "vehicles": {"type": ["array", "null"], "items": _vehicle(), "maxItems": MAX_VEHICLES},
+        "flows": {"type": ["array", "null"], "items": _flow(), "maxItems": MAX_FLOWS},
         "faults": {"type": ["array", "null"], "items": _fault()},
         "network": _record(
             {
@@ -54,7 +55,8 @@ def json_schema() -> Schema:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Intersection scenario",
-        **_record({key: sections[key] for key in keys.TOP}, required=("paths", "vehicles")),
+        **_record({key: sections[key] for key in keys.TOP}, required=("paths",)),
+        "anyOf": [{"required": ["vehicles"]}, {"required": ["flows"]}],
         "definitions": {"points": {"type": "array", "items": _POINT, "minItems": 2}},
     }
 
@@ -97,9 +99,23 @@ def _vehicle() -> Schema:
         "start": _amount("Metres along the path.", 0.0),
         "goal": _amount("Metres along the path; by default its end."),
         "speed": _amount("At the start, in m/s.", 0.0),
-        "depart": {"const": 0},
+        "depart": _time("When it wishes to enter.") | {"default": 0.0},
     }
     return _record(own | _vehicle_figures(), required=("id", "path"))
+
+
+def _flow() -> Schema:
+    figures = _vehicle()["properties"] | {
+        "per_hour": _amount("Vehicles an hour, on average."),
+        "begin": _time("When departures begin.") | {"default": 0.0},
+        "end": _time("When they end; by default an hour later."),
+        "at_goal": {"const": "leave"},
+    }
+    return _record({key: figures[key] for key in keys.FLOW}, required=("path", "per_hour"))
+
+
+def _time(description: str) -> Schema:
+    return _amount(f"{description} In seconds.") | {"maximum": LATEST_DEPARTURE}
 
 
 def _path() -> Schema:

@@ -6,13 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from intersection_core.path import Path
 from intersection_core.speed_limits import highest_safe_speed
 from intersection_core.topics import namespace_for
 from intersection_core.trip import Trip, check_id
 from intersection_core.vehicle import VehicleSpec, place
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.entry import Entry, suggestion
-from scenario_sim.scenario.limits import MAX_VEHICLES, MAX_WHEELBASES
+from scenario_sim.scenario.limits import (
+    LATEST_DEPARTURE,
+    MAX_AT_START,
+    MAX_VEHICLES,
+    MAX_WHEELBASES,
+)
 from scenario_sim.scenario.model import Noise, Vehicle
 from scenario_sim.scenario.paths import GivenPath
 from scenario_sim.scenario.text import quoted
@@ -20,26 +26,49 @@ from scenario_sim.scenario.text import quoted
 CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 
 
-def read_vehicles(
-    listed: Entry, defaults: Entry, paths: dict[str, GivenPath], noise: Noise, margin: float
-) -> tuple[Vehicle, ...]:
-    entries = listed.items("vehicle")
-    if not 0 < len(entries) <= MAX_VEHICLES:
-        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(entries)}")
-    shared = defaults.record(keys.DEFAULTS)
-    # Checked here too, for the defaults that every vehicle overrides.
-    _figures(shared)
-    _leaves(shared)
-    entries = _named_by_id(entries)
-    vehicles = []
-    wheelbases = 0.0
-    for entry in entries:
-        record = shared | entry.record(keys.VEHICLE, required=("path",))
-        vehicles.append(_vehicle(entry, record, paths, noise))
-        wheelbases += vehicles[-1].trip.path.length / vehicles[-1].trip.spec.wheelbase
-        if wheelbases > MAX_WHEELBASES:
+class VehicleReader:
+    """Checks each kind of vehicle once, so that a day of traffic loads quickly."""
+
+    def __init__(self, defaults: Entry, paths: dict[str, GivenPath], noise: Noise) -> None:
+        self._shared = defaults.record(keys.DEFAULTS)
+        # Checked here too, for the defaults that every vehicle overrides.
+        _figures(self._shared)
+        _leaves(self._shared)
+        self._paths, self._noise = paths, noise
+        self._kinds: dict[str, Vehicle] = {}
+        self._curves: set[Path] = set()
+        self._wheelbases = 0.0
+
+    def vehicle(self, entry: Entry, record: dict[str, Entry]) -> Vehicle:
+        own = {key: each.value for key, each in record.items() if key not in ("id", "depart")}
+        if (kind := repr(own)) not in self._kinds:
+            self._kinds[kind] = _vehicle(entry, self._shared | record, self._paths, self._noise)
+            self._count(entry, self._kinds[kind].trip)
+        depart = record["depart"].number(0.0, LATEST_DEPARTURE) if "depart" in record else 0.0
+        return self._kinds[kind].repeated(record["id"].text(), depart)
+
+    def _count(self, entry: Entry, trip: Trip) -> None:
+        if trip.path not in self._curves:
+            self._curves.add(trip.path)
+            self._wheelbases += trip.path.length / trip.spec.wheelbase
+        if self._wheelbases > MAX_WHEELBASES:
             raise entry.error(f"the paths so far pass the limit of {MAX_WHEELBASES} wheelbases")
-    _check_apart([vehicle.trip for vehicle in vehicles], entries, margin)
+
+
+def read_vehicles(listed: Entry, reader: VehicleReader, margin: float) -> tuple[Vehicle, ...]:
+    entries = listed.items("vehicle")
+    if len(entries) > MAX_VEHICLES:
+        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(entries)}")
+    vehicles = []
+    starting: dict[Trip, Entry] = {}
+    for entry in _named_by_id(entries):
+        vehicles.append(reader.vehicle(entry, entry.record(keys.VEHICLE, required=("path",))))
+        if vehicles[-1].depart == 0:
+            starting[vehicles[-1].trip] = entry
+        if len(starting) > MAX_AT_START:
+            raise entry.error(f"more than the limit of {MAX_AT_START} vehicles depart at time 0")
+    if starting:
+        _check_apart(list(starting), list(starting.values()), margin)
     return tuple(vehicles)
 
 
@@ -78,11 +107,7 @@ def _vehicle(
     name = record["path"].text()
     if name not in paths:
         raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
-    start, speed, depart = (
-        record[key].number(0.0) if key in record else 0.0 for key in ("start", "speed", "depart")
-    )
-    if depart > 0:
-        raise record["depart"].error("a departure after time 0 is not supported")
+    start, speed = (record[key].number(0.0) if key in record else 0.0 for key in ("start", "speed"))
     goal = None if "goal" not in record or record["goal"].is_blank else record["goal"].number()
     id, leaves, figures = record["id"].text(), _leaves(record), _figures(record)
     wished = figures.get("max_speed", VehicleSpec.max_speed)
@@ -92,6 +117,7 @@ def _vehicle(
             **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed
         )
         trip = Trip(id, paths[name].points, spec, start=start, goal=goal, leaves=leaves)
+    trip.points = paths[name].points  # in place of a copy for each vehicle
     if speed > spec.max_speed:
         limit = "its max_speed" if wished == spec.max_speed else "its path's speed_limit"
         raise record["speed"].error(f"{speed:g} is above {limit} of {spec.max_speed:g}")
@@ -99,7 +125,7 @@ def _vehicle(
         raise record["speed"].error(
             f"{speed:g} is too fast for the curves ahead, which allow {safe:.2f} at most"
         )
-    return Vehicle(trip, name, speed, depart)
+    return Vehicle(trip, name, speed)
 
 
 def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float) -> None:

@@ -21,7 +21,7 @@ else:
 
 
 def scenario_text(scenario: Scenario) -> str:
-    """As run: every default filled in, every path as points. It loads to the same scenario."""
+    """As run: every default filled in, every path as points, and flows as their vehicles."""
     settings = asdict(scenario.planner)
     orders = settings["orders"]
     settings["orders"] = int(orders) if orders.isdigit() else orders

@@ -203,8 +203,14 @@ def test_a_vehicle_that_overruns_its_grant_is_counted_with_where_it_gets_to():
 
 def test_vehicles_whose_clocks_differ_by_seconds_still_arrive():
     loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
-    receive = loop.coordinator.receive_state
-    loop.coordinator.receive_state = lambda name, state: receive(
-        name, state._replace(time=state.time + 10 * (name == "e1"))
-    )
+    receive, step = loop.coordinator.receive_state, loop.trackers["w2"].step
+
+    def ahead(state):
+        return state._replace(time=state.time + 10)
+
+    def step_ahead(state):
+        return [answer._replace(time=state.time) for answer in step(ahead(state))]
+
+    loop.coordinator.receive_state = lambda name, s: receive(name, ahead(s) if name == "w2" else s)
+    loop.trackers["w2"].step = step_ahead
     assert_clean(summarise(loop.finish()))

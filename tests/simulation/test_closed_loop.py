@@ -120,3 +120,10 @@ def test_relative_timing_is_the_papers_rule():
     solution = plan_trips(scenario.trips, scenario.planner)
     assert solution.plan.alpha.max(axis=1) == pytest.approx(1.0)
     assert solution.plan.times[-1] == pytest.approx(solution.makespan)
+
+
+def test_a_vehicle_that_leaves_is_off_the_map_at_its_goal():
+    paths = {"a": [[0, 0], [81, 0]], "b": [[95, 0], [-10, 0]]}
+    summary = drive(junction(("a", "a", 0), ("b", "b", 0), speed=13.89, paths=paths))
+    assert_clean(summary)
+    assert 0.6 <= summary["least_gap_m"] < 1.2

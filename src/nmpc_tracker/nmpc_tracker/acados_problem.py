@@ -1,5 +1,6 @@
 """The problem in acados's terms. A vehicle's size and limits are set at run time."""
 
+from functools import cache
 from typing import Any
 
 import casadi
@@ -35,6 +36,7 @@ def build_model(name: str, discretisation: str) -> Any:
     return model
 
 
+@cache
 def build_problem(name: str, discretisation: str) -> Any:
     ocp = template.AcadosOcp()
     ocp.model = build_model(name, discretisation)

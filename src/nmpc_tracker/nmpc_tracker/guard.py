@@ -48,6 +48,8 @@ def within_room(
     room -= _RESERVE
     if _worst_distance(spec, speed, accel, previous_accel) <= room:
         return accel
+    if room <= 0:
+        return -spec.max_decel
     safe, unsafe = -spec.max_decel, accel
     for _ in range(12):
         middle = (safe + unsafe) / 2

@@ -73,6 +73,9 @@ class Tracker:
         fix = self._meter.measure(state)
         authority.observe(state, fix.progress)
         phase = self._phase(state, fix)
+        self._solved_at = None
+        if state.left or (state.outside and phase != Phase.DRIVING):
+            return self._stand(state, fix, phase)
 
         last_stop = min(authority.hold, math.inf if trip.leaves else trip.goal)
         stop = min(authority.stop, last_stop) if phase == Phase.DRIVING else -math.inf
@@ -82,20 +85,14 @@ class Tracker:
         places, speeds = self._reference.speeds(
             state.time, fix.progress, speed, stop - short, last_stop - short
         )
+        if state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL:
+            return self._stand(state, fix, phase)
 
         began = time.perf_counter()
-        off_road = state.left or (state.outside and phase != Phase.DRIVING)
-        standing = off_road or (state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL)
-        wanted = (-_HOLDING_BRAKE * spec.max_decel, 0.0)
-        self._solved_at = None
-        if standing:
-            self._solver.reset()
-        elif solution := self._solve(state, fix, places, speeds):
-            wanted = solution
-        else:
+        wanted = self._solve(state, fix, places, speeds)
+        solve_time = time.perf_counter() - began
+        if wanted is None:
             phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, self._steer_home(state, fix))
-        solve_time = 0.0 if standing else time.perf_counter() - began
-
         fastest = max(speed, state.speed)
         accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous)
         safe = within_room(spec, speed, stop - in_hand - fix.progress, accel, self._previous[0])
@@ -103,9 +100,20 @@ class Tracker:
         self._control = Control(
             state.time, safe, steer_rate, *self._reference.stop_steering(fix.progress, distance)
         )
-        guarded = safe < accel and stop > -math.inf and not standing
+        guarded = safe < accel and stop > -math.inf
         details = (fix.progress, speeds[1], fix.lateral_error, solve_time, guarded)
         return self._control, TrackerStatus(*self._status_head(state.time, phase), *details)
+
+    def _stand(
+        self, state: VehicleState, fix: PathFix, phase: Phase
+    ) -> tuple[Control, TrackerStatus]:
+        """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
+        self._solver.reset()
+        stopped = max(abs(state.speed), self._lagging_accel, self._previous[0]) == 0
+        share = _HOLDING_BRAKE if stopped else 1.0
+        self._control = Control(state.time, -share * self.trip.spec.max_decel, 0.0)
+        head = self._status_head(state.time, phase)
+        return self._control, TrackerStatus(*head, fix.progress, 0.0, fix.lateral_error)
 
     def prediction(self) -> Floats | None:
         """The rear axle's positions (n, 2) that the last step predicted, if it solved anything."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -108,3 +108,26 @@ def run_trials(
         yield from pool.map(partial(run_trial, coordinator=coordinator), seeds)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def totals(trials: list[Trial]) -> dict[str, Any]:
+    summaries = [trial.summary for trial in trials if trial.summary]
+    vehicles = [vehicle for summary in summaries for vehicle in summary["vehicles"].values()]
+    return {
+        "runs": len(trials),
+        "runs_with_errors": len(trials) - len(summaries),
+        "vehicles": len(vehicles),
+        "driven_s": round(sum(summary["duration_s"] for summary in summaries)),
+        **{
+            f"runs_with_{key}": sum(bool(summary[key]) for summary in summaries)
+            for key in ("collisions", "broken_limits")
+        },
+        "vehicles_short_of_goal": sum(not vehicle["arrived"] for vehicle in vehicles),
+        "least_gap_m": min((summary["least_gap_m"] for summary in summaries), default=None),
+        "max_tracking_error_m": max((v["max_tracking_error_m"] for v in vehicles), default=None),
+        **{
+            key: sum(v[key] for v in vehicles)
+            for key in ("solves", "failed_solves", "guarded_steps")
+        },
+        "failures": [trial._asdict() for trial in trials if not trial.ok],
+    }

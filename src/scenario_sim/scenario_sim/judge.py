@@ -15,6 +15,7 @@ from intersection_core.arrays import Floats, Ints
 from intersection_core.bicycle import lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.progress import PathFix
+from intersection_core.smoothing import lengths_along
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
 from scenario_sim.world import SUBSTEPS, Motion
@@ -70,7 +71,7 @@ class Judge:
         """`fixes` are the true ones at the end of the motion."""
         if not motion.on_road.any():
             return
-        self._check_bodies(motion)
+        self._check_bodies(motion, self._poses_on_map(motion, fixes))
         self._check_limits(motion)
         speeds = motion.states[-1, :, 3].tolist()
         for k in np.flatnonzero(motion.on_road).tolist():
@@ -85,9 +86,19 @@ class Judge:
             elif self.arrival[k] is None:
                 self.arrival[k] = round(motion.time + CONTROL_PERIOD, 6)
 
-    def _check_bodies(self, motion: Motion) -> None:
+    def _poses_on_map(self, motion: Motion, fixes: Sequence[PathFix]) -> Floats:
+        """A vehicle that leaves is off the map from its goal on, not from the end of that step."""
+        poses = motion.states[:, :, :3].copy()
+        for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):
+            if trip.leaves and fix.progress > trip.goal and motion.on_road[k]:
+                along = lengths_along(poses[:, k, :2])
+                kept = np.minimum(along, along[-1] - (fix.progress - trip.goal))
+                poses[:, k] = np.column_stack([np.interp(kept, along, c) for c in poses[:, k].T])
+        return poses
+
+    def _check_bodies(self, motion: Motion, poses: Floats) -> None:
         first, second = self._pairs
-        corners = place(self._outlines, motion.states[:, :, :3])
+        corners = place(self._outlines, poses)
         # No point of a body is further than this from where the step leaves it.
         travel = np.hypot(*(corners - corners[-1]).T).max(axis=(0, 2))
         centres = corners[-1].mean(axis=1)

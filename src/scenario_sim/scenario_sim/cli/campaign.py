@@ -4,14 +4,11 @@ import argparse
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tqdm import tqdm
 
 from intersection_core.settings import check_range
-
-if TYPE_CHECKING:
-    from scenario_sim.campaign import Trial
 
 
 def add_parser(commands: Any) -> None:
@@ -27,7 +24,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from scenario_sim.campaign import faulty_junction, run_trials
+    from scenario_sim.campaign import Trial, faulty_junction, run_trials, totals
     from scenario_sim.run_folder import claim_folder, write_files
     from scenario_sim.scenario import scenario_text
 
@@ -47,30 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
                     write_files(arguments.out, {name: scenario_text(faulty_junction(trial.seed))})
                     bar.write(f"FAILED: intersection run {arguments.out / name} --out DIR")
     finally:
-        totals = _totals(trials)
-        write_files(arguments.out, {"campaign.json": json.dumps(totals, indent=2) + "\n"})
-    for name, value in totals.items():
+        figures = totals(trials)
+        write_files(arguments.out, {"campaign.json": json.dumps(figures, indent=2) + "\n"})
+    for name, value in figures.items():
         print(f"{name.replace('_', ' ')}: {len(value) if name == 'failures' else value}")
-    return 1 if totals["failures"] else 0
-
-
-def _totals(trials: "list[Trial]") -> dict[str, Any]:
-    summaries = [trial.summary for trial in trials if trial.summary]
-    vehicles = [vehicle for summary in summaries for vehicle in summary["vehicles"].values()]
-    return {
-        "runs": len(trials),
-        "vehicles": len(vehicles),
-        "driven_s": round(sum(summary["duration_s"] for summary in summaries)),
-        **{
-            f"runs_with_{key}": sum(bool(summary[key]) for summary in summaries)
-            for key in ("collisions", "broken_limits")
-        },
-        "vehicles_short_of_goal": sum(not vehicle["arrived"] for vehicle in vehicles),
-        "least_gap_m": min((summary["least_gap_m"] for summary in summaries), default=None),
-        "max_tracking_error_m": max((v["max_tracking_error_m"] for v in vehicles), default=None),
-        **{
-            key: sum(v[key] for v in vehicles)
-            for key in ("solves", "failed_solves", "guarded_steps")
-        },
-        "failures": [trial._asdict() for trial in trials if not trial.ok],
-    }
+    return 1 if figures["failures"] else 0

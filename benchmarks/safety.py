@@ -15,8 +15,12 @@ CASES = (("With clearances", Coordinator, 1000), ("Without", TrustingCoordinator
 def main() -> None:
     columns = []
     for _, coordinator, runs in CASES:
-        trials = run_trials(range(runs), os.cpu_count() or 1, coordinator)
-        columns.append(totals(list(tqdm(trials, total=runs, disable=None))))
+        trials = []
+        for trial in tqdm(run_trials(range(runs), os.cpu_count() or 1, coordinator), total=runs):
+            trials.append(trial)
+            if coordinator is Coordinator and not trial.ok:
+                tqdm.write(f"FAILED: intersection campaign --runs 1 --seed {trial.seed} --out DIR")
+        columns.append(totals(trials))
     rows = [
         [label, *(f"{column[key]:,}" for column in columns)]
         for label, key in (

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -53,7 +54,7 @@ def test_vehicles_with_no_room_wait_outside_in_turn_and_the_wait_counts():
     assert_clean(summary)
     waits = [summary["vehicles"][f"east_{k}"]["wait_outside_s"] for k in range(4)]
     headway = (4.5 + 8**2 / (2 * 4)) / 8.5
-    assert all(later - earlier > headway for earlier, later in zip(waits, waits[1:], strict=False))
+    assert all(later - earlier > headway for earlier, later in pairwise(waits))
     assert summary["vehicles"]["east_3"]["trip_time_s"] > waits[3] + 120 / 8.5
 
 

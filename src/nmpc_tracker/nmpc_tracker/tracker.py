@@ -127,8 +127,10 @@ class Tracker:
             return Phase.ARRIVED
         if not (self._reference.has_plan and authority.has_answer):
             return Phase.WAITING
-        if state.outside and authority.stop < authority.granted:
-            return Phase.WAITING
+        if state.outside:
+            braking = stopping_distance(max(state.speed, 0.0), trip.spec, contract.CONTROL_LIFETIME)
+            if authority.stop < fix.progress + trip.spec.allowance + braking:
+                return Phase.WAITING
         if trip.spec.is_astray(fix.lateral_error, fix.heading_error, authority.margin):
             return Phase.ASTRAY
         parked = not trip.leaves and state.speed <= trip.spec.rest_speed

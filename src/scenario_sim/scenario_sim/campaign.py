@@ -13,7 +13,7 @@ from intersection_core.trip import Trip
 from intersection_planner import Coordinator, PlannerSettings
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.generate import random_junction
-from scenario_sim.scenario import Fault, Network, Noise, Scenario
+from scenario_sim.scenario import Fault, Network, Noise, Scenario, Vehicle
 from scenario_sim.summary import Summary, summarise
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
@@ -49,20 +49,7 @@ def faulty_junction(seed: int) -> Scenario:
     )
     noise = Noise(position=up_to(0.05), yaw=up_to(0.002), speed=up_to(0.02) * (seed % 2))
     lag = up_to(0.3) * bool(random.random() < 0.3)
-    vehicles = []
-    for vehicle in calm.vehicles:
-        trip = vehicle.trip
-        spec = replace(
-            trip.spec,
-            actuator_lag=lag,
-            position_noise=noise.position,
-            yaw_noise=noise.yaw,
-            speed_noise=noise.speed,
-        )
-        trip = Trip(
-            trip.id, trip.points, spec, start=trip.start, goal=trip.goal, leaves=trip.leaves
-        )
-        vehicles.append(replace(vehicle, trip=trip))
+    vehicles = with_sensors(calm.vehicles, noise, lag)
     kinds = ["stall"] * random.integers(1, 4) + ["blackout"] * random.integers(0, 3)
     faults = tuple(
         Fault(
@@ -77,11 +64,29 @@ def faulty_junction(seed: int) -> Scenario:
     return replace(
         calm,
         name=f"campaign_{seed}",
-        vehicles=tuple(vehicles),
+        vehicles=vehicles,
         faults=faults,
         network=Network(delay=up_to(0.5), loss=up_to(0.3)),
         noise=noise,
     )
+
+
+def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple[Vehicle, ...]:
+    """The same vehicles, declaring this noise and actuator lag."""
+    changed = []
+    for vehicle in vehicles:
+        trip = vehicle.trip
+        spec = replace(
+            trip.spec,
+            actuator_lag=lag,
+            position_noise=noise.position,
+            yaw_noise=noise.yaw,
+            speed_noise=noise.speed,
+        )
+        ends = {"start": trip.start, "goal": trip.goal}
+        trip = Trip(trip.id, trip.points, spec, leaves=trip.leaves, **ends)
+        changed.append(replace(vehicle, trip=trip))
+    return tuple(changed)
 
 
 def run_trial(

@@ -1,5 +1,7 @@
 import math
 import random
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -214,3 +216,18 @@ def test_vehicles_whose_clocks_differ_by_seconds_still_arrive():
     loop.coordinator.receive_state = lambda name, s: receive(name, ahead(s) if name == "w2" else s)
     loop.trackers["w2"].step = step_ahead
     assert_clean(summarise(loop.finish()))
+
+
+def test_clearances_go_on_while_a_replan_is_stuck():
+    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
+    for record in loop.coordinator.records.values():
+        record.recall = lambda sequence: None
+    release = threading.Event()
+    with ThreadPoolExecutor(1) as executor:
+        executor.submit(release.wait)
+        loop.coordinator._executor = executor
+        summary = summarise(loop.finish())
+        release.set()
+    assert loop.coordinator._job
+    assert summary["plans"] == 1
+    assert_clean(summary)

@@ -225,9 +225,9 @@ def test_clearances_go_on_while_a_replan_is_stuck():
     release = threading.Event()
     with ThreadPoolExecutor(1) as executor:
         executor.submit(release.wait)
-        loop.coordinator._executor = executor
+        loop.coordinator._scheduler._executor = executor
         summary = summarise(loop.finish())
         release.set()
-    assert loop.coordinator._job
+    assert loop.coordinator._scheduler._job
     assert summary["plans"] == 1
     assert_clean(summary)

@@ -31,7 +31,6 @@ _USUAL_WORK = 120_000  # for each open zone; most searches end long before
 # The share of the objective that may be given up for the second cost.
 _NEAR_TIE = {MAKESPAN: 0.008, TOTAL: 0.004}
 _FIRST_SHARE = 0.7  # of the work and of the time, where there is a second cost
-_ATTEMPTS, _WIDE_SPREAD = 3, 0.1
 _LONGEST_ROUND = 1_000_000  # work between two looks at the clock
 _PROGRESS = 0.1  # of one vehicle's share of the cost; a round that gains less is idle
 
@@ -45,13 +44,16 @@ class _Tactic(NamedTuple):
     """So many in a row end the search."""
     gain_per_round: float = math.inf
     """One more is allowed for each such share of the cost that has been gained."""
+    attempts: int = 1
+    gain_for_attempts: float = 0.0
+    """A first attempt that gains a smaller share of the cost is also the last."""
 
 
 # Bounds on the makespan are tight, so that one search usually settles it. Those on a sum are not.
 _TACTICS = {
     MAKESPAN: _Tactic(10_000, 2000, 3),
-    TOTAL: _Tactic(500, 8000, 5),
-    SECOND_COST: _Tactic(60, 600, 1, 0.05),
+    TOTAL: _Tactic(200, 3000, 3, attempts=5),
+    SECOND_COST: _Tactic(60, 600, 1, gain_per_round=0.05, attempts=3, gain_for_attempts=0.1),
 }
 
 
@@ -98,27 +100,29 @@ def refine(
     work = _USUAL_WORK * len(choices) if effort.work is None else effort.work
     share = 1.0 if tie_break is None else _FIRST_SHARE
     first = Effort(int(share * work), share * effort.seconds, effort.seed)
-    _lower(graph, labels, search, first, began)
+    search = _best_attempt(graph, labels, search, first, began)
     if tie_break is not None:
         search.caps[aim] = search.costs[aim] * (1 + _NEAR_TIE[aim])
         search, labels.used[SECOND_DELAY] = search._replace(aim=SECOND_COST), True
         if _assess(graph, labels, search):
-            search = _break_ties(graph, labels, search, effort._replace(work=work), began)
+            search = _best_attempt(graph, labels, search, effort._replace(work=work), began)
     return order_from(order.conflicts, search.best)
 
 
-def _break_ties(
-    graph: Precedence, labels: Labels, tied: Search, effort: Effort, began: float
+def _best_attempt(
+    graph: Precedence, labels: Labels, start: Search, effort: Effort, began: float
 ) -> Search:
-    """The cap leaves deep local optima. Where the orders under it differ much, start afresh."""
-    best = tied
-    for attempt in range(_ATTEMPTS if len(tied.best) <= MOST_FREE else 1):
-        search = tied._replace(
-            best=tied.best.copy(), costs=tied.costs.copy(), caps=tied.caps.copy()
+    """Sums have deep local optima, which a fresh start leaves sooner than more moves do."""
+    best, aim, tactic = start, start.aim, _TACTICS[start.aim]
+    for attempt in range(tactic.attempts if len(start.best) <= MOST_FREE else 1):
+        search = start._replace(
+            best=start.best.copy(), costs=start.costs.copy(), caps=start.caps.copy()
         )
-        _lower(graph, labels, search, effort._replace(seed=effort.seed + (attempt << 20)), began)
-        best = min(best, search, key=lambda found: float(found.costs[SECOND_COST]))
-        if best.costs[SECOND_COST] > (1 - _WIDE_SPREAD) * tied.costs[SECOND_COST]:
+        seeded = effort._replace(seed=effort.seed + (attempt << 20))
+        if _lower(graph, labels, search, seeded, began):
+            return search
+        best = min(best, search, key=lambda found: float(found.costs[aim]))
+        if best.costs[aim] > (1 - tactic.gain_for_attempts) * start.costs[aim]:
             break
     return best
 
@@ -130,8 +134,8 @@ def _assess(graph: Precedence, labels: Labels, search: Search) -> bool:
     return bool(search.costs[search.aim] < math.inf)
 
 
-def _lower(graph: Precedence, labels: Labels, search: Search, effort: Effort, began: float) -> None:
-    """Search all zones at once, which settles a small problem, and then a few at a time."""
+def _lower(graph: Precedence, labels: Labels, search: Search, effort: Effort, began: float) -> bool:
+    """Search all zones at once, and then a few at a time. True if nothing better exists."""
     zones, tactic, first_cost = len(search.best), _TACTICS[search.aim], search.costs[search.aim]
 
     def allowed(per_zone: int) -> int:
@@ -143,14 +147,15 @@ def _lower(graph: Precedence, labels: Labels, search: Search, effort: Effort, be
     if zones <= MOST_FREE and branch_and_bound(
         graph, labels, search, np.arange(zones), allowed(tactic.whole), ANY
     ):
-        return
+        return True
     idle = 0
     for seed in count(effort.seed):
         work, before = allowed(tactic.round), search.costs[search.aim]
         # The search is the more patient, the more it has paid so far.
         patience = tactic.idle_rounds + (1 - before / first_cost) / tactic.gain_per_round
         if work <= 0 or (idle >= int(patience) and not effort.seconds):
-            return
+            break
         reinsert(graph, labels, search, work, seed % 2**32)
         gain = 1 - search.costs[search.aim] / before
         idle = 0 if gain * len(graph.last_node) > _PROGRESS else idle + 1
+    return False

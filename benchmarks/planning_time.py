@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from statistics import median
 
@@ -50,9 +51,7 @@ def _plan(scenario: Scenario) -> Solution:
 
 
 def _growth() -> None:
-    # A process for each size, because a peak of memory is never forgotten.
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rectangles, seconds, peaks = zip(*pool.map(_measure, _SIZES, chunksize=1), strict=True)
+    rectangles, seconds, peaks = zip(*map(_measure_apart, _SIZES), strict=True)
     rows = [
         [size, f"{count:,}", f"{time:.3f} s", f"{peak:.0f} MB"]
         for size, count, time, peak in zip(_SIZES, rectangles, seconds, peaks, strict=True)
@@ -64,6 +63,12 @@ def _growth() -> None:
     publish(
         "growth", f"{text}\n\nTime grows as N^{fitted:.2f}; from row to row the powers are {steps}."
     )
+
+
+def _measure_apart(vehicles: int) -> tuple[int, float, float]:
+    """In a process of its own, because a peak of memory is never forgotten."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure, vehicles).result()
 
 
 def _measure(vehicles: int) -> tuple[int, float, float]:

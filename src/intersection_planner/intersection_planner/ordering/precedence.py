@@ -93,7 +93,7 @@ def open_zones(conflicts: Conflicts) -> Bools:
 def choices_of(order: PassingOrder) -> Bools:
     """(Z,) whether the second vehicle leads in each open zone."""
     conflicts = order.conflicts
-    return order.leads[conflicts.zone_rows[open_zones(conflicts)], 1]
+    return order.leads[:, 1].take(conflicts.zone_rows[open_zones(conflicts)])
 
 
 def order_from(conflicts: Conflicts, choices: Bools) -> PassingOrder:

@@ -6,7 +6,7 @@ from scipy import stats
 
 from intersection_core import Trip
 from intersection_core.errors import InputError
-from scenario_sim.cli.main import main
+from scenario_sim.cli.main import execute
 from scenario_sim.cli.options import overridden
 from scenario_sim.generate import busy_junction
 from scenario_sim.scenario import scenario_text
@@ -56,17 +56,13 @@ def test_a_fault_may_name_a_drawn_vehicle_for_as_long_as_the_seed_draws_it(load)
         overridden(scenario, {"seed": fewest})
 
 
-def test_plan_takes_those_that_depart_at_time_zero(load, capsys, monkeypatch):
-    def plan(*arguments):
-        monkeypatch.setattr("sys.argv", ["intersection", "plan", *arguments])
-        return main()
-
+def test_plan_takes_those_that_depart_at_time_zero(load, capsys):
     load(FLOW)
-    assert plan("s.yaml", "--json") == 0
+    assert execute(["plan", "s.yaml", "--json"]) == 0
     printed = capsys.readouterr()
     assert json.loads(printed.out)["vehicles"] == ["a"]
     assert "depart after time 0" in printed.err
-    assert plan("rush_hour") == 2
+    assert execute(["plan", "rush_hour"]) == 2
     assert "nothing to plan" in capsys.readouterr().err
 
 

@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from intersection_core.errors import InputError
 from scenario_sim.scenario.text import printable
@@ -13,10 +13,20 @@ from scenario_sim.scenario.text import printable
 if TYPE_CHECKING:
     from scenario_sim.maps.junctions import Junction
     from scenario_sim.maps.lanes import LaneGraph
+    from scenario_sim.scenario import Scenario
 
 _REGULAR = "regular"
 _REGULAR_OPTIONS = ("arms", "lanes", "side", "roundabout")
+_VEHICLE_OPTIONS = ("vehicles", "seed", "max_speed")
 _PICTURES = (".png", ".svg", ".pdf")
+
+
+class _Made(NamedTuple):
+    scenario: "Scenario"
+    text: str
+    source: str
+    paths: str
+    warnings: list[str]
 
 
 def add_parser(commands: Any) -> None:
@@ -28,7 +38,14 @@ def add_parser(commands: Any) -> None:
     add("--out", type=Path, metavar="FILE.yaml", help="the scenario to write")
     add("--overwrite", action="store_true", help="replace files that are there")
     add("--junction", metavar="ID", help="default: the one with the most movements")
-    add("--vehicles", type=int, metavar="N", help="how many cars to queue; default: up to 12")
+    add(
+        "--routes",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="SUMO's trips, routes, flows or vehicle types, in place of queued cars; repeatable",
+    )
+    add("--vehicles", type=int, metavar="N", help="how many; default: 12 cars, or all of --routes")
     add("--seed", type=int, default=0, metavar="N", help="for the cars' movements; default: 0")
     add("--max-speed", type=float, metavar="M/S", help="the cars' top speed; default: 50 km/h")
     add("--plot", nargs="?", const="", metavar="FILE", help="draw it; default: a PNG beside --out")
@@ -42,32 +59,52 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from scenario_sim.maps.importer import import_junction
-    from scenario_sim.maps.junctions import choose_junction, find_junctions
+    from scenario_sim.maps.junctions import find_junctions
 
     if arguments.list:
         print(_table(find_junctions(_graph(arguments))))
         return 0
     out, plot = _outputs(arguments)
-    graph = _graph(arguments)
-    junction = choose_junction(graph, arguments.junction)
-    options = _given(arguments, "vehicles", "seed", "max_speed")
-    imported = import_junction(graph, junction, printable(out.stem), **options)
-    for name, reason in imported.left_out.items():
-        print(f"warning: left out movement {printable(name)}: {reason}", file=sys.stderr)
-    source = printable(f"junction {junction.id} of {Path(arguments.map).name}")
-    contents = {out: f"# From {source}.\n{imported.text}".encode()}
+    make = _with_routes if arguments.routes else _with_queues
+    made = make(_graph(arguments), printable(out.stem), arguments)
+    for warning in made.warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+    source = printable(f"{made.source} of {Path(arguments.map).name}")
+    contents = {out: f"# From {source}.\n{made.text}".encode()}
     if plot:
         from scenario_sim.maps.plot import picture
 
-        contents[plot] = picture(imported.scenario, plot.suffix[1:].lower())
+        contents[plot] = picture(made.scenario, plot.suffix[1:].lower())
     _write(contents)
-    scenario = imported.scenario
     print(
-        f"{source}: {len(scenario.paths)} movements, {len(imported.left_out)} left out, "
-        f"{len(scenario.vehicles)} vehicles\n  written to {' and '.join(map(str, contents))}"
+        f"{source}: {made.paths}, {len(made.scenario.vehicles)} vehicles\n"
+        f"  written to {' and '.join(map(str, contents))}"
     )
     return 0
+
+
+def _with_queues(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -> _Made:
+    from scenario_sim.maps.importer import import_junction
+    from scenario_sim.maps.junctions import choose_junction
+
+    junction = choose_junction(graph, arguments.junction)
+    made = import_junction(graph, junction, name, **_given(arguments, *_VEHICLE_OPTIONS))
+    paths = f"{len(made.scenario.paths)} movements, {len(made.left_out)} left out"
+    warnings = [f"left out movement {name}: {reason}" for name, reason in made.left_out.items()]
+    return _Made(made.scenario, made.text, f"junction {junction.id}", paths, warnings)
+
+
+def _with_routes(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -> _Made:
+    from scenario_sim.maps.demand.importer import import_traffic
+    from scenario_sim.maps.junctions import choose_junction
+
+    options = _given(arguments, *_VEHICLE_OPTIONS)
+    if arguments.junction is not None:
+        options["junction"] = choose_junction(graph, arguments.junction)
+    made = import_traffic(graph, arguments.routes, name, **options)
+    source = f"{made.scenario.vehicles[-1].depart:.0f} s of the traffic"
+    paths = f"{len(made.scenario.paths)} paths"
+    return _Made(made.scenario, made.text, source, paths, made.warnings)
 
 
 def _degrees(text: str) -> tuple[float, float]:
@@ -116,6 +153,8 @@ def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:
     for file in filter(os.path.lexists, filter(None, (out, plot))):
         if not file.is_file() or file.resolve() == Path(arguments.map).resolve():
             raise InputError(f"{file} is the map itself or no plain file, so it cannot be replaced")
+        if file.resolve() in map(Path.resolve, arguments.routes or ()):
+            raise InputError(f"{file} is one of the route files, so it cannot be replaced")
         if not arguments.overwrite:
             raise InputError(f"{file} exists; --overwrite replaces it")
     return out, plot

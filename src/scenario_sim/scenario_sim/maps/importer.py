@@ -1,7 +1,7 @@
 """One junction of a lane graph as a scenario."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,11 +71,17 @@ def import_junction(
             {"id": f"car_{number:02}", "path": vehicle.movement.name, "start": vehicle.start}
             for number, vehicle in enumerate(queued, 1)
         ],
-        "paths": {movement.name: _path(movement) for movement in movements},
-        "lanes": list(_outlines(graph, movements)),
+        "paths": {
+            movement.name: path_data(movement.points, movement.speed_limit)
+            for movement in movements
+        },
+        "lanes": list(outlines_along(graph, [movement.points for movement in movements])),
     }
-    text = f"# Coordinates are metres, in this frame: {graph.frame}.\n{yaml_text(data)}"
-    return Imported(scenario_from_data(data), text, left_out)
+    return Imported(scenario_from_data(data), file_text(graph, data), left_out)
+
+
+def file_text(graph: LaneGraph, data: Mapping[str, object]) -> str:
+    return f"# Coordinates are metres, in this frame: {graph.frame}.\n{yaml_text(data)}"
 
 
 def _filled(
@@ -101,15 +107,15 @@ def _filled(
         length *= 2
 
 
-def _path(movement: Movement) -> object:
-    if movement.speed_limit == math.inf:
-        return movement.points
-    return {"speed_limit": round(movement.speed_limit, 4), "points": movement.points}
+def path_data(points: Floats, speed_limit: float) -> object:
+    if speed_limit == math.inf:
+        return points
+    return {"speed_limit": round(speed_limit, 4), "points": points}
 
 
-def _outlines(graph: LaneGraph, movements: Sequence[Movement]) -> Iterator[Floats]:
-    """The lanes along the movements, cut off a little beyond their ends."""
-    paths = shapely.multilinestrings([shapely.linestrings(each.points) for each in movements])
+def outlines_along(graph: LaneGraph, lines: Sequence[Floats]) -> Iterator[Floats]:
+    """The lanes along the lines, cut off a little beyond their ends."""
+    paths = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
     shapely.prepare(paths)
     window = paths.envelope.buffer(_ROADSIDE, join_style="mitre")
     for id, lane in graph.lanes.items():

@@ -56,6 +56,7 @@ class LaneGraph:
 
     With `marks_junctions`, the format names every junction and none is looked for.
     `rings` gives the lanes around each roundabout, or None where they must be looked for.
+    `roads` gives the lanes side by side on each road, in a format whose routes name roads.
     """
 
     def __init__(
@@ -65,11 +66,13 @@ class LaneGraph:
         *,
         marks_junctions: bool,
         rings: list[list[str]] | None = None,
+        roads: dict[str, list[str]] | None = None,
         frame: str = "the map's own",
     ) -> None:
         self.lanes = lanes
         self.marks_junctions = marks_junctions
         self.rings = rings
+        self.roads = roads or {}
         self.frame = frame
         self.links = nx.DiGraph()
         self.links.add_nodes_from(lanes)

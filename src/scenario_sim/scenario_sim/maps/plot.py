@@ -14,9 +14,10 @@ def picture(scenario: Scenario, format: str) -> bytes:
     """Lanes, paths and vehicles, in a format that Matplotlib writes."""
     figure = Figure(figsize=(9, 9), layout="constrained")
     axes = figure.subplots()
-    bodies = [place(t.spec.outline, np.array(t.path.pose(t.start))) for t in scenario.trips]
+    places = {(each.path, each.trip.start): each.trip for each in scenario.vehicles}
+    bodies = [place(t.spec.outline, np.array(t.path.pose(t.start))) for t in places.values()]
     colours = {name: f"C{number}" for number, name in enumerate(scenario.paths)}
-    fills = [colours[vehicle.path] for vehicle in scenario.vehicles]
+    fills = [colours[path] for path, _ in places]
     paths = list(scenario.paths.values())
     axes.add_collection(PolyCollection(scenario.lanes, facecolor="0.92", edgecolor="0.75", lw=0.5))
     axes.add_collection(LineCollection(paths, colors=list(colours.values()), lw=1))

@@ -10,6 +10,7 @@ import numpy as np
 import yaml
 
 from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.model import Fault, Scenario
 from scenario_sim.scenario.text import parse_number
@@ -69,10 +70,13 @@ def yaml_text(data: Mapping[str, object]) -> str:
     )
 
 
+def spec_data(spec: VehicleSpec) -> dict[str, float]:
+    figures = {key: getattr(spec, field) for key, field in keys.SPEC.items()}
+    return figures | {"max_steer_deg": _degrees(spec.max_steer)}
+
+
 def _figures(trip: Trip) -> dict[str, object]:
-    figures = {key: getattr(trip.spec, field) for key, field in keys.SPEC.items()}
-    figures["max_steer_deg"] = _degrees(trip.spec.max_steer)
-    return figures | {"at_goal": "leave" if trip.leaves else "stop"}
+    return {**spec_data(trip.spec), "at_goal": "leave" if trip.leaves else "stop"}
 
 
 def _degrees(radians: float) -> float:

@@ -19,8 +19,9 @@ _CARS = {"passenger", "all"}
 def read(root: Element) -> LaneGraph:
     edges = by_id(root.all("edge"))
     by_id(root.all("edge", "lane"))
+    # By their place, as SUMO does: a network can give two lanes of an edge the same index.
     ids = {
-        (edge, lane.get("index", str(index))): lane["id"]
+        (edge, str(index)): lane["id"]
         for edge, element in edges.items()
         for index, lane in enumerate(element.all("lane"))
     }
@@ -54,7 +55,12 @@ def read(root: Element) -> LaneGraph:
         ]
         for ring in root.all("roundabout")
     ]
-    return LaneGraph(lanes, links, marks_junctions=True, rings=rings)
+    roads = {
+        id: [lane["id"] for lane in edge.all("lane") if lane["id"] in lanes]
+        for id, edge in edges.items()
+        if edge.get("function", "normal") == "normal"
+    }
+    return LaneGraph(lanes, links, marks_junctions=True, rings=rings, roads=roads)
 
 
 def _admits_cars(element: Element) -> bool:

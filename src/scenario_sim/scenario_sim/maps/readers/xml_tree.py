@@ -87,7 +87,7 @@ def read_xml(file: Path, wanted: Callable[[Element], Collection[str]]) -> Elemen
     text = decode(data, file, declared[1].decode() if declared else None)
     del data
     if not text.lstrip().startswith("<"):
-        raise InputError(f"{file}: not a map: SUMO, Lanelet2, OpenDRIVE and CommonRoad use XML")
+        raise InputError(f"{file}: not a map or route file: all that can be imported are XML")
     return _Builder(file, wanted).build(text)
 
 

@@ -1,0 +1,1 @@
+"""SUMO's traffic on a SUMO network, as a scenario."""

@@ -17,6 +17,7 @@ setup(
         "console_scripts": [
             "bridge = nmpc_tracker.bridge.node:main",
             "tracker = nmpc_tracker.node:main",
+            "tracker_host = nmpc_tracker.host:main",
         ]
     },
 )

@@ -34,3 +34,21 @@ def run_folder(crossing_file, tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     assert execute(["run", str(crossing_file), "--out", str(folder)]) == 0
     return folder
+
+
+@pytest.fixture(scope="session")
+def stream_folder(tmp_path_factory):
+    """Three cars wish to leave at once on each of two roads, so two of each wait outside."""
+    folder = tmp_path_factory.mktemp("stream")
+    scenario = {
+        "defaults": {"max_speed": 6, "at_goal": "leave"},
+        "paths": {"east": [[-25, 0], [15, 0]], "north": [[0, -25], [0, 15]]},
+        "vehicles": [
+            {"id": f"{path}_{k}", "path": path, "depart": 1.0, "speed": 4.0}
+            for path in ("east", "north")
+            for k in range(3)
+        ],
+    }
+    (folder / "stream.yaml").write_text(json.dumps(scenario))
+    assert execute(["run", str(folder / "stream.yaml"), "--out", str(folder / "run")]) == 0
+    return folder / "run"

@@ -79,12 +79,23 @@ def test_the_page_of_a_run(run_folder, tmp_path):
         assert float(cells["Trip time (s)"]) == figures["trip_time_s"]
         assert float(cells["Least gap (m)"]) == pytest.approx(figures["least_gap_m"], abs=0.0051)
     assert seen["pairs"] == [f"{rows[0][0]} and 7", "7 and __proto__"]
-    # The view, six snapshots, five plots and the configuration space; none is blank.
-    assert len(seen["colours"]) == 13
+    # None is blank: the view, three of traffic, six snapshots, five plots and the pair's space.
+    assert len(seen["colours"]) == 16
     assert min(seen["colours"]) > 20
     assert (seen["slider"], seen["vehicle"], seen["pair"]) == (True, True, True)
     assert seen["clock"] == "3.0 s"
     assert seen["played"] > 30
+
+
+def test_the_page_of_a_stream(stream_folder, tmp_path):
+    summary = json.loads((stream_folder / "summary.json").read_text())
+    seen = browse(stream_folder, tmp_path)
+    assert seen["errors"] == []
+    titles, *rows = seen["rows"]
+    waits = {row[0]: float(row[titles.index("Wait outside (s)")]) for row in rows}
+    assert waits == {name: v["wait_outside_s"] for name, v in summary["vehicles"].items()}
+    assert min(seen["colours"]) > 20
+    assert (seen["slider"], seen["vehicle"]) == (True, True)
 
 
 def test_the_page_of_a_bag_with_nothing_but_one_vehicles_states(tmp_path):

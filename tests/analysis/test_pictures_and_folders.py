@@ -23,7 +23,7 @@ def pixels_of(image, vehicle):
 
 def test_the_rectangle_of_a_crossing_and_the_way_round_it(run_folder):
     recording = read_recording(run_folder)
-    pair = conflicting_pairs(recording.scenario)[0]
+    pair = conflicting_pairs(recording.trips, recording.scenario.planner)[0]
     # Bodies grown by 0.3 m: the nose is 3.8 m ahead, the tail 1.3 m behind, the side 1.2 m out.
     ((low, high),) = pair.rectangles
     assert low == pytest.approx([20 - 5.0] * 2, abs=0.3)

@@ -81,6 +81,10 @@ def test_cars_arrive_with_clocks_half_a_second_apart(track):
     track.check(drive(track, clock_offsets=(-0.25, 0.25, 0)))
 
 
+def test_cars_arrive_with_clocks_an_hour_apart(track):
+    track.check(drive(track, clock_offsets=(-3600, 4, 0)))
+
+
 def test_the_same_cars_collide_without_a_planner(track):
     """So the crossing is a real one, and the judge can fail."""
     logs = {}

@@ -1,9 +1,10 @@
 """The planner node: a shell around `Coordinator`."""
 
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 from intersection_msgs import msg
 from rclpy.clock import Clock, ClockType
@@ -14,50 +15,63 @@ from std_srvs.srv import SetBool
 from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
+from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
-from intersection_core.ros.spin import spin_nodes
+from intersection_core.ros.spin import spin_node
 from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from intersection_planner.coordinator import Coordinator
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.warm_up import warm_up
 
-_SETTLING_TIME = 3.0  # seconds without a new vehicle, when the count is not known
+_SETTLING_TIME = (
+    3.0  # seconds without finding another vehicle on the road, when the count is not known
+)
 
 
 @dataclass(frozen=True)
 class FleetSettings:
     vehicle_count: int = setting(
-        0, "Plan only once this many vehicles are known. With 0, once no new one comes for 3 s."
+        0, "Plan only once this many vehicles are known. With 0, once none more is found for 3 s."
     )
+    topic_prefix: str = setting("", "A namespace before each state, status and clearance topic.")
 
     def __post_init__(self) -> None:
         check_range("vehicle_count", self.vehicle_count, 0)
+        if self.topic_prefix and not topics.is_namespace(self.topic_prefix.strip("/")):
+            raise InputError(f"topic_prefix {self.topic_prefix!r} is not a valid namespace")
+
+
+class _Link(NamedTuple):
+    states: Inbox
+    statuses: Inbox
+    clearances: Publisher
 
 
 class PlannerNode(Node):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("planner")
         settings = read_parameters(self, PlannerSettings)
-        self._count = read_parameters(self, FleetSettings).vehicle_count
+        self._fleet = read_parameters(self, FleetSettings)
         warm_up(settings)
         self._coordinator = Coordinator(
             settings,
-            vehicle_count=self._count,
+            vehicle_count=self._fleet.vehicle_count,
             epoch=time.time_ns(),
             executor=ThreadPoolExecutor(max_workers=1),
         )
         self._plans = self.create_publisher(msg.CoordinationPlan, topics.PLAN, qos.LATCHED)
-        self._clearances: dict[str, Publisher] = {}
-        self._inboxes: dict[str, tuple[Inbox, Inbox]] = {}
+        self._links: dict[str, _Link] = {}
         self._published: Plan | str | None = None
-        self._stepped_at = self._newcomer_at = time.monotonic()
-        self._roster = Roster(self, self._on_trip)
+        self._begun = False
+        self._found: set[str] = set()
+        self._stepped_at = self._found_at = time.monotonic()
+        self._roster = Roster(self, self._on_trip, self._on_withdrawal)
         self.create_service(SetBool, topics.EMERGENCY_STOP, self._on_emergency_stop)
         self.create_timer(CONTROL_PERIOD, self._step)
         # Simulated time stands still until every tracker has its first clearance.
@@ -66,28 +80,63 @@ class PlannerNode(Node):  # type: ignore[misc]
         publish_diagnostics(self, self._health)
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
-        self._coordinator.add_trip(trip, self._roster.rank(namespace))
-        if trip.id in self._clearances:
+        outside = self._roster.announced_outside(namespace)
+        self._coordinator.add_trip(trip, self._roster.rank(namespace), outside=outside)
+        if trip.id in self._links:
             return
-        self._newcomer_at = time.monotonic()
-        topic = partial(topics.vehicle_topic, namespace)
-        self._clearances[trip.id] = self.create_publisher(
-            msg.Clearance, topic(topics.CLEARANCE), qos.STREAM
+        under = f"{self._fleet.topic_prefix.strip('/')}/{namespace}".lstrip("/")
+        state, status, clearance = (
+            topics.vehicle_topic(under, name)
+            for name in (topics.STATE, topics.STATUS, topics.CLEARANCE)
         )
-        self._inboxes[trip.id] = (
-            Inbox(self, msg.VehicleState, topic(topics.STATE), qos.NEWEST),
-            Inbox(self, msg.TrackerStatus, topic(topics.STATUS), qos.NEWEST),
+        self._links[trip.id] = _Link(
+            Inbox(self, msg.VehicleState, state, qos.NEWEST),
+            Inbox(self, msg.TrackerStatus, status, qos.NEWEST),
+            self.create_publisher(msg.Clearance, clearance, qos.STREAM),
         )
 
+    def _on_withdrawal(self, _namespace: str, vehicle: str) -> None:
+        self._coordinator.withdraw(vehicle)
+        link = self._links.pop(vehicle)
+        link.states.close()
+        link.statuses.close()
+        self.destroy_publisher(link.clearances)
+
     def _read_inboxes(self) -> None:
-        for vehicle, (states, statuses) in self._inboxes.items():
-            if status := statuses.newest():
+        for vehicle, link in self._links.items():
+            # An endless grant is only an echo of "it has left", and may be of an earlier visit.
+            if (status := link.statuses.newest()) and status.clearance != math.inf:
                 self._coordinator.receive_status(vehicle, convert.status_from_message(status))
             try:
-                if state := states.newest():
-                    self._coordinator.receive_state(vehicle, convert.state_from_message(state))
+                if state := link.states.newest():
+                    self._receive_state(vehicle, convert.state_from_message(state))
             except InputError as error:
                 self.get_logger().error(f"Refused {error}", throttle_duration_sec=2.0)
+
+    def _receive_state(self, vehicle: str, state: VehicleState) -> None:
+        record = self._coordinator.records[vehicle]
+        if record.left and not state.left and state.time > record.time:
+            # It is back, and its withdrawal is late or was never sent.
+            self._coordinator.withdraw(vehicle)
+            self._coordinator.add_trip(record.trip, record.rank, outside=state.outside)
+        self._coordinator.receive_state(vehicle, state)
+
+    def _unheard(self) -> str:
+        """What holds up the first plan, because somebody unknown may be on the road; or nothing."""
+        if self._begun:
+            return ""
+        # Those outside do not count, or a stream would never settle. None enters without a planner.
+        records = self._coordinator.records
+        on_road = {name for name, record in records.items() if record.state and record.needs_place}
+        if on_road - self._found or not self.count_publishers(topics.VEHICLES):
+            self._found, self._found_at = on_road, time.monotonic()
+        if missing := self._roster.without_trip():
+            return f"the path of {', '.join(missing)}"
+        settled = self._fleet.vehicle_count or time.monotonic() - self._found_at > _SETTLING_TIME
+        return "" if settled else "vehicles to announce themselves"
+
+    def _waiting_for(self) -> str:
+        return self._unheard() or self._coordinator.waiting_for()
 
     def _on_emergency_stop(
         self, request: SetBool.Request, response: SetBool.Response
@@ -105,27 +154,38 @@ class PlannerNode(Node):  # type: ignore[misc]
 
     def _step(self) -> None:
         self._stepped_at = time.monotonic()
-        settling = not self._count and self._stepped_at - self._newcomer_at < _SETTLING_TIME
-        if settling and self._published is None:
-            return
         self._read_inboxes()
-        for vehicle, clearance in self._coordinator.step().items():
-            self._clearances[vehicle].publish(convert.clearance_to_message(clearance))
-        self._publish_plan()
-        if waiting := self._coordinator.waiting_for():
+        if not self._unheard():
+            for vehicle, clearance in self._coordinator.step().items():
+                self._links[vehicle].clearances.publish(convert.clearance_to_message(clearance))
+            self._publish_plan()
+            self._begin()
+        if waiting := self._waiting_for():
             self.get_logger().info(
                 f"Waiting for {waiting}", throttle_duration_sec=10.0, skip_first=True
             )
+
+    def _begin(self) -> None:
+        """With nobody on the road, a plan of no vehicles says that the planner is ready."""
+        coordinator = self._coordinator
+        if self._begun or coordinator.plan:
+            self._begun = True
+        elif not (
+            coordinator.waiting_for() or any(r.needs_place for r in coordinator.records.values())
+        ):
+            self._begun = True
+            self._plans.publish(msg.CoordinationPlan(epoch=coordinator.epoch))
 
     def _health(self) -> Health:
         coordinator = self._coordinator
         astray = [name for name, record in coordinator.records.items() if record.astray]
         silent = [name for name, record in coordinator.records.items() if record.silent]
+        waiting = self._waiting_for()
         findings = (
             (ERROR, str(coordinator.error or "")),
             (ERROR, astray and f"Astray: {', '.join(astray)}"),
             (WARN, coordinator.halted and "Emergency stop"),
-            (WARN, coordinator.waiting_for() and f"Waiting for {coordinator.waiting_for()}"),
+            (WARN, waiting and f"Waiting for {waiting}"),
             (WARN, silent and f"Silent: {', '.join(silent)}"),
             (OK, "Coordinating"),
         )
@@ -156,7 +216,7 @@ class PlannerNode(Node):  # type: ignore[misc]
 
 
 def main() -> None:
-    spin_nodes(PlannerNode)
+    spin_node(PlannerNode)
 
 
 if __name__ == "__main__":

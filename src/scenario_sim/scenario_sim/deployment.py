@@ -25,6 +25,8 @@ RELAYED_PLAN = "relayed_plan"
 
 # With discovery kept to localhost, Fast DDS finds only 32 processes. Leave some for other tools.
 _MOST_TRACKER_PROCESSES = 22
+_LEAST_HOSTS = 2
+_VEHICLES_PER_HOST = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,14 +55,14 @@ class Process:
 
 
 def planner(
-    settings: PlannerSettings, vehicle_count: int, simulated: bool, remappings: dict[str, str]
+    settings: PlannerSettings, vehicle_count: int, simulated: bool, further: Parameters
 ) -> Process:
     return Process(
         package="intersection_planner",
         executable="planner",
         module="intersection_planner.node",
-        parameters={**asdict(settings), "vehicle_count": vehicle_count, "use_sim_time": simulated},
-        remappings=remappings,
+        parameters={**asdict(settings), "vehicle_count": vehicle_count, "use_sim_time": simulated}
+        | further,
         restarts=5,
     )
 
@@ -71,20 +73,36 @@ def trackers(
     simulated: bool,
     remappings: dict[str, str],
 ) -> list[Process]:
-    """One process for each vehicle, unless there are too many to find each other."""
-    size = math.ceil(len(namespaces) / _MOST_TRACKER_PROCESSES)
+    """One process for each vehicle."""
     return [
         Process(
             package="nmpc_tracker",
             executable="tracker",
             module="nmpc_tracker.node",
-            namespace=namespaces[k] if size == 1 else "",
-            arguments=() if size == 1 else tuple(namespaces[k : k + size]),
+            namespace=namespace,
             parameters={**asdict(settings), "use_sim_time": simulated},
             remappings=remappings,
             restarts=5,
         )
-        for k in range(0, len(namespaces), size)
+        for namespace in namespaces
+    ]
+
+
+def tracker_hosts(
+    count: int, settings: TrackerSettings, simulated: bool, remappings: dict[str, str]
+) -> list[Process]:
+    """Processes that share among them the trackers of whatever vehicles announce themselves."""
+    return [
+        Process(
+            package="nmpc_tracker",
+            executable="tracker_host",
+            module="nmpc_tracker.host",
+            namespace=f"host_{k}",
+            parameters={**asdict(settings), "hosts": count, "share": k, "use_sim_time": simulated},
+            remappings=remappings,
+            restarts=5,
+        )
+        for k in range(count)
     ]
 
 
@@ -162,7 +180,6 @@ def simulation(
         remove_old_bag(out)
     file = scratch / "scenario.yaml"
     file.write_text(scenario_text(scenario), encoding="utf-8")
-    namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
     processes = [
         Process(
             package="scenario_sim",
@@ -185,13 +202,10 @@ def simulation(
     if markers:
         processes.append(visualiser(file if scenario.lanes else None))
         processes += viewer(True) if rviz else []
-    planner_topics, tracker_topics = {}, {}
+    planner_topics: Parameters = {}
+    tracker_topics = {}
     if not links_are_perfect(scenario):
-        linked = (topics.STATE, topics.STATUS, topics.CLEARANCE)
-        names = [
-            topics.vehicle_topic(namespace, name) for namespace in namespaces for name in linked
-        ]
-        planner_topics = {name: PLANNER_SIDE + name for name in names}
+        planner_topics = {"topic_prefix": PLANNER_SIDE}
         tracker_topics = {topics.PLAN: RELAYED_PLAN}
         processes.append(
             Process(
@@ -201,8 +215,12 @@ def simulation(
                 parameters={"scenario": str(file)},
             )
         )
-    return [
-        *processes,
-        planner(scenario.planner, len(namespaces), True, planner_topics),
-        *trackers(namespaces, tracking or TrackerSettings(), True, tracker_topics),
-    ]
+    # A restarted planner cannot be told how many vehicles a stream holds by then.
+    count = 0 if scenario.continuous else len(scenario.vehicles)
+    processes.append(planner(scenario.planner, count, True, planner_topics))
+    tracking = tracking or TrackerSettings()
+    if 0 < count <= _MOST_TRACKER_PROCESSES:
+        namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
+        return processes + trackers(namespaces, tracking, True, tracker_topics)
+    hosts = min(max(math.ceil(count / _VEHICLES_PER_HOST), _LEAST_HOSTS), _MOST_TRACKER_PROCESSES)
+    return processes + tracker_hosts(hosts, tracking, True, tracker_topics)

@@ -69,7 +69,12 @@ def road_surface(trips: Sequence[Trip], lanes: Sequence[Floats]) -> Any:
     """The map's lanes as one Shapely shape. Without lanes, a road along each path."""
     if lanes:
         return shapely.union_all([shapely.Polygon(lane).buffer(0.01) for lane in lanes])
-    return joined([lane_of(trip) for trip in trips], min((t.spec.width for t in trips), default=0))
+    width = min((trip.spec.width for trip in trips), default=0)
+    return joined([lane_of(trip) for trip in one_of_each_kind(trips)], width)
+
+
+def one_of_each_kind(trips: Sequence[Trip]) -> list[Trip]:
+    return list({trip.kind: trip for trip in trips}.values())
 
 
 def joined(parts: Sequence[Any], width: float) -> Any:
@@ -131,7 +136,7 @@ def bounds(trips: Sequence[Trip], zones: Sequence[Zone] = ()) -> Floats:
     if zones:
         points, border = np.vstack([zone.outline for zone in zones]), _SURROUNDINGS * length
     else:
-        points, border = np.vstack([trip.path.points for trip in trips]), 1.5 * length
+        points, border = np.vstack([path.points for path in {t.path for t in trips}]), 1.5 * length
     return np.array([points.min(axis=0) - border, points.max(axis=0) + border])
 
 

@@ -117,16 +117,25 @@ def trip_to_info(trip: Trip, namespace: str, time: float = 0.0) -> msg.VehicleIn
     )
 
 
+def path_from_message(path: PathMessage) -> tuple[str, Floats]:
+    """Its frame and its points."""
+    places = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
+    return path.header.frame_id, np.array(places)
+
+
 def trip_from_messages(info: msg.VehicleInfo, path: PathMessage) -> Trip:
+    return trip_on_path(info, *path_from_message(path))
+
+
+def trip_on_path(info: msg.VehicleInfo, frame: str, points: Floats) -> Trip:
     try:
-        if path.header.frame_id != FRAME:
-            raise InputError(f"its path is in frame {path.header.frame_id!r}, not {FRAME!r}")
+        if frame != FRAME:
+            raise InputError(f"its path is in frame {frame!r}, not {FRAME!r}")
         spec = VehicleSpec(
             **{field.name: getattr(info, field.name) for field in fields(VehicleSpec)}
         )
     except InputError as error:
         raise InputError(f"vehicle {info.id}: {error}") from None
-    points = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
     return Trip(info.id, points, spec, start=info.start, goal=info.goal or None, leaves=info.leaves)
 
 

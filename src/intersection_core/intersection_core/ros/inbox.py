@@ -10,6 +10,14 @@ from typing import Any
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.subscription import Subscription
+
+
+def waiting_on(subscription: Subscription) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Each waiting message, with the middleware's record of when it was sent and received."""
+    with subscription.handle:
+        while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
+            yield taken
 
 
 class _NeverExecuted(ReentrantCallbackGroup):  # type: ignore[misc]
@@ -24,17 +32,13 @@ class Inbox:
         self, node: Node, kind: Any, topic: str, profile: QoSProfile, raw: bool = False
     ) -> None:
         self.kind, self.topic, self.profile = kind, topic, profile
-        self._node, self._raw = node, raw
+        self._node = node
         self._subscription = node.create_subscription(
             kind, topic, lambda _: None, profile, callback_group=_NeverExecuted(), raw=raw
         )
 
     def take(self) -> Iterator[tuple[Any, dict[str, Any]]]:
-        """Each waiting message, with the middleware's record of when it was sent and received."""
-        handle = self._subscription.handle
-        with handle:
-            while taken := handle.take_message(self.kind, self._raw):
-                yield taken
+        return waiting_on(self._subscription)
 
     def newest(self) -> Any:
         """The last waiting message, or None."""

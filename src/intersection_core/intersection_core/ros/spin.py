@@ -24,8 +24,8 @@ class Finished(Exception):
         self.status = status
 
 
-def spin_nodes(*factories: Callable[[], Node]) -> None:
-    """Run nodes until one finishes or a signal comes, then call their `destroy_node` and exit."""
+def spin_node(create: Callable[[], Node]) -> None:
+    """Run a node until it finishes or a signal comes, then call its `destroy_node` and exit."""
     stopping = threading.Event()
 
     def on_signal(*_: object) -> None:
@@ -37,13 +37,12 @@ def spin_nodes(*factories: Callable[[], Node]) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, on_signal)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    nodes = []
+    node = None
     status = 0
     try:
         executor = SingleThreadedExecutor()
-        for create in factories:
-            nodes.append(create())
-            executor.add_node(nodes[-1])
+        node = create()
+        executor.add_node(node)
         while not stopping.is_set():
             executor.spin_once(timeout_sec=0.25)
     except Finished as finished:
@@ -52,7 +51,7 @@ def spin_nodes(*factories: Callable[[], Node]) -> None:
         print(f"error: {error}", file=sys.stderr)
         status = error.exit_status
     finally:
-        for node in nodes:
+        if node:
             node.destroy_node()
         _exit_after(_SHUTDOWN_DEADLINE, status)
         rclpy.try_shutdown()

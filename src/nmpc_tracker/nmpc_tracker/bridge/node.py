@@ -17,7 +17,7 @@ from intersection_core.messages import VehicleState
 from intersection_core.ros import convert, diagnostics, qos
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
-from intersection_core.ros.spin import spin_nodes
+from intersection_core.ros.spin import spin_node
 from nmpc_tracker.bridge.actuators import COMMAND_PERIOD, DriveCommand
 from nmpc_tracker.bridge.bridge import Bridge
 from nmpc_tracker.bridge.sensors import Odometry
@@ -41,7 +41,7 @@ class BridgeNode(Node):  # type: ignore[misc]
         self._drive = self.create_publisher(self._drive_type, settings.drive_topic, qos.STREAM)
         self._states = self.create_publisher(msg.VehicleState, topics.STATE, qos.STREAM)
         self._announce()
-        Roster(self, lambda _, trip: self._bridge.follow(trip), only=self._vehicle)
+        Roster(self, lambda _, trip: self._bridge.follow(trip), only=lambda ns: ns == self._vehicle)
         if settings.steering == "joints":
             self.create_subscription(JointState, settings.joint_topic, self._on_joints, qos.RECENT)
         self._odometry = self.create_subscription(
@@ -170,7 +170,7 @@ def _ackermann_type() -> Any:
 
 
 def main() -> None:
-    spin_nodes(BridgeNode)
+    spin_node(BridgeNode)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from intersection_core.contract import CONTROL_PERIOD
 from scenario_sim import scenery
 from scenario_sim.analysis.recording import Recording
 from scenario_sim.analysis.top_view import body_shapes, draw_ground
+from scenario_sim.analysis.zones import zones_to_draw
 from scenario_sim.scenery import COLOURS
 
 _SIZE = np.array([880, 540])
@@ -50,13 +51,13 @@ class _Film:
     """Draws the ground once, and for each frame only what moves."""
 
     def __init__(self, recording: Recording, speed: float) -> None:
-        self._recording, scenario, plan = recording, recording.scenario, recording.plan
-        self._zones = scenery.zones_of(plan.passing_order if plan else (), scenario.trips)
+        self._recording, scenario = recording, recording.scenario
+        self._zones = zones_to_draw(recording)
         figure = Figure(figsize=tuple(_SIZE / _DPI), dpi=_DPI, facecolor=COLOURS["ground"])
         self._canvas = cast(Any, FigureCanvasAgg(figure))  # its methods carry no types
         self._axes = axes = figure.add_axes((0, 0, 1, 1))
-        draw_ground(axes, scenario, self._zones)
-        corners = scenery.bounds(scenario.trips, self._zones)
+        draw_ground(axes, scenario, self._zones.shapes)
+        corners = scenery.bounds(scenario.trips, self._zones.shapes)
         half = _SIZE / 2 * ((corners[1] - corners[0]) / _SIZE).max()
         low, high = corners.mean(axis=0) - half, corners.mean(axis=0) + half
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -79,10 +80,11 @@ class _Film:
 
     def frame(self, step: int) -> Image.Image:
         progress, bodies, fills, lines, strokes = {}, [], [], [], []
-        for number, trip in enumerate(self._recording.scenario.trips):
-            track, colour = self._recording.tracks[trip.id], scenery.vehicle_colour(number)
-            if step < track.first or (step >= track.end and trip.leaves):
+        for number, trip in enumerate(self._recording.trips):
+            track = self._recording.tracks[trip.id]
+            if step < track.first or (step >= track.end and not track.stays):
                 continue
+            colour = scenery.vehicle_colour(number)
             k = min(step, track.end - 1) - track.first
             progress[trip.id] = track.progress[k]
             bodies += body_shapes(trip.spec, track.states[k, :3])
@@ -90,7 +92,7 @@ class _Film:
             if (line := scenery.stop_line(trip, track.clearance[k])) is not None:
                 lines.append(line)
                 strokes.append(colour)
-        self._occupied.set_verts([zone.outline for zone in self._zones if zone.occupied(progress)])
+        self._occupied.set_verts([zone.outline for zone in self._zones.occupied(progress)])
         self._stop_lines.set(segments=lines, color=strokes)
         self._bodies.set(verts=bodies, facecolor=fills)
         self._clock.set_text(f"{step * CONTROL_PERIOD:.1f} s{self._pace}")

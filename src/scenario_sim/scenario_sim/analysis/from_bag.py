@@ -1,5 +1,6 @@
 """Read a rosbag2, of simulated or of real vehicles."""
 
+from collections import Counter
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -12,8 +13,9 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner.settings import PlannerSettings
 from scenario_sim.analysis.bag_topics import BagTopics, VehicleTopics, read_topics
+from scenario_sim.analysis.drive import Drive
 from scenario_sim.analysis.recording import LONGEST_RUN, Recording
-from scenario_sim.analysis.replay import Drive, replay
+from scenario_sim.analysis.replay import replay
 from scenario_sim.scenario import Scenario, Vehicle
 
 _REORDERING = 1.0  # seconds by which a state may be older than the one before it
@@ -31,50 +33,69 @@ def read_bag(bag: Path) -> Recording:
 def _recording(found: BagTopics, name: str) -> Recording:
     notes = ["A bag holds measured states, so these figures are only as good as the sensors."]
     notes += [f"Passed over {count} on {why}." for why, count in found.unusable.items()]
-    heard = {namespace: log for namespace, log in found.vehicles.items() if log.states}
+    heard = [(log, states) for log in found.visits if (states := _in_order(log, notes))]
     if not heard:
         raise InputError("it holds no usable intersection_msgs/VehicleState on any /<ns>/state")
-    states = {
-        namespace: _in_order(namespace, log.states, notes) for namespace, log in heard.items()
-    }
-    origin = min(rows[0].time for rows in states.values())
-    if max(rows[-1].time for rows in states.values()) - origin > LONGEST_RUN:
+    origin = min(_departure(log, states) for log, states in heard)
+    if max(states[-1].time for _, states in heard) - origin > LONGEST_RUN:
         raise InputError("its states span more than a day; the vehicles' clocks must disagree")
 
+    # A latched history names vehicles that had come and gone before the recording began.
     doubts = [
         f"{log.info.id} was announced, but the bag has no state of it."
-        for log in found.vehicles.values()
-        if log.info and not log.states
+        for log in found.visits
+        if log.info and not log.states and log.withdrawn_at is None
     ]
-    drives = []
-    for namespace, log in heard.items():
-        trip = _trip(namespace, log, states[namespace], doubts)
-        drives.append(Drive(trip, states[namespace], log, origin))
-    if len({drive.trip.id for drive in drives}) < len(drives):
+    vehicles, drives, visits = [], [], Counter[str]()
+    for log, states in heard:
+        if states[-1].outside and log.withdrawn_at is not None:
+            continue
+        visits[log.namespace] += 1
+        trip = _trip(log, states, visits[log.namespace], doubts)
+        depart = round(_departure(log, states) - origin, 4) if states[0].outside else 0.0
+        vehicles.append(Vehicle(trip, trip.id, depart=depart))
+        if not states[-1].outside:
+            drives.append(Drive(trip, states, log, origin))
+    if not drives:
+        raise InputError("no vehicle in it was on the road")
+    if len({vehicle.trip.id for vehicle in vehicles}) < len(vehicles):
         raise InputError("two of its namespaces carry the same vehicle id")
     for what, present in (
-        ("/plan, so neither the plan nor its zones are shown", found.plans),
-        ("statuses, so it shows no references", any(log.statuses for log in heard.values())),
-        ("controls, so inputs come from states", any(log.controls for log in heard.values())),
+        ("/plan, so neither the plan nor its zones are shown", found.first_plan),
+        ("statuses, so it shows no references", any(log.statuses for log, _ in heard)),
+        ("controls, so inputs come from states", any(log.controls for log, _ in heard)),
     ):
         notes += [] if present else [f"The bag has no {what}."]
 
-    plans = [replace(plan, start_time=plan.start_time - origin) for plan in found.plans]
-    scenario = _scenario(found, drives, name, notes)
-    summary = replay(scenario, drives, plans)
+    plan = found.first_plan
+    plan = plan and replace(plan, start_time=plan.start_time - origin)
+    scenario = _scenario(found, vehicles, name, notes)
+    summary = replay(scenario, drives, plan) | {"plans": found.plan_count}
     # With a size or a path guessed, neither "OK" nor "FAILED" would be honest.
     summary |= {"ok": False, "unverified": True} if doubts else {}
     return Recording(
         scenario=scenario,
         tracks={drive.trip.id: drive.track for drive in drives},
-        plan=plans[0] if plans else None,
+        plan=plan,
         summary=summary,
         notes=(*doubts, *notes),
     )
 
 
-def _in_order(namespace: str, states: list[VehicleState], notes: list[str]) -> list[VehicleState]:
-    """One state for each stamp, up to the first that says the vehicle has left."""
+def _departure(log: VehicleTopics, states: list[VehicleState]) -> float:
+    """One that begins outside the road has waited since the stamp of its announcement."""
+    stamp = log.info.header.stamp if log.info and states[0].outside else None
+    announced: float = stamp.sec + stamp.nanosec / 1e9 if stamp else 0.0
+    return min(announced, states[0].time) if announced else states[0].time
+
+
+def _in_order(log: VehicleTopics, notes: list[str]) -> list[VehicleState]:
+    """One state for each stamp, up to its withdrawal or the first that says it has left."""
+    namespace, states = log.namespace, log.states
+    if log.withdrawn_at is not None:
+        states = [state for state in states if state.time <= log.withdrawn_at]
+    if not states:
+        return []
     if max(state.time for state in states) > LONGEST_RUN:
         stamped = [state for state in states if state.time > 0]
         if unstamped := len(states) - len(stamped):
@@ -91,11 +112,11 @@ def _in_order(namespace: str, states: list[VehicleState], notes: list[str]) -> l
     return states
 
 
-def _trip(
-    namespace: str, log: VehicleTopics, states: list[VehicleState], doubts: list[str]
-) -> Trip:
+def _trip(log: VehicleTopics, states: list[VehicleState], visit: int, doubts: list[str]) -> Trip:
     info = log.info
-    vehicle = info.id if info else namespace or "vehicle"
+    vehicle = info.id if info else log.namespace or "vehicle"
+    if visit > 1:
+        vehicle = f"{vehicle[:50]} (visit {visit})"
     if info:
         spec = VehicleSpec(**{part.name: getattr(info, part.name) for part in fields(VehicleSpec)})
     else:
@@ -117,7 +138,7 @@ def _trip(
     return Trip(vehicle, log.path, spec, start=info.start, goal=goal, leaves=info.leaves)
 
 
-def _scenario(found: BagTopics, drives: list[Drive], name: str, notes: list[str]) -> Scenario:
+def _scenario(found: BagTopics, vehicles: list[Vehicle], name: str, notes: list[str]) -> Scenario:
     if found.context:
         name, conflicts, lanes = found.context
         settings = PlannerSettings(**conflicts)
@@ -132,8 +153,8 @@ def _scenario(found: BagTopics, drives: list[Drive], name: str, notes: list[str]
         )
     return Scenario(
         name=name,
-        paths={drive.trip.id: drive.trip.points for drive in drives},
-        vehicles=tuple(Vehicle(drive.trip, drive.trip.id) for drive in drives),
+        paths={vehicle.path: vehicle.trip.points for vehicle in vehicles},
+        vehicles=tuple(vehicles),
         planner=settings,
         lanes=lanes,
     )

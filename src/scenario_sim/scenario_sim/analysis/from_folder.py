@@ -2,9 +2,11 @@
 
 import csv
 import json
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -37,13 +39,16 @@ def read_folder(folder: Path) -> Recording:
         notes.append("There is no tracking.csv, so references and clearances are not shown.")
     if (folder / "plan.json").exists():
         plan = _plan(folder / "plan.json", scenario)
-    if plan is None:
+    if plan is None and not scenario.continuous:
         notes.append("The folder holds no plan, so neither it nor its zones are shown.")
     with _reading(folder / "trace.csv"):
         tracks = {
             trip.id: _track(trip, trace.get(trip.id), tracking.get(trip.id, np.empty((0, 3))))
             for trip in scenario.trips
+            if trip.id in trace or summary["vehicles"][trip.id].get("wait_outside_s", 0) is not None
         }
+    if not tracks:
+        raise InputError(f"{folder}: the run ended before any vehicle was on the road")
     return Recording(
         scenario=scenario, tracks=tracks, plan=plan, summary=summary, notes=tuple(notes)
     )
@@ -62,15 +67,18 @@ def _reading(file: Path) -> Iterator[None]:
 
 
 def _rows(file: Path, columns: tuple[str, ...]) -> dict[str, Floats]:
-    rows = defaultdict(list)
+    rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
     with _reading(file), file.open(encoding="utf-8-sig", newline="") as lines:
-        reader = csv.DictReader(lines, restval="")
-        for row in reader:
+        reader = csv.reader(lines)
+        places = {name: k for k, name in enumerate(next(reader, ()))}
+        vehicle, numbers = places["vehicle"], itemgetter(*(places[name] for name in columns))
+        for row in filter(None, reader):
             try:
-                rows[row["vehicle"]].append([float(row[column]) for column in columns])
-            except ValueError as error:
-                raise ValueError(f"line {reader.line_num}: {error}") from None
-    return {vehicle: np.array(values) for vehicle, values in rows.items()}
+                rows[row[vehicle]].extend(map(float, numbers(row)))
+            except (ValueError, IndexError) as error:
+                reason = error if isinstance(error, ValueError) else "it is cut short"
+                raise ValueError(f"line {reader.line_num}: {reason}") from None
+    return {name: np.reshape(values, (-1, len(columns))) for name, values in rows.items()}
 
 
 def _track(trip: Trip, trace: Floats | None, tracking: Floats) -> Track:
@@ -91,6 +99,7 @@ def _track(trip: Trip, trace: Floats | None, tracking: Floats) -> Track:
         progress=np.array([fix.progress for fix in fixes_along(trip, first, states)]),
         clearance=clearance,
         reference_speed=reference_speed,
+        stays=not trip.leaves,
     )
 
 

@@ -3,6 +3,7 @@
 import html
 import json
 import math
+from collections.abc import Hashable
 from dataclasses import asdict
 from pathlib import Path
 from string import Template
@@ -17,9 +18,12 @@ from intersection_core.trip import Trip
 from scenario_sim import scenery
 from scenario_sim.analysis.figures import account, conflicting_pairs, verdict, with_delays
 from scenario_sim.analysis.recording import Recording
+from scenario_sim.analysis.traffic import traffic_over_time
+from scenario_sim.analysis.zones import compared_trips, zones_to_draw
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("top_view.js", "chart.js", "report.js")
+_SCRIPTS = ("top_view.js", "chart.js", "traffic.js", "report.js")
+_MOST_SAMPLES = 100_000  # of all vehicles together; each adds about 90 bytes to the page
 
 
 def report_page(recording: Recording) -> str:
@@ -38,18 +42,36 @@ def _asset(name: str) -> str:
 
 
 def _data(recording: Recording) -> dict[str, Any]:
-    scenario, plan, trips = recording.scenario, recording.plan, recording.scenario.trips
-    zones = scenery.zones_of(plan.passing_order if plan else (), trips)
+    scenario, trips = recording.scenario, recording.trips
+    zones, stand_ins = zones_to_draw(recording)
+    summary = with_delays(recording)
+    stride = math.ceil(sum(len(t.states) for t in recording.tracks.values()) / _MOST_SAMPLES)
+    notes = list(recording.notes)
+    if stride > 1:
+        notes.append(
+            f"To keep the page small, the top view and the vehicles' plots have one sample every "
+            f"{stride * CONTROL_PERIOD:.1f} s. The verdict and all figures use every step."
+        )
+    numbers = {trip.id: k for k, trip in enumerate(trips)}
+    compared = compared_trips(recording)
+    routes: dict[Hashable, tuple[int, Trip]] = {}
+    for trip in trips:
+        routes.setdefault((trip.kind, trip.start), (len(routes), trip))
     driven = np.vstack([track.states[:, :2] for track in recording.tracks.values()])
     whole = scenery.bounds(trips)
     whole = np.array([np.minimum(whole[0], driven.min(0)), np.maximum(whole[1], driven.max(0))])
     return {
         "verdict": verdict(recording.summary),
         "account": account(recording.summary),
-        "summary": with_delays(recording),
-        "notes": recording.notes,
-        "period": CONTROL_PERIOD,
-        "steps": recording.steps,
+        "summary": summary,
+        "notes": notes,
+        "period": stride * CONTROL_PERIOD,
+        "steps": math.ceil(recording.steps / stride),
+        "stream": recording.is_stream,
+        "traffic": {
+            name: _list(values) if np.ndim(values) else values
+            for name, values in traffic_over_time(recording, summary)._asdict().items()
+        },
         "colours": scenery.COLOURS,
         "road": [
             _list(ring) for ring in scenery.rings(scenery.road_surface(trips, scenario.lanes))
@@ -62,16 +84,38 @@ def _data(recording: Recording) -> dict[str, Any]:
         "zones": [
             {"outline": _list(zone.outline), "stays": list(zone.stays.items())} for zone in zones
         ],
-        "vehicles": [_vehicle(recording, trip, k) for k, trip in enumerate(trips)],
+        "routes": [_route(trip) for _, trip in routes.values()],
+        "vehicles": [
+            {
+                "id": trip.id,
+                "colour": scenery.vehicle_colour(k),
+                "route": routes[trip.kind, trip.start][0],
+                "stand_in": stand_ins[trip.id],
+                **_motion(recording, trip, stride),
+            }
+            for k, trip in enumerate(trips)
+        ],
         "pairs": [
-            {"first": pair.first, "second": pair.second, "rectangles": _list(pair.rectangles)}
-            for pair in conflicting_pairs(scenario)
+            {
+                "first": numbers[compared[pair.first].id],
+                "second": numbers[compared[pair.second].id],
+                "rectangles": _list(pair.rectangles),
+            }
+            for pair in conflicting_pairs(compared, scenario.planner)
         ],
     }
 
 
-def _vehicle(recording: Recording, trip: Trip, number: int) -> dict[str, Any]:
+def _route(trip: Trip) -> dict[str, Any]:
+    """What many vehicles of a stream have in common."""
+    path = scenery.centre_line(trip, trip.start, trip.goal)
+    return {"spec": asdict(trip.spec), "path": _list(path)}
+
+
+def _motion(recording: Recording, trip: Trip, stride: int) -> dict[str, Any]:
+    """At every step of the run that is a multiple of `stride`."""
     track, plan = recording.tracks[trip.id], recording.plan
+    kept = slice(min(-track.first % stride, len(track.states) - 1), None, stride)
     x, y, yaw, speed, steer = track.states.T
     series = {
         "x": x,
@@ -85,22 +129,16 @@ def _vehicle(recording: Recording, trip: Trip, number: int) -> dict[str, Any]:
         "progress": track.progress,
         "reference_speed": track.reference_speed,
     }
-    lines = [scenery.stop_line(trip, clearance) for clearance in track.clearance.tolist()]
+    lines = [scenery.stop_line(trip, clearance) for clearance in track.clearance[kept].tolist()]
     planned = None
     if plan and trip.id in plan.vehicles:
         planned = _list(plan.progress[:, plan.vehicles.index(trip.id)])
     return {
-        "id": trip.id,
-        "colour": scenery.vehicle_colour(number),
-        "spec": asdict(trip.spec),
-        "start": trip.start,
-        "goal": trip.goal,
-        "path": _list(scenery.centre_line(trip, trip.start, trip.goal)),
-        "first": track.first,
-        "stays": not trip.leaves,
+        "first": math.ceil(track.first / stride),
+        "stays": track.stays,
         "planned": planned,
         "stop_lines": [None if line is None else _list(line) for line in lines],
-        **{name: _list(values) for name, values in series.items()},
+        **{name: _list(values[kept]) for name, values in series.items()},
     }
 
 

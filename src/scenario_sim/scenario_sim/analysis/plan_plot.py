@@ -31,7 +31,7 @@ def plan_picture(scenario: Scenario, plan: Plan, format: str) -> bytes:
         speed.stairs(speeds, plan.times, baseline=None, color=colour, lw=1.3)
     distance.set(xlabel="time (s)", ylabel="distance from the start (m)")
     speed.set(xlabel="time (s)", ylabel="speed (m/s)", ylim=(0, None))
-    if pairs := conflicting_pairs(scenario):
+    if pairs := conflicting_pairs(scenario.trips, scenario.planner):
         _draw_space(space, plan, min(pairs, key=lambda pair: _passing_gap(plan, pair)))
     else:
         space.text(0.5, 0.5, "No two vehicles conflict.", ha="center")

@@ -1,6 +1,7 @@
 """A run as the analysis sees it, whether it came from a run folder or from a bag."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from scenario_sim.summary import Summary
 
 LONGEST_RUN = 24 * 3600.0
 """Seconds. A longer span of stamps means mixed clocks."""
+
+_LARGEST_GROUP = 100  # vehicles; more cannot have been planned at once
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +34,8 @@ class Track:
     clearance: Floats
     """(n,) the grant that its tracker held. Like the next, NaN where none was reported."""
     reference_speed: Floats
+    stays: bool
+    """It is still there after its last step."""
 
     @property
     def end(self) -> int:
@@ -41,14 +46,23 @@ class Track:
 class Recording:
     scenario: Scenario
     tracks: dict[str, Track]
-    """By id, in the order of the scenario's vehicles."""
+    """By id, in the order of the scenario's vehicles. One that never entered has none."""
     plan: Plan | None
     """The first one."""
     summary: Summary
     notes: tuple[str, ...] = ()
     """What a reader should know about the source before trusting the figures."""
 
+    @cached_property
+    def trips(self) -> list[Trip]:
+        """Of those that were on the road."""
+        return [trip for trip in self.scenario.trips if trip.id in self.tracks]
+
     @property
+    def is_stream(self) -> bool:
+        return self.scenario.continuous or len(self.tracks) > _LARGEST_GROUP
+
+    @cached_property
     def steps(self) -> int:
         return max(track.end for track in self.tracks.values())
 

@@ -24,6 +24,8 @@ def draw_ground(axes: Axes, scenario: Scenario, zones: Sequence[scenery.Zone]) -
     axes.add_patch(PathPatch(road, facecolor=COLOURS["road"], edgecolor=COLOURS["kerb"], lw=0.8))
     axes.add_collection(PolyCollection(scenario.lanes, fc="none", ec=COLOURS["kerb"], lw=0.3))
     axes.add_collection(PolyCollection([zone.outline for zone in zones], fc=COLOURS["free"], lw=0))
+    # A stream drives each path many times.
+    trips = scenery.one_of_each_kind(trips) if scenario.continuous else trips
     paths = [scenery.centre_line(trip, trip.start, trip.goal) for trip in trips]
     colours = [scenery.vehicle_colour(k) for k in range(len(trips))]
     axes.add_collection(LineCollection(paths, colors=colours, lw=0.7, alpha=0.4))

@@ -1,5 +1,6 @@
-"""The recorder node: the system's topics into a rosbag2, for every vehicle that is announced."""
+"""The recorder node: the system's topics into a rosbag2, for every vehicle that is present."""
 
+import math
 import struct
 import time
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from intersection_core import topics
 from intersection_core.errors import IntersectionError
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
-from intersection_core.ros.spin import spin_nodes
+from intersection_core.ros.spin import spin_node
 from intersection_core.settings import setting
 from scenario_sim import markers
 from scenario_sim.analysis import bag_context
@@ -31,6 +32,7 @@ _POLL_PERIOD = 0.05
 _SURVEY_PERIOD = 1.0
 _QUIET = 0.3  # seconds without a message, after which a stopping recorder closes the bag
 _LONGEST_LINGER = 1.5
+_AFTER_WITHDRAWAL = 1.0  # seconds for which a vehicle's last messages are still awaited
 _MOST_HELD = 20_000  # messages that wait for the first /clock
 
 _STREAM = QoSProfile(depth=1000)
@@ -67,6 +69,8 @@ class RecorderNode(Node):  # type: ignore[misc]
         self._simulated = bool(self.get_parameter("use_sim_time").value)
         self._bag = BagWriter(Path(self._settings.bag), _notes(self._settings.scenario))
         self._inboxes: dict[str, Inbox] = {}
+        self._until: dict[str, float] = {}
+        """By namespace, the monotonic time until which to listen."""
         self._held: list[tuple[Inbox, bytes]] = []
         self._now: int | None = None
         self._failed = False
@@ -111,12 +115,17 @@ class RecorderNode(Node):  # type: ignore[misc]
                 if offer.durability == DurabilityPolicy.VOLATILE:
                     durability = offer.durability
             if (reliability, durability) != (asked.reliability, asked.durability):
-                self._poll()
+                self._write_waiting()
                 inbox.close()
                 less = QoSProfile(depth=asked.depth, reliability=reliability, durability=durability)
                 self._listen(inbox.kind, inbox.topic, less)
 
     def _poll(self) -> bool:
+        heard = self._write_waiting()
+        self._follow_vehicles()
+        return heard
+
+    def _write_waiting(self) -> bool:
         batch = [
             (times, inbox, data) for inbox in self._inboxes.values() for data, times in inbox.take()
         ]
@@ -135,7 +144,7 @@ class RecorderNode(Node):  # type: ignore[misc]
         if inbox.topic not in self._bag:
             self._bag.add_topic(inbox.topic, inbox.kind, self._offers(inbox.topic))
         if inbox.kind is msg.VehicleInfo:
-            self._follow(deserialize_message(data, msg.VehicleInfo).ns.strip("/"))
+            self._note(deserialize_message(data, msg.VehicleInfo))
         if not self._simulated:
             self._bag.write(inbox.topic, received, data)
             return
@@ -155,12 +164,28 @@ class RecorderNode(Node):  # type: ignore[misc]
             self._bag.write(inbox.topic, max(now, own), data)
         self._held.clear()
 
-    def _follow(self, namespace: str) -> None:
+    def _note(self, info: msg.VehicleInfo) -> None:
+        namespace = info.ns.strip("/")
         if not topics.is_namespace(namespace):
             return
-        for kind, name, profile in _VEHICLE_TOPICS:
-            if (topic := topics.vehicle_topic(namespace, name)) not in self._inboxes:
-                self._listen(kind, topic, profile)
+        if not info.withdrawn:
+            self._until[namespace] = math.inf
+        elif topics.vehicle_topic(namespace, topics.STATE) in self._inboxes:
+            self._until[namespace] = time.monotonic() + _AFTER_WITHDRAWAL
+        else:
+            self._until.pop(namespace, None)
+
+    def _follow_vehicles(self) -> None:
+        now = time.monotonic()
+        for namespace, until in list(self._until.items()):
+            for kind, name, profile in _VEHICLE_TOPICS:
+                topic = topics.vehicle_topic(namespace, name)
+                if now > until:
+                    self._inboxes.pop(topic).close()
+                elif topic not in self._inboxes:
+                    self._listen(kind, topic, profile)
+            if now > until:
+                del self._until[namespace]
 
 
 def _leading_stamp(data: bytes) -> int:
@@ -179,7 +204,7 @@ def _notes(scenario: str) -> dict[str, str]:
 
 
 def main() -> None:
-    spin_nodes(RecorderNode)
+    spin_node(RecorderNode)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,11 @@
 """The simulator node: a shell around `Run`. It speaks for every vehicle and owns /clock."""
 
 import time
+from collections import deque
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from intersection_msgs import msg
-from nav_msgs.msg import Path as PathMessage
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -17,20 +16,21 @@ from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.ros import convert, qos
-from intersection_core.ros.inbox import Inbox
+from intersection_core.ros.announcer import Announcer
 from intersection_core.ros.parameters import read_parameters
-from intersection_core.ros.spin import Finished, spin_nodes
+from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
-from intersection_core.trip import Trip
+from scenario_sim.nodes.simulated_vehicle import SimulatedVehicle
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
 from scenario_sim.run_folder import claim_folder, write_run_folder
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import load_scenario
+from scenario_sim.scenario import Vehicle, load_scenario
 from scenario_sim.summary import describe, summarise
 
 _RESEND_AFTER = 0.25  # seconds of wall time without an answer
 _LOCKSTEP_POLL = 0.004  # seconds
+_LINGER = 1.0  # seconds for which a withdrawn vehicle's last states can still be resent
 _IDLE = 3.0  # seconds of standstill after which lockstep slows to real time
 
 
@@ -54,11 +54,14 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._display: ProgressDisplay | None = None
         self._began = self._sent_at = time.monotonic()
         self._steps = self._late_steps = 0
-        self._reported = self._paused = self._heard = False
+        self._reported = self._paused = self._heard = self._planner_ready = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
-        self._vehicles = self.create_publisher(msg.VehicleInfo, topics.VEHICLES, qos.ROSTER)
-        self._inboxes: dict[str, tuple[Inbox, Inbox]] = {}
-        self._states = {trip.id: self._announce(trip) for trip in self._run.scenario.trips}
+        self._announcer = Announcer(self)
+        self._vehicles: dict[str, SimulatedVehicle] = {}
+        self._unrecorded: set[str] = set()
+        self._lingering: deque[tuple[float, SimulatedVehicle]] = deque()
+        for vehicle in self._run.world.vehicles:
+            self._announce(vehicle)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
@@ -69,29 +72,37 @@ class SimulatorNode(Node):  # type: ignore[misc]
         if self._steps and not self._reported:
             self._report()
         if self._settings.listeners:
-            for publisher in (self._clock_topic, *self._states.values()):
+            for publisher in (self._clock_topic, *(v.states for v in self._vehicles.values())):
                 if not publisher.wait_for_all_acked(Duration(seconds=2)):
                     break
         super().destroy_node()
 
-    def _announce(self, trip: Trip) -> Publisher:
-        namespace = topics.namespace_for(trip.id)
-        topic = partial(topics.vehicle_topic, namespace)
-        self._vehicles.publish(convert.trip_to_info(trip, namespace))
-        paths = self.create_publisher(PathMessage, topic(topics.PATH), qos.LATCHED)
-        paths.publish(convert.path_to_message(trip.points))
-        self._inboxes[trip.id] = (
-            Inbox(self, msg.ControlInput, topic(topics.CONTROL), qos.RECENT),
-            Inbox(self, msg.TrackerStatus, topic(topics.STATUS), qos.RECENT),
-        )
-        return self.create_publisher(msg.VehicleState, topic(topics.STATE), qos.STREAM)
+    def _announce(self, vehicle: Vehicle) -> None:
+        trip = vehicle.trip
+        self._vehicles[trip.id] = simulated = SimulatedVehicle(self, trip)
+        # Stamped with the wished departure, so that a bag knows the whole wait outside.
+        info = convert.trip_to_info(trip, simulated.namespace, vehicle.depart)
+        info.outside = vehicle.depart > 0
+        self._announcer.announce(info)
+        if self._settings.listeners:
+            self._unrecorded.add(trip.id)
+
+    def _follow_traffic(self) -> None:
+        now = time.monotonic()
+        while self._lingering and now - self._lingering[0][0] > _LINGER:
+            self._lingering.popleft()[1].close()
+        for name in self._run.withdrawn:
+            self._announcer.withdraw(name, self._run.world.time)
+            self._lingering.append((now, self._vehicles.pop(name)))
+        for vehicle in self._run.joined:
+            self._announce(vehicle)
 
     def _read_inboxes(self) -> None:
         world = self._run.world
-        for vehicle, (controls, statuses) in self._inboxes.items():
-            for control, _ in controls.take():
+        for vehicle, simulated in self._vehicles.items():
+            for control, _ in simulated.controls.take():
                 world.receive_control(vehicle, convert.control_from_message(control))
-            for status, _ in statuses.take():
+            for status, _ in simulated.statuses.take():
                 self._run.note_status(vehicle, convert.status_from_message(status))
 
     def _step_if_answered(self) -> None:
@@ -102,9 +113,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
                 self._step()
 
     def _on_plan(self, message: msg.CoordinationPlan) -> None:
-        if not message.error:
+        self._planner_ready = True
+        if message.vehicles and not message.error:
             self._run.note_plan(convert.plan_from_message(message))
-        elif not self._steps:
+        elif message.error and not self._steps:
             raise (NoPlanError if message.error.startswith("no plan") else InputError)(
                 message.error
             )
@@ -115,23 +127,31 @@ class SimulatorNode(Node):  # type: ignore[misc]
         response.message = f"{'paused' if request.data else 'running'} at {self._run.world.time} s"
         return response
 
-    def _recorders_listen(self) -> bool:
-        for publisher in (self._clock_topic, *self._states.values()):
-            known = self.get_subscriptions_info_by_topic(publisher.topic_name)
-            recorders = sum(endpoint.node_name == "recorder" for endpoint in known)
-            matched = publisher.get_subscription_count() >= len(known)
-            if recorders < self._settings.listeners or not matched:
-                return False
-        return True
+    def _is_recorded(self, publisher: Publisher) -> bool:
+        known = self.get_subscriptions_info_by_topic(publisher.topic_name)
+        recorders = sum(endpoint.node_name == "recorder" for endpoint in known)
+        matched: bool = publisher.get_subscription_count() >= len(known)
+        return matched and recorders >= self._settings.listeners
+
+    def _awaited(self) -> str:
+        """Whose answer to the present state is missing, in words; or nothing."""
+        waiting = self._run.world.unanswered() if self._steps else self._run.unready()
+        if waiting:
+            return f"{len(waiting)} vehicles' trackers or clearances, first {waiting[0]}"
+        return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
-        self._heard = self._heard or not self._settings.listeners or self._recorders_listen()
+        self._heard = (
+            self._heard or not self._settings.listeners or self._is_recorded(self._clock_topic)
+        )
         if self._paused or not self._heard:
             return
         self._read_inboxes()
-        waiting = self._run.world.unanswered() if self._steps else self._run.unready()
+        waiting = self._awaited()
         if not waiting or (self._steps and not self._settings.lockstep):
-            self._late_steps += bool(waiting)
+            self._late_steps += not set(self._run.world.unanswered()) <= set(
+                self._run.world.outside()
+            )
             self._step()
         elif time.monotonic() - self._sent_at > _RESEND_AFTER:
             if self.count_publishers(topics.CLOCK) > 1 and not self._steps:
@@ -139,9 +159,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
                     "another simulator is publishing /clock; stop it, or set another ROS_DOMAIN_ID"
                 )
             self.get_logger().info(
-                f"Waiting for {len(waiting)} vehicles' trackers or clearances, first {waiting[0]}",
-                throttle_duration_sec=15.0,
-                skip_first=True,
+                f"Waiting for {waiting}", throttle_duration_sec=15.0, skip_first=True
             )
             self._publish()
 
@@ -152,14 +170,20 @@ class SimulatorNode(Node):  # type: ignore[misc]
             raise Finished(0 if self._report() else 1)
         self._run.advance()
         self._steps += 1
+        self._follow_traffic()
         self._publish()
         self._display.show(self._run)
 
     def _publish(self) -> None:
         world = self._run.world
         self._sent_at = time.monotonic()
+        # A vehicle stays silent, and so cannot move, until the recorders hear it.
+        self._unrecorded = {
+            name for name in self._unrecorded if not self._is_recorded(self._vehicles[name].states)
+        }
         for vehicle, state in world.measured.items():
-            self._states[vehicle].publish(convert.state_to_message(state))
+            if vehicle not in self._unrecorded:
+                self._vehicles[vehicle].states.publish(convert.state_to_message(state))
         # Last, because the planner steps on it and should find the states there.
         self._clock_topic.publish(Clock(clock=convert.stamp(world.time)))
 
@@ -183,7 +207,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
 
 
 def main() -> None:
-    spin_nodes(SimulatorNode)
+    spin_node(SimulatorNode)
 
 
 if __name__ == "__main__":

@@ -16,12 +16,12 @@ from visualization_msgs.msg import MarkerArray
 
 from intersection_core import topics
 from intersection_core.arrays import Floats
-from intersection_core.errors import InputError
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
+from intersection_core.ros.plan_feed import PlanFeed
 from intersection_core.ros.roster import Roster
-from intersection_core.ros.spin import spin_nodes
+from intersection_core.ros.spin import spin_node
 from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from scenario_sim import markers
@@ -42,6 +42,7 @@ class VisualiserSettings:
 
 
 class _Feed(NamedTuple):
+    trip: Trip
     states: Inbox
     statuses: Inbox
     transform: TransformStamped
@@ -60,41 +61,31 @@ class VisualiserNode(Node):  # type: ignore[misc]
         self._still_data, self._still_at = b"", -math.inf
         self._transforms = self.create_publisher(TFMessage, markers.TF, QoSProfile(depth=100))
         self._junction = self.create_publisher(TFMessage, markers.TF_STATIC, qos.LATCHED)
-        self._first_planned: tuple[str, ...] = ()
-        self._announced: set[str] = set()
-        self._centred = False
-        Roster(self, self._on_trip)
-        self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
+        self._placed = self._centred = False
+        Roster(self, self._on_trip, self._on_withdrawal)
+        self._plans = PlanFeed(self)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1 / settings.rate, self._update, clock=steady)
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
         self._scene.add(trip)
-        if not self._centred:
-            self._announced.add(trip.id)
-        if trip.id not in self._feeds:
-            states, statuses = (
-                Inbox(self, kind, topics.vehicle_topic(namespace, name), qos.NEWEST)
-                for kind, name in (
-                    (msg.VehicleState, topics.STATE),
-                    (msg.TrackerStatus, topics.STATUS),
-                )
-            )
-            self._feeds[trip.id] = _Feed(states, statuses, _transform(f"{namespace}/base_link"))
+        if trip.id in self._feeds:
+            self._feeds[trip.id] = self._feeds[trip.id]._replace(trip=trip)
+            return
+        states, statuses = (
+            Inbox(self, kind, topics.vehicle_topic(namespace, name), qos.NEWEST)
+            for kind, name in ((msg.VehicleState, topics.STATE), (msg.TrackerStatus, topics.STATUS))
+        )
+        self._feeds[trip.id] = _Feed(trip, states, statuses, _transform(f"{namespace}/base_link"))
 
-    def _on_plan(self, message: msg.CoordinationPlan) -> None:
-        if message.error:
-            return
-        try:
-            plan = convert.plan_from_message(message)
-        except InputError as error:
-            self.get_logger().error(f"Refused a plan: {error}")
-            return
-        self._scene.set_order(plan.passing_order)
-        self._first_planned = self._first_planned or plan.vehicles
+    def _on_withdrawal(self, _namespace: str, vehicle: str) -> None:
+        self._scene.remove(vehicle)
+        feed = self._feeds.pop(vehicle)
+        feed.states.close()
+        feed.statuses.close()
 
     def _update(self) -> None:
-        moved = [feed.transform for name, feed in list(self._feeds.items()) if self._read(name)]
+        moved = [feed.transform for feed in self._feeds.values() if self._read(feed)]
         if moved:
             self._transforms.publish(TFMessage(transforms=moved))
         self._publish_still()
@@ -102,23 +93,22 @@ class VisualiserNode(Node):  # type: ignore[misc]
             moving = self._moving_layer.replaced_by(self._scene.moving())
             self._moving.publish(MarkerArray(markers=moving))
 
-    def _read(self, vehicle: str) -> bool:
+    def _read(self, feed: _Feed) -> bool:
         """Take in a vehicle's news. True if its transform is new."""
-        feed, drawn = self._feeds[vehicle], self._scene.vehicles[vehicle]
-        if message := feed.statuses.newest():
+        vehicle, drawn = feed.trip.id, self._scene.vehicles
+        if (message := feed.statuses.newest()) and vehicle in drawn:
             status = convert.status_from_message(message)
-            drawn.note_status(status, message.predicted_x, message.predicted_y)
+            drawn[vehicle].note_status(status, message.predicted_x, message.predicted_y)
         if not (message := feed.states.newest()):
             return False
         state = convert.state_from_message(message)
         if state.left:
             self._scene.remove(vehicle)
-            del self._feeds[vehicle]
-            feed.states.close()
-            feed.statuses.close()
-        if state.left or state.defect():
+        if state.left or state.outside or state.defect():
             return False
-        drawn.note_state(state)
+        if vehicle not in drawn:
+            self._scene.add(feed.trip)
+        drawn[vehicle].note_state(state)
         feed.transform.header = message.header
         place, turn = feed.transform.transform.translation, feed.transform.transform.rotation
         place.x, place.y = state.x, state.y
@@ -127,6 +117,8 @@ class VisualiserNode(Node):  # type: ignore[misc]
 
     def _publish_still(self) -> None:
         age = time.monotonic() - self._still_at
+        if age > _SOONEST_STILL and (plan := self._plans.newest()):
+            self._scene.set_order(plan.passing_order)
         if self._scene.changed and age > _SOONEST_STILL:
             still = self._still_layer.replaced_by(self._scene.still())
             self._still_data = serialize_message(MarkerArray(markers=still))
@@ -137,13 +129,16 @@ class VisualiserNode(Node):  # type: ignore[misc]
         self._still_at = time.monotonic()
 
     def _centre_view(self) -> None:
-        """The frame stays put after the first whole plan, or the camera would wander."""
-        if not self._centred and (middle := self._scene.middle()) is not None:
+        """The frame stays put after the first whole plan with zones, or the camera would wander."""
+        if self._centred or (self._placed and not self._scene.has_zones):
+            return
+        if (middle := self._scene.middle()) is not None:
             junction = _transform(markers.JUNCTION_FRAME)
             junction.transform.translation.x, junction.transform.translation.y = middle.tolist()
             self._junction.publish(TFMessage(transforms=[junction]))
-            known = self._announced.issuperset(self._first_planned)
-            self._centred = known and bool(self._first_planned)
+            plan, self._placed = self._plans.newest(), True
+            whole = plan is not None and self._feeds.keys() >= set(plan.vehicles)
+            self._centred = whole and self._scene.has_zones
 
 
 def _transform(frame: str) -> TransformStamped:
@@ -162,7 +157,7 @@ def _lanes(scenario: str) -> tuple[Floats, ...]:
 
 
 def main() -> None:
-    spin_nodes(VisualiserNode)
+    spin_node(VisualiserNode)
 
 
 if __name__ == "__main__":

@@ -2,14 +2,18 @@
 
 const element = (id) => document.getElementById(id);
 const run = JSON.parse(element("data").textContent);
+for (const vehicle of run.vehicles) Object.assign(vehicle, run.routes[vehicle.route]);
 const seconds = (step) => `${(step * run.period).toFixed(1)} s`;
 const chosenView = () => run.views[element("extent").value];
 const DOTTED = [2, 3];
 const SNAPSHOTS = 6;
+const MOST_PLOTTED = 100; // vehicles; with more, the plots open on the first one
 
+const STREAM_COLUMNS = [["Departure (s)", "departure_s", 1], ["Wait outside (s)", "wait_outside_s", 1]];
 const COLUMNS = [
+  ...(run.stream ? STREAM_COLUMNS : []),
   ["Trip time (s)", "trip_time_s", 1],
-  ["Planned (s)", "predicted_trip_time_s", 1],
+  ...(run.stream ? [] : [["Planned (s)", "predicted_trip_time_s", 1]]),
   ["Delay (s)", "delay_s", 1],
   ["Tracking error (m)", "max_tracking_error_m", 3],
   ["Least gap (m)", "least_gap_m", 2],
@@ -34,13 +38,13 @@ function add(parent, tag, text = "") {
 
 function fillText() {
   Object.assign(element("verdict"), { textContent: run.verdict, className: run.verdict });
-  const delay = run.summary.mean_delay_s;
-  const lines = delay === null ? run.account : [...run.account, `mean delay: ${delay.toFixed(2)} s`];
-  for (const line of lines) add(element("account"), "li", line);
+  for (const line of [...run.account, ...delayLines(run)]) add(element("account"), "li", line);
   for (const note of run.notes) add(element("notes"), "li", note);
 
   const table = element("vehicles"), head = add(table.tHead, "tr");
   for (const [title] of [["Vehicle"], ...COLUMNS]) add(head, "th", title);
+  const never = Object.keys(run.summary.vehicles).length - run.vehicles.length;
+  if (never) add(element("notes"), "li", `${never} vehicles never entered the road, and have no row.`);
   for (const { id, colour } of run.vehicles) {
     const row = add(table.tBodies[0], "tr"), figures = run.summary.vehicles[id];
     add(row, "td", id).style.borderLeftColor = colour;
@@ -54,6 +58,8 @@ function fillText() {
   run.vehicles.forEach(({ id }, k) => element("shown").add(new Option(id, k)));
   run.pairs.forEach(({ first, second }, k) =>
     element("pair").add(new Option(`${run.vehicles[first].id} and ${run.vehicles[second].id}`, k)));
+  if (run.vehicles.length > MOST_PLOTTED) element("shown").value = 0;
+  if (run.stream) element("space-key").append(" The pairs are among the vehicles of the busiest moment.");
   if (!run.pairs.length) {
     element("pair").style.display = element("space").style.display = "none";
     element("space-key").textContent = "No two vehicles conflict.";
@@ -70,8 +76,10 @@ function drawSnapshots() {
 }
 
 function drawPlots() {
-  const choice = element("shown").value, whole = [0, (run.steps - 1) * run.period];
+  const choice = element("shown").value;
   const shown = choice === "" ? run.vehicles : [run.vehicles[choice]];
+  const steps = choice === "" ? [0, run.steps - 1] : [shown[0].first, shown[0].first + shown[0].x.length - 1];
+  const whole = steps.map((step) => step * run.period);
   for (const [key, yLabel, limitsOf] of PLOTS) {
     const limits = new Set(shown.flatMap(({ spec }) => limitsOf(spec)));
     const lines = [...limits].map((y) => ({ x: whole, y: [y, y], colour: "#c62828", dash: [7, 5], weight: 1 }));
@@ -90,7 +98,8 @@ function drawSpace() {
   const [a, b] = [run.vehicles[pair.first], run.vehicles[pair.second]];
   const at = (vehicle, step) =>
     vehicle.progress[Math.min(Math.max(step - vehicle.first, 0), vehicle.progress.length - 1)];
-  const driven = (vehicle) => Array.from({ length: run.steps }, (_, step) => at(vehicle, step));
+  const from = Math.min(a.first, b.first), to = Math.max(a.first + a.x.length, b.first + b.x.length);
+  const driven = (vehicle) => Array.from({ length: to - from }, (_, k) => at(vehicle, from + k));
   const lines = [{ x: driven(a), y: driven(b), colour: "#2f81d6", weight: 3 }];
   if (a.planned && b.planned) lines.push({ x: a.planned, y: b.planned, colour: "#1c2530", dash: DOTTED });
   const step = +element("time").value;
@@ -113,6 +122,7 @@ function drawMoment() {
 
 function drawAll() {
   drawMoment();
+  drawTraffic(run, element);
   drawSnapshots();
   drawPlots();
 }

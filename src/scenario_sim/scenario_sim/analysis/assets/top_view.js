@@ -45,8 +45,8 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   const present = run.vehicles
     .map((vehicle) => [vehicle, indexAt(vehicle, step)])
     .filter(([, k]) => k !== null);
-  const progress = new Map(present.map(([vehicle, k]) => [vehicle.id, vehicle.progress[k]]));
-  const inside = ([id, [enter, exit]]) => enter < progress.get(id) && progress.get(id) < exit;
+  const inside = ([id, [enter, exit]]) => present.some(([{ stand_in, progress }, k]) =>
+    stand_in === id && enter < progress[k] && progress[k] < exit);
   for (const zone of run.zones) paint([zone.outline], { fill: colours.free });
   for (const zone of run.zones) {
     if (zone.stays.some(inside)) paint([zone.outline], { fill: colours.occupied });

@@ -1,0 +1,115 @@
+"""A `Tracker` on its vehicle's topics. A node of its own and a hosted one both use this."""
+
+import math
+from collections.abc import Callable
+
+from intersection_msgs import msg
+from rclpy.clock import ROSClock
+from rclpy.node import Node
+
+from intersection_core import topics
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
+from intersection_core.messages import Phase, TrackerStatus, VehicleState
+from intersection_core.plan import Plan
+from intersection_core.ros import convert, qos
+from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
+from intersection_core.ros.inbox import Inbox
+from intersection_core.trip import Trip
+from nmpc_tracker.settings import TrackerSettings
+from nmpc_tracker.tracker import Tracker
+
+_WARNINGS = {
+    Phase.SOLVER_FAILED: "The solver failed; braking",
+    Phase.ASTRAY: "The vehicle is further from its path than the margin; stopping",
+}
+
+
+class TrackerShell:
+    """`node` is in the vehicle's namespace. Its owner supplies the trip, states, plan and time."""
+
+    def __init__(
+        self,
+        node: Node,
+        settings: TrackerSettings,
+        clock: ROSClock,
+        plan: Callable[[], Plan | None],
+    ) -> None:
+        self._logger, self._settings = node.get_logger(), settings
+        self._clock, self._newest_plan = clock, plan
+        self._tracker: Tracker | None = None
+        self._plan: Plan | None = None
+        self._answered = -math.inf
+        self._left = False
+        self._status: TrackerStatus | None = None
+        self._refusal = ""
+        self._controls = node.create_publisher(msg.ControlInput, topics.CONTROL, qos.STREAM)
+        self._statuses = node.create_publisher(msg.TrackerStatus, topics.STATUS, qos.STREAM)
+        self._clearances = Inbox(node, msg.Clearance, topics.CLEARANCE, qos.RECENT)
+
+    def follow(self, trip: Trip | None) -> None:
+        """Start afresh, with no grant. Without a trip no control goes out, so the vehicle stops."""
+        self._tracker = Tracker(trip, self._settings) if trip else None
+        self._plan, self._status, self._left = None, None, False
+
+    def answer(self, message: msg.VehicleState) -> None:
+        state = convert.state_from_message(message)
+        if self._tracker and self._left and not state.left:
+            # It is back on the map, where the endless grant of one that has left must not count.
+            self.follow(self._tracker.trip)
+        # States may come faster than the control period, which the NMPC is built for.
+        if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
+            return
+        self._left = state.left
+        self._pass_on_news(self._tracker)
+        problem = state.defect() or self._mistimed(state)
+        control, status = self._tracker.step(state, stale=bool(problem))
+        self._controls.publish(convert.control_to_message(control))
+        self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
+        self._status = status
+        if status.phase == Phase.BAD_STATE:
+            reason = problem or "it is older than the one before"
+            self._refusal = f"Refused a state, as {reason}; stopping"
+            self._logger.error(self._refusal, throttle_duration_sec=2.0)
+            return
+        self._answered = state.time
+        if status.phase in _WARNINGS:
+            self._logger.warning(_WARNINGS[status.phase], throttle_duration_sec=2.0)
+
+    def _pass_on_news(self, tracker: Tracker) -> None:
+        if (plan := self._newest_plan()) and plan is not self._plan:
+            self._plan = plan
+            tracker.receive_plan(plan)
+        for message, _ in self._clearances.take():
+            if self._left or message.progress != math.inf:
+                tracker.receive_clearance(convert.clearance_from_message(message))
+
+    def health(self) -> Health:
+        status = self._status
+        if self._tracker is None or status is None:
+            return Health(WARN, "Waiting for the vehicle's info, path and state", "", {})
+        silence = self._clock.now().nanoseconds / 1e9 - status.time
+        if status.phase == Phase.BAD_STATE:
+            level, message = ERROR, self._refusal
+        elif silence > 2 * CONTROL_LIFETIME:
+            level, message = ERROR, f"No state for {silence:.1f} s"
+        elif status.phase in _WARNINGS:
+            level, message = ERROR, _WARNINGS[status.phase]
+        elif status.halted or status.phase == Phase.WAITING:
+            level, message = (
+                WARN,
+                "Halted" if status.halted else "Waiting for a plan or a clearance",
+            )
+        else:
+            level, message = OK, status.phase.name.capitalize()
+        names = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
+        values: dict[str, object] = {name: round(getattr(status, name), 5) for name in names}
+        return Health(level, message, self._tracker.trip.id, values)
+
+    def _mistimed(self, state: VehicleState) -> str:
+        age = self._clock.now().nanoseconds / 1e9 - state.time
+        if age > CONTROL_LIFETIME:
+            return f"it is {age:.2f} s old"
+        # A simulator's state may arrive before the /clock message of the same step.
+        if age < -CONTROL_LIFETIME and not self._clock.ros_time_is_active:
+            return f"its stamp is {-age:.2f} s in the future"
+        return ""

@@ -130,3 +130,24 @@ def test_a_vehicle_changes_its_path_on_the_approach():
     loop.coordinator.add_trip(turning)
     assert_clean(summarise(loop.finish()))
     assert world.states[0, 2] == pytest.approx(math.pi / 2, abs=0.01)
+
+
+def test_a_new_planner_grants_nothing_while_a_vehicle_outside_may_hold_an_old_grant():
+    loop = ClosedLoop(stream([("inside", "east", 0.1), ("outside", "north", 3.0)]))
+    while "outside" not in loop.run.world.measured:
+        loop.step()
+    world, new = loop.run.world, Coordinator(epoch=2, vehicle_count=2)
+    for trip in world.trips:
+        new.add_trip(trip, outside=True)
+        new.receive_state(trip.id, world.measured[trip.id])
+
+    def exchange(name):
+        for _ in range(3):
+            clearances = new.step()
+            loop.trackers[name].receive_clearance(clearances[name])
+            new.receive_status(name, loop.trackers[name].step(world.measured[name])[1])
+        return clearances["inside"].progress
+
+    assert exchange("inside") == -math.inf
+    assert new.waiting_for() == "the tracker of outside"
+    assert exchange("outside") > 0

@@ -86,7 +86,7 @@ class Coordinator:
         """A clearance for each vehicle that has a state."""
         self._sequence += 1
         on_road = [record for record in self.records.values() if record.needs_place]
-        answered = all(record.answered for record in on_road)
+        answered = not any(record.must_answer for record in self.records.values())
         self._scheduler.step(
             self.records,
             self.epoch,
@@ -128,7 +128,7 @@ class Coordinator:
         on_road = {name: record for name, record in self.records.items() if record.needs_place}
         if silent := [name for name, record in on_road.items() if not record.state]:
             return f"the state of {', '.join(silent)}"
-        if silent := [name for name, record in on_road.items() if not record.answered]:
+        if silent := [name for name, record in self.records.items() if record.must_answer]:
             return f"the tracker of {', '.join(silent)}"
         return ""
 

@@ -26,7 +26,7 @@ _OVERDUE = 60.0  # seconds lost on the road, after which nobody overtakes it in 
 class Record:
     def __init__(self, trip: Trip, margin: float, rank: int, outside: bool) -> None:
         self.trip, self._margin, self.rank = trip, margin, rank
-        self.outside = outside
+        self.outside = self._new_here = outside
         self.state: VehicleState | None = None
         self.measured = trip.start
         self.progress = -math.inf
@@ -66,6 +66,11 @@ class Record:
     def needs_place(self) -> bool:
         """Whether it is on the road, may be, or has been cleared to enter."""
         return not self.left and (not self.outside or self.granted > -math.inf)
+
+    @property
+    def must_answer(self) -> bool:
+        """Whether it may hold an unknown grant. One that waits outside may have an old one."""
+        return not self.answered and (self.needs_place or not self._new_here)
 
     @property
     def silent(self) -> bool:
@@ -116,7 +121,7 @@ class Record:
 
     def hear(self, status: TrackerStatus, sequence: int) -> None:
         """Take in a status of this planner's epoch. `sequence` is that of the newest clearance."""
-        if status.sequence < self._status_sequence or math.isnan(status.clearance) or self.left:
+        if status.sequence < self._status_sequence or not status.clearance < math.inf or self.left:
             return
         self._status_sequence = status.sequence
         age = (sequence - status.sequence + 1) * CONTROL_PERIOD

@@ -28,7 +28,7 @@ class Stream:
 
         self.graph, self.out = graph, graph.folder / "run"
         self.infos = graph.collect(VehicleInfo, "/vehicles", qos.ROSTER)
-        processes = simulation(scenario, graph.folder, out=self.out, lockstep=True, **options)
+        processes = simulation(scenario, graph.folder, out=self.out, **options)
         self.processes = {process.label: process for process in processes}
         self.children = {label: graph.start(process) for label, process in self.processes.items()}
 
@@ -47,22 +47,22 @@ def test_vehicles_join_and_leave_and_every_node_lets_go_of_them(graph):
     from intersection_core.ros import qos
 
     arrays = graph.collect(MarkerArray, "/markers", qos.ROSTER)
-    scenario = stream(0, 0.5, 1, 9, 9.5, 30, 31, network={"delay": 0.1})
+    scenario = stream(0, 0.5, 1, 7, 12, network={"delay": 0.1})
     run = Stream(graph, scenario, record=True)
     node = graph.node
 
     def labels():
         return {marker.text.split()[0] for marker in on_screen(arrays)["labels"]}
 
-    graph.spin_until(lambda: "car_0" in labels())
+    graph.spin_until(lambda: "car_1" in labels())
     graph.spin_until(lambda: ("tracker", "/car_1") in node.get_node_names_and_namespaces())
     graph.spin_until(lambda: "car_1" in run.withdrawn())
+    graph.call(SetBool, "/simulator/pause", SetBool.Request(data=True))
     graph.spin_until(
         lambda: not any("/car_1/" in topic for topic, _ in node.get_topic_names_and_types())
     )
-    graph.call(SetBool, "/simulator/pause", SetBool.Request(data=True))
     graph.spin_until(lambda: "car_1" not in labels())
-    assert ("tracker", "/car_1") not in node.get_node_names_and_namespaces()
+    graph.spin_until(lambda: ("tracker", "/car_1") not in node.get_node_names_and_namespaces())
     graph.call(SetBool, "/simulator/pause", SetBool.Request(data=False))
     summary = run.finish()
     assert_clean(summary)
@@ -80,7 +80,7 @@ def test_vehicles_join_and_leave_and_every_node_lets_go_of_them(graph):
 
 @pytest.mark.parametrize("victim", ["planner", "tracker_host host_0"])
 def test_a_process_is_killed_and_restarted_in_a_stream(graph, victim):
-    run = Stream(graph, stream(*(0.5 + 2 * k for k in range(7))), markers=False)
+    run = Stream(graph, stream(*(0.5 + 2 * k for k in range(7))), lockstep=True, markers=False)
     graph.spin_until(run.withdrawn)
     run.children[victim].kill()
     assert len(run.withdrawn()) < 6

@@ -13,7 +13,7 @@ from scenario_sim.summary import Summary
 _QUEUING = 0.1  # of its top speed, below which a vehicle counts as queuing
 _WINDOWS = (5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 900.0, 3600.0)  # seconds
 _MOST_WINDOWS = 40
-_MOST_QUEUE_POINTS = 1500
+_MOST_QUEUE_POINTS = 400
 
 
 class Traffic(NamedTuple):

@@ -88,12 +88,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._unrecorded.add(trip.id)
 
     def _follow_traffic(self) -> None:
-        now = time.monotonic()
-        while self._lingering and now - self._lingering[0][0] > _LINGER:
-            self._lingering.popleft()[1].close()
         for name in self._run.withdrawn:
             self._announcer.withdraw(name, self._run.world.time)
-            self._lingering.append((now, self._vehicles.pop(name)))
+            self._lingering.append((time.monotonic(), self._vehicles.pop(name)))
         for vehicle in self._run.joined:
             self._announce(vehicle)
 
@@ -141,6 +138,8 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
+        while self._lingering and time.monotonic() - self._lingering[0][0] > _LINGER:
+            self._lingering.popleft()[1].close()
         self._heard = (
             self._heard or not self._settings.listeners or self._is_recorded(self._clock_topic)
         )

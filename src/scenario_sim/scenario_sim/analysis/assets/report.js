@@ -25,7 +25,7 @@ const COLUMNS = [
 
 const bothWays = (limit) => [-limit, limit];
 const PLOTS = [
-  ["speed", "speed (m/s)", (spec) => [spec.max_speed]],
+  ["speed", "speed (m/s)", (spec) => [0, spec.max_speed]],
   ["accel", "acceleration (m/s²)", (spec) => [-spec.max_decel, spec.max_accel]],
   ["steer_rate", "steering rate (rad/s)", (spec) => bothWays(spec.max_steer_rate)],
   ["lateral_accel", "lateral acceleration (m/s²)", (spec) => bothWays(spec.max_lateral_accel)],

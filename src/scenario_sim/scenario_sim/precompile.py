@@ -12,7 +12,7 @@ from nmpc_tracker.solver_cache import compiled_solver
 def drop_stale_kernels() -> None:
     """Numba notices a change in a kernel's own file, but not in one that the kernel calls."""
     package = Path(intersection_planner.__file__).parent
-    sources = [file for file in package.rglob("*.py") if "@kernel" in file.read_text()]
+    sources = [*package.glob("*/*.py"), package / "compiled.py"]
     sources += [Path(str(module.__file__)) for module in (contract, speed_limits)]
     changed = max(file.stat().st_mtime for file in sources)
     for index in package.rglob("*.nbi"):

@@ -33,7 +33,7 @@ class _Run(NamedTuple):
 
 def main() -> None:
     if find_spec("ortools") is None:
-        print("Skipped: this needs OR-Tools, from the `benchmark` dependency group.")
+        print("Skipped: this needs OR-Tools, which `make benchmark` installs.")
         return
     warm_up(PlannerSettings())
     for objective in ("makespan", "delay"):

@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
+BENCHMARK_TOOLS = ("eclipse-sumo==1.28.0", "ortools==9.15.6755")
 SYSTEM_ROS, ROS_WHEELS, NO_ROS = "system_ros", "ros_wheels", "no_ros"
 
 
@@ -94,6 +95,13 @@ def install_test_tools() -> None:
     missing = [package for package, tool in tools.items() if not shutil.which(tool)]
     if missing and can_use_apt():
         apt_install(missing)
+
+
+def install_benchmark_tools() -> None:
+    """The peers that the benchmarks compare with. No package that is installed changes version."""
+    pins = VENV / "installed.txt"
+    pins.write_text(run(PYTHON, "-m", "pip", "freeze", "--exclude-editable"))
+    run(PYTHON, "-m", "pip", "install", "--constraint", pins, *BENCHMARK_TOOLS)
 
 
 def can_use_apt() -> bool:
@@ -227,7 +235,8 @@ def main() -> None:
         sys.exit("Python 3.10 or later is needed.")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--for-tests", action="store_true", help="also what only tests need")
-    for_tests = parser.parse_args().for_tests
+    parser.add_argument("--for-benchmarks", action="store_true", help="also SUMO and CP-SAT")
+    arguments = parser.parse_args()
     # The lock is on the checkout's folder, because set-up may delete any file that it made.
     checkout = os.open(ROOT, os.O_RDONLY)
     try:
@@ -236,8 +245,10 @@ def main() -> None:
         print("Waiting for another set-up of this checkout ...", flush=True)
         fcntl.flock(checkout, fcntl.LOCK_EX)
     set_up()
-    if for_tests:
+    if arguments.for_tests:
         install_test_tools()
+    if arguments.for_benchmarks:
+        step("Installing SUMO and CP-SAT", [], VENV, install_benchmark_tools)
 
 
 if __name__ == "__main__":

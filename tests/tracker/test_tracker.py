@@ -161,3 +161,23 @@ def test_the_papers_choices_drive_the_same_way(settings):
         rig.step(8)
     assert usual.progress > 0.3
     assert papers.progress == pytest.approx(usual.progress, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_commands_that_come_a_step_late_break_no_limit_and_no_clearance(seed):
+    draw, rig = random.Random(seed), Rig("east_left" if seed % 2 else "east", speed=9.0)
+    if seed < 4 and seed % 2 == 0:
+        rig.tracker._solver.solve = lambda *_: (1e3, 0.0)
+    rig.clear(100.0)
+    late = None
+    for _ in range(220):
+        control, _ = rig.tracker.step(rig.world.measured["car"])
+        if late:
+            rig.world.receive_control("car", late)
+        if seed >= 2 and draw.random() < 0.3:
+            rig.world.receive_control("car", control)
+        late = control
+        rig.judge.observe(rig.world.step(), rig.world.fixes)
+    assert not rig.judge.broken_limits
+    assert 99.9 < rig.progress <= 100.0
+    assert rig.judge.tracking_error[0] < 0.15

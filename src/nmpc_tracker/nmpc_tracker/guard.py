@@ -26,8 +26,9 @@ def within_limits(
     doubt = NOISE_SIGMAS * spec.speed_noise
     turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
     fastest = min(top_speed(spec), math.sqrt(grip / abs(math.tan(turning))) - doubt)
-    # Closing the gap over three periods leaves room for the previous command too.
-    accel = min(command[0], spec.max_accel, (fastest - speed) / (3 * CONTROL_PERIOD))
+    gap = (fastest - speed) / CONTROL_PERIOD
+    # The gap is closed over three periods, so that the bound for a late command seldom binds.
+    accel = min(command[0], spec.max_accel, gap / 3, gap - max(previous[0], 0.0))
     accel = max(accel, -spec.max_decel)
 
     fastest = speed + doubt + max(accel, 0.0) * CONTROL_PERIOD

@@ -26,7 +26,8 @@ test:
 lint: setup
 	@$(ROS) ruff check . && ruff format --check . && mypy
 
-benchmark: setup
+benchmark:
+	@python3 tools/setup_workspace.py --for-benchmarks
 	@$(ROS) python -m benchmarks
 
 lock: setup

@@ -80,14 +80,13 @@ def in_sumo() -> dict[int, dict[str, Best]]:
 
 def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]) -> None:
     delays, flows = [], []
-    for demand, runs in ours.items():
-        bests = sumo[demand].values()
-        drawn = len(next(iter(runs.values())).departures)
-        shown = [*(best.outcome for best in bests), *runs.values()]
-        delays.append([demand, drawn, *map(_delay, shown)])
-        tried = [*(best.tried for best in bests), *([run] for run in runs.values())]
-        most = [max(run.per_hour(_FILLED, _DURATION) for run in each) for each in tried]
-        flows.append([demand, drawn, *(f"{value:.0f}" for value in most)])
+    for demand, controls in sumo.items():
+        runs, bests = ours.get(demand, {}), list(controls.values())
+        own = [runs.get(algorithm) for algorithm in ALGORITHMS]
+        level = [demand, len(bests[0].outcome.departures)]
+        delays.append([*level, *map(_delay, [*(best.outcome for best in bests), *own])])
+        tried = [*(best.tried for best in bests), *([run] if run else [] for run in own)]
+        flows.append([*level, *map(_most_per_hour, tried)])
     header = [
         "Demand, vehicles an hour",
         "Vehicles",
@@ -97,6 +96,8 @@ def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]
     everything = [run for runs in ours.values() for run in runs.values()]
     publish(
         "demand_sweep",
+        "### Delay against demand\n\n`python -m benchmarks demand_sweep`; the method is in "
+        "[the comparison with SUMO](traffic_comparison.md).\n\n"
         f"Mean delay in seconds. In brackets: vehicles still under way at {_END:.0f} s, "
         f"which make the figure a lower bound.\n\n{table(header, delays)}\n\n"
         f"Vehicles an hour that arrived from {_FILLED:.0f} to {_DURATION:.0f} s.\n\n"
@@ -105,6 +106,12 @@ def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]
     )
 
 
-def _delay(outcome: Outcome) -> str:
+def _most_per_hour(runs: list[Outcome]) -> str:
+    return f"{max(run.per_hour(_FILLED, _DURATION) for run in runs):.0f}" if runs else "not run"
+
+
+def _delay(outcome: Outcome | None) -> str:
+    if outcome is None:
+        return "not run"
     short = len(outcome.departures) - outcome.served
     return f"{outcome.mean_delay:.1f}" + (f" ({short})" if short else "")

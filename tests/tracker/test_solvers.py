@@ -107,3 +107,21 @@ def test_twenty_processes_on_an_empty_cache_build_one_solver(tmp_path):
     assert b"None" not in answers.pop()
     assert list(tmp_path.iterdir()) == [cache]
     assert sum(entry.is_dir() for entry in cache.iterdir()) == 1
+
+
+@pytest.mark.parametrize("speeds", [(0.2, 4.0), (4.0, 0.2)])
+def test_one_iteration_steers_rightly_after_the_reference_has_jumped(speeds):
+    steer = math.atan(CAR.wheelbase / 15)
+
+    def problem(last_speed):
+        trip = Trip("car", trace_segments((0, 0), 0.0, [Arc(15, 3.0)]), CAR)
+        profile = np.linspace(1.5, last_speed, HORIZON + 1)
+        places = 10 + np.concatenate([[0], np.cumsum(0.05 * (profile[1:] + profile[:-1]))])
+        x, y, yaw = trip.path.pose(10.0)
+        reference = Reference(trip).states(places.tolist(), profile.tolist(), x, y)
+        return (0, 0, yaw, 1.5, steer, 0, 0), reference
+
+    solver = AcadosSolver(CAR, "rk4")
+    converged(solver, *problem(speeds[0]))
+    at_once = solver.solve(*problem(speeds[1]))
+    assert at_once[1] == pytest.approx(converged(solver, *problem(speeds[1]))[1], abs=0.01)

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.acados_install import bound_setter, result_getter, template
 from nmpc_tracker.acados_problem import PARAMETERS, build_problem
@@ -48,6 +49,8 @@ class AcadosSolver:
         self._get_input = result_getter(solver, 0, "u", self._input)
         self._getters = [result_getter(solver, k, "x", row) for k, row in enumerate(self._states)]
         self._warm = False
+        self._speeds = (0.0, 0.0)
+        self._speed_jump = 1.5 * CONTROL_PERIOD * max(spec.max_accel, spec.max_decel)
 
     @property
     def own_time(self) -> float:
@@ -59,6 +62,12 @@ class AcadosSolver:
         if not self._warm:
             # After a NaN, only clearing the QP solver's memory too brings acados back.
             self._solver.reset(1)
+        # One iteration from a solution with quite other speeds would steer wrongly in a curve.
+        before, self._speeds = (
+            self._speeds,
+            (reference.item(HORIZON // 2, 3), reference.item(-1, 3)),
+        )
+        if not self._warm or math.dist(before, self._speeds) > self._speed_jump:
             self._states[:, :5], self._states[:, 5:] = reference, 0.0
             for stage, state in enumerate(self._states):
                 self._solver.set(stage, "x", state)

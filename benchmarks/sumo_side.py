@@ -19,7 +19,7 @@ _ALONE_EVERY = 120.0  # seconds; longer than any trip on an open road
 def sumo_home() -> Path:
     package = find_spec("sumo")
     if package is None or package.origin is None:
-        raise SystemExit("this benchmark needs SUMO: pip install --group benchmark")
+        raise SystemExit("this benchmark needs SUMO, which `make benchmark` installs")
     return Path(package.origin).parent
 
 

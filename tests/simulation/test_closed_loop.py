@@ -35,7 +35,7 @@ def city_runs(request):
 
 
 MISSED = pytest.mark.xfail(
-    strict=True, reason="7 %: with a braking distance between followers, no order gives more"
+    strict=True, reason="8 %: with a braking distance between followers, no order gives more"
 )
 
 

@@ -102,3 +102,8 @@ def test_a_vehicle_short_of_its_goal_gives_status_1(tmp_path, capsys):
     file.write_text(CROSSING + "- {id: a, path: e}\nfaults: [{kind: stall, vehicle: a, at: 1}]\n")
     assert execute(["run", str(file), "--out", str(tmp_path / "out")]) == 1
     assert "short of the goal: a" in capsys.readouterr().out
+
+
+def test_an_exact_plan_reports_its_gap(file, capsys):
+    assert execute(["plan", file, "--algorithm", "exact"]) == 0
+    assert "gap to the solver's bound: 0.00%" in capsys.readouterr().out

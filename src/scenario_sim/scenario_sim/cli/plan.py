@@ -58,6 +58,7 @@ def _as_json(solution: Solution) -> str:
             "vehicles": solution.plan.vehicles,
             "waypoints": solution.waypoints.tolist(),
             **{name: getattr(solution, name) for name in _FIGURES},
+            "gap": solution.gap,
             "passing_order": [passing._asdict() for passing in solution.plan.passing_order],
             "arrival_times": solution.plan.arrival_times(),
         }
@@ -66,6 +67,7 @@ def _as_json(solution: Solution) -> str:
 
 def _as_text(scenario: Scenario, solution: Solution) -> str:
     plan, settings = solution.plan, scenario.planner
+    gap = "" if solution.gap is None else f"\n  gap to the solver's bound: {solution.gap:.2%}"
     return (
         f"{scenario.name}: {len(plan.vehicles)} vehicles, {len(plan.passing_order)} zones\n"
         f"  length {solution.length:.2f} m (lower bound {solution.lower_bound:.2f} m), "
@@ -74,4 +76,4 @@ def _as_text(scenario: Scenario, solution: Solution) -> str:
         f"with {settings.timing} timing\n"
         f"  {settings.algorithm}, by {settings.objective}: {solution.orders_tried} orders in "
         f"{1e3 * solution.runtime_s:.1f} ms; conflicts: {1e3 * solution.conflict_runtime_s:.1f} ms"
-    )
+    ) + gap

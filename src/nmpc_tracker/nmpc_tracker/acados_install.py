@@ -38,6 +38,11 @@ def _load() -> tuple[ModuleType, Path]:
 template, ROOT = _load()
 
 
+def quick_function(solver: Any, name: str) -> Any:
+    """A C function that keeps the GIL: handing it over would take longer than the call."""
+    return ctypes.PYFUNCTYPE(ctypes.c_int)((name, solver.shared_lib))
+
+
 def bound_setter(solver: Any, field: str, values: Floats) -> Callable[[], object]:
     """A call that copies `values` into the first stage's bound.
 
@@ -47,7 +52,7 @@ def bound_setter(solver: Any, field: str, values: Floats) -> Callable[[], object
     if template.__name__ == "acados_template":
         return partial(solver.constraints_set, 0, field, values)
     handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_in))
-    function = solver.shared_lib["ocp_nlp_constraints_model_set"]
+    function = quick_function(solver, "ocp_nlp_constraints_model_set")
     return partial(function, *handles, 0, field.encode(), ctypes.c_void_p(values.ctypes.data))
 
 
@@ -56,5 +61,5 @@ def result_getter(solver: Any, stage: int, field: str, values: Floats) -> Callab
     if template.__name__ == "acados_template":
         return lambda: np.copyto(values, solver.get(stage, field))
     handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
-    function = solver.shared_lib["ocp_nlp_out_get"]
+    function = quick_function(solver, "ocp_nlp_out_get")
     return partial(function, *handles, stage, field.encode(), ctypes.c_void_p(values.ctypes.data))

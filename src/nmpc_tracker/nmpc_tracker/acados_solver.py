@@ -12,7 +12,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
-from nmpc_tracker.acados_install import bound_setter, result_getter, template
+from nmpc_tracker.acados_install import bound_setter, quick_function, result_getter, template
 from nmpc_tracker.acados_problem import PARAMETERS, build_problem
 from nmpc_tracker.problem import HORIZON
 from nmpc_tracker.solver_cache import compiled_solver
@@ -37,7 +37,7 @@ class AcadosSolver:
         self._states = np.zeros((HORIZON + 1, 7))
         # Calls are bound to these buffers once, so that a step costs Python almost nothing.
         solver, capsule = self._solver, ctypes.c_void_p(self._solver.capsule)
-        update = solver.shared_lib[f"{name}_acados_update_params"]
+        update = quick_function(solver, f"{name}_acados_update_params")
         self._setters: list[Callable[[], object]] = [
             *(
                 partial(update, capsule, stage, ctypes.c_void_p(row.ctypes.data), PARAMETERS)

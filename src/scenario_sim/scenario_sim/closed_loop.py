@@ -1,8 +1,10 @@
 """The closed loop in one process: the same Coordinator, Tracker and World that the nodes hold."""
 
+from concurrent.futures import Executor
 from functools import partial
 
 from intersection_core.errors import IntersectionError
+from intersection_core.messages import Control, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
 from intersection_planner import Coordinator
@@ -16,7 +18,10 @@ _HANDSHAKE_ROUNDS = 10
 
 
 class ClosedLoop:
-    """Raises NoPlanError if the vehicles cannot be planned from where they start."""
+    """Raises NoPlanError if the vehicles cannot be planned from where they start.
+
+    A `helper` thread steps half the trackers. acados frees the GIL, and the result is the same.
+    """
 
     def __init__(
         self,
@@ -24,11 +29,13 @@ class ClosedLoop:
         tracking: TrackerSettings | None = None,
         coordinator: Coordinator | None = None,
         log: RunLog | None = None,
+        helper: Executor | None = None,
     ) -> None:
         self.run = Run(scenario, log)
         self.trackers: dict[str, Tracker] = {}
         self.coordinator = coordinator or Coordinator(scenario.planner)
         self._tracking, self._links = tracking, Links(scenario)
+        self._helper = helper
         self._plan: Plan | None = None
         for trip in self.run.world.trips:
             self._announce(trip, outside=False)
@@ -59,12 +66,21 @@ class ClosedLoop:
         self.trackers[trip.id] = Tracker(trip, self._tracking)
         self.coordinator.add_trip(trip, outside=outside)
 
+    def _track(self) -> list[tuple[Control, TrackerStatus]]:
+        def answers(names: list[str]) -> list[tuple[Control, TrackerStatus]]:
+            return [self.trackers[name].step(self.run.world.measured[name]) for name in names]
+
+        names, half = list(self.trackers), len(self.trackers) // 2
+        if self._helper is None or half < 2:
+            return answers(names)
+        later = self._helper.submit(answers, names[half:])
+        return answers(names[:half]) + later.result()
+
     def _exchange(self) -> None:
         run, links, coordinator = self.run, self._links, self.coordinator
-        for name, tracker in self.trackers.items():
+        for name, (control, status) in zip(self.trackers, self._track(), strict=True):
             state = run.world.measured[name]
             links.send(name, partial(coordinator.receive_state, name, state))
-            control, status = tracker.step(state)
             run.world.receive_control(name, control)
             run.note_status(name, status)
             links.send(name, partial(coordinator.receive_status, name, status))

@@ -3,6 +3,7 @@
 import argparse
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from scenario_sim.cli import options
@@ -26,7 +27,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)
-    loop = ClosedLoop(scenario, options.chosen_tracking(arguments), log=RunLog(arguments.out))
+    tracking, log = options.chosen_tracking(arguments), RunLog(arguments.out)
+    helper = ThreadPoolExecutor(1) if tracking.solver == "acados" else None
+    loop = ClosedLoop(scenario, tracking, log=log, helper=helper)
     remove_old_bag(arguments.out)
     # Ctrl-C ends the run between two steps, and what was driven is kept.
     interrupted = threading.Event()

@@ -1,6 +1,7 @@
 """`intersection run`."""
 
 import argparse
+import gc
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +32,8 @@ def run(arguments: argparse.Namespace) -> int:
     helper = ThreadPoolExecutor(1) if tracking.solver == "acados" else None
     loop = ClosedLoop(scenario, tracking, log=log, helper=helper)
     remove_old_bag(arguments.out)
+    # Numba and SciPy leave so many objects that the collector's sweeps of them slow the loop.
+    gc.freeze()
     # Ctrl-C ends the run between two steps, and what was driven is kept.
     interrupted = threading.Event()
     usual = signal.signal(signal.SIGINT, lambda *_: interrupted.set())

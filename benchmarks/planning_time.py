@@ -44,7 +44,15 @@ def _twenty_vehicles() -> None:
 def _plan(scenario: Scenario) -> Solution:
     """With new trips, so that their speed limits are worked out again."""
     trips = [
-        Trip(t.id, t.points, t.spec, start=t.start, goal=t.goal, leaves=t.leaves)
+        Trip(
+            t.id,
+            t.points,
+            t.spec,
+            start=t.start,
+            goal=t.goal,
+            leaves=t.leaves,
+            stretches=t.stretches,
+        )
         for t in scenario.trips
     ]
     return plan_trips(trips, scenario.planner, scenario.speeds)

@@ -101,8 +101,8 @@ class Sumo:
             figures |= {"accel": spec.max_accel, "decel": spec.max_decel, "sigma": 0, "speedDev": 0}
             kind = types.setdefault(spec, {"id": f"type_{len(types)}", **figures})
             trip = {"id": n, "type": kind["id"], "depart": depart, "departLane": "best"}
-            at_the_limit = journey.speed >= journey.way.speed_limit
-            trip["departSpeed"] = "max" if at_the_limit and not exact else journey.speed
+            may_be_slower = journey.enters_at_the_limit and not exact
+            trip["departSpeed"] = "max" if may_be_slower else journey.speed
             trips.append(trip | {"from": roads[0], "to": roads[-1]})
         children = [("vType", each) for each in types.values()] + [("trip", t) for t in trips]
         return write_xml(self._folder / "trips.xml", "routes", children)

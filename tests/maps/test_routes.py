@@ -33,9 +33,9 @@ AC = 'from="a" to="c"'
 def traffic(tmp_path, monkeypatch, read):
     monkeypatch.chdir(tmp_path)
 
-    def imported(body, **options):
+    def imported(body, net=NET, **options):
         (tmp_path / "r.xml").write_text(f"<routes>\n{body}\n</routes>")
-        return import_traffic(read(NET), [tmp_path / "r.xml"], "t", **options)
+        return import_traffic(read(net), [tmp_path / "r.xml"], "t", **options)
 
     return imported
 
@@ -98,6 +98,30 @@ def test_types_take_their_class_defaults_and_the_rest_is_counted(traffic):
         "left out 1 of the travellers",
         "1 of the vehicles are cars, ",
     ]
+
+
+@pytest.mark.parametrize(
+    ("slow", "to", "stretch", "speeds"),
+    [
+        ("a_0", "c", (0, 62), [4, 10]),
+        ("b_0", "c", (60, 126), [10, 4]),
+        # It ends beside the place that it passed on the way out.
+        ("back_0", "back", (122, 205), [10, 10]),
+    ],
+)
+def test_a_slow_lane_slows_only_itself_and_the_junctions_at_its_ends(
+    slow, to, stretch, speeds, traffic
+):
+    net = NET.replace(f'"{slow}" speed="10"', f'"{slow}" speed="4"')
+    trips = [f'<trip id="{road}" depart="0" from="{road}" to="{to}"/>' for road in "ab"]
+    made = traffic("".join(trips), net)
+    trip = made.scenario.trips[0]
+    (found,) = trip.stretches
+    assert found.start == pytest.approx(stretch[0], abs=1)
+    assert found.end == pytest.approx(min(stretch[1], trip.goal), abs=1)
+    assert (found.speed_limit, trip.spec.max_speed) == (4, 10)
+    assert made.scenario.speeds == speeds
+    assert all(journey.enters_at_the_limit for journey in made.journeys)
 
 
 def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_drive_it(traffic):

@@ -27,6 +27,7 @@ paths:
   turn:
     start: [0, -40]
     heading_deg: 90
+    stretches: [{start: 30, end: 60.5, speed_limit: 4}]
     segments:
       - line: 40
       - arc: {radius: 30, angle_deg: 90}

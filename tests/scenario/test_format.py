@@ -54,6 +54,7 @@ def test_every_key_reaches_its_field(load):
     assert (first.spec, first.start, first.goal, first.leaves) == (car, 2.5, 90, False)
     assert (van.spec, van.leaves) == (replace(car, length=6, wheelbase=3.5, max_speed=5), True)
     assert np.allclose(turning.points[[0, 1, -1]], [[0, -40], [0, 0], [-30, 30]])
+    assert (van.stretches, turning.stretches) == ((), ((30, 60.5, 4),))
     assert scenario.speeds == [1.5, 0, 0]
     assert scenario.faults == (
         Fault(kind="stall", vehicle="café", at=5, duration=20),

@@ -4,6 +4,7 @@ from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
 from intersection_core.path import Path
 from intersection_core.plan import Passing, Plan
+from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
@@ -17,6 +18,7 @@ __all__ = [
     "Path",
     "Phase",
     "Plan",
+    "Stretch",
     "TrackerStatus",
     "Trip",
     "VehicleSpec",

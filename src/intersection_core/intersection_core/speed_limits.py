@@ -8,6 +8,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.contract import NOISE_SIGMAS, PLANNED_BRAKING, REFERENCE_REACTION
 from intersection_core.path import Path
+from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
 
 # Shares of each limit that a plan uses. The rest is for the tracker's corrections.
@@ -16,17 +17,24 @@ _PLANNED_STEER_RATE = 0.75
 _CURVE_BRAKING = 0.6
 
 
-def top_speed(spec: VehicleSpec) -> float:
-    """The measured speed at which the true one is still within `max_speed`."""
-    return max(spec.max_speed - NOISE_SIGMAS * spec.speed_noise, spec.max_speed / 2)
+def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
+    """The measured speed at which the true one is still within `max_speed` and `speed_limit`."""
+    highest = min(spec.max_speed, speed_limit)
+    return max(highest - NOISE_SIGMAS * spec.speed_noise, highest / 2)
 
 
 @lru_cache(maxsize=1024)
-def speed_limits(path: Path, spec: VehicleSpec) -> Floats:
-    """The highest planned speed at each sample, with room to brake for the curves ahead."""
+def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = ()) -> Floats:
+    """The highest planned speed at each sample, with room to brake for curves and stretches."""
     limits = np.minimum(
         _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE), top_speed(spec)
     )
+    for start, end, speed_limit in stretches:
+        # Slow a little early, as the last check would. The samples on either side count too.
+        early = start - spec.allowance - speed_limit * REFERENCE_REACTION
+        first, last = np.searchsorted(path.progress, [early, end + spec.allowance])
+        covered = limits[max(first - 1, 0) : last + 1]
+        np.minimum(covered, top_speed(spec, speed_limit), out=covered)
     if spec.actuator_lag:
         # Late brakes must start early.
         ahead = path.progress + limits * spec.actuator_lag
@@ -40,6 +48,20 @@ def highest_safe_speed(path: Path, spec: VehicleSpec, progress: float) -> float:
     curves = _curve_speeds(path, spec, 0.95, 0.9)
     braked = _brake_for(curves, path.progress, PLANNED_BRAKING * spec.max_decel)
     return float(np.interp(progress, path.progress, braked))
+
+
+def speed_for_stretches(
+    stretches: tuple[Stretch, ...], spec: VehicleSpec, progress: float
+) -> float:
+    """The highest speed that keeps to the stretch here, and can still slow for those ahead."""
+    braking, reaction = PLANNED_BRAKING * spec.max_decel, REFERENCE_REACTION + spec.actuator_lag
+    highest = math.inf
+    for start, end, speed_limit in stretches:
+        if progress <= end + spec.allowance:
+            # To slow to the limit by its start is to be able to stop this much further on.
+            room = start - spec.allowance - progress + speed_limit * speed_limit / (2 * braking)
+            highest = min(highest, max(speed_limit, stoppable_speed(room, braking, reaction)))
+    return highest
 
 
 def stopping_distance(speed: float, spec: VehicleSpec, reaction: float) -> float:

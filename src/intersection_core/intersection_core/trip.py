@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import astuple
 from functools import cached_property
 
@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.path import Path, checked_points
+from intersection_core.smoothing import lengths_along
 from intersection_core.speed_limits import speed_limits
+from intersection_core.stretch import checked_stretches
 from intersection_core.vehicle import VehicleSpec
 
 _LONGEST_ID = 64
@@ -36,6 +38,7 @@ class Trip:
     """One vehicle on its path. `start` and `goal` are metres along the drivable curve.
 
     `goal` defaults to the path's end. There the vehicle parks, or with `leaves` drives off the map.
+    Each of `stretches` is (start, end, speed limit); where they overlap, the lowest limit holds.
     """
 
     def __init__(
@@ -47,6 +50,7 @@ class Trip:
         start: float = 0.0,
         goal: float | None = None,
         leaves: bool = False,
+        stretches: Iterable[Sequence[float]] = (),
     ) -> None:
         check_id(id)
         self.id = id
@@ -57,14 +61,17 @@ class Trip:
             self.points = checked_points(points)
             self.path = Path.through(self.points, self.spec)
             self.goal = self._checked_goal(goal)
+            self.stretches = checked_stretches(stretches, self._longest())
         except InputError as error:
             raise InputError(f"vehicle {id}: {error}") from None
 
+    def _longest(self) -> float:
+        """Rounding a corner shortens a path, and a place at the polyline's end must stay valid."""
+        return max(self.path.length, float(lengths_along(self.points)[-1]))
+
     def _checked_goal(self, goal: float | None) -> float:
         length = self.path.length
-        # Rounding a corner shortens a path, and a goal at the polyline's end must stay valid.
-        longest = max(length, float(np.hypot(*np.diff(self.points, axis=0).T).sum())) + 0.01
-        if goal is not None and not 0 < goal <= longest:
+        if goal is not None and not 0 < goal <= self._longest() + 0.01:
             raise InputError(f"goal {goal:g} is not on its path, which is {length:.2f} m long")
         goal = min(length, math.inf if goal is None else float(goal))
         if not 0 <= self.start < goal:
@@ -81,15 +88,16 @@ class Trip:
             self.id.encode()
             + figures.tobytes()
             + self.points.tobytes()
+            + np.array(self.stretches, dtype=np.float64).tobytes()
             + f"{self.goal:.3f}".encode()
         )
 
     @property
     def kind(self) -> Hashable:
         """Equal for trips that differ only in id and start."""
-        return self.path, self.spec, self.goal, self.leaves
+        return self.path, self.spec, self.goal, self.leaves, self.stretches
 
     @property
     def speed_limits(self) -> Floats:
         """The highest planned speed at each of the path's samples."""
-        return speed_limits(self.path, self.spec)
+        return speed_limits(self.path, self.spec, self.stretches)

@@ -20,12 +20,13 @@ def within_limits(
     steer: float,
     command: tuple[float, float],
     previous: tuple[float, float],
+    speed_limit: float = math.inf,
 ) -> tuple[float, float]:
     """The nearest command within the limits on inputs, speed, steering and lateral acceleration."""
     grip = spec.max_lateral_accel * spec.wheelbase
     doubt = NOISE_SIGMAS * spec.speed_noise
     turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
-    fastest = min(top_speed(spec), math.sqrt(grip / abs(math.tan(turning))) - doubt)
+    fastest = min(top_speed(spec, speed_limit), math.sqrt(grip / abs(math.tan(turning))) - doubt)
     gap = (fastest - speed) / CONTROL_PERIOD
     # The gap is closed over three periods, so that the bound for a late command seldom binds.
     accel = min(command[0], spec.max_accel, gap / 3, gap - max(previous[0], 0.0))

@@ -10,7 +10,7 @@ from intersection_core.arrays import Floats
 from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
 from intersection_core.progress import PathFix, ProgressMeter
-from intersection_core.speed_limits import stopping_distance
+from intersection_core.speed_limits import speed_for_stretches, stopping_distance
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.authority import Authority
@@ -94,7 +94,8 @@ class Tracker:
         if wanted is None:
             phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, self._steer_home(state, fix))
         fastest = max(speed, state.speed)
-        accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous)
+        limit = speed_for_stretches(trip.stretches, spec, fix.progress)
+        accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous, limit)
         safe = within_room(spec, speed, stop - in_hand - fix.progress, accel, self._previous[0])
         distance = stopping_distance(fastest, spec, 2 * contract.CONTROL_LIFETIME)
         self._control = Control(

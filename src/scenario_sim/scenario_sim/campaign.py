@@ -84,7 +84,9 @@ def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple
             speed_noise=noise.speed,
         )
         ends = {"start": trip.start, "goal": trip.goal}
-        trip = Trip(trip.id, trip.points, spec, leaves=trip.leaves, **ends)
+        trip = Trip(
+            trip.id, trip.points, spec, leaves=trip.leaves, stretches=trip.stretches, **ends
+        )
         changed.append(replace(vehicle, trip=trip))
     return tuple(changed)
 

@@ -73,6 +73,7 @@ class Judge:
             return
         self._check_bodies(motion, self._poses_on_map(motion, fixes))
         self._check_limits(motion)
+        self._check_stretches(motion, fixes)
         speeds = motion.states[-1, :, 3].tolist()
         for k in np.flatnonzero(motion.on_road).tolist():
             trip, fix = self._trips[k], fixes[k]
@@ -140,6 +141,19 @@ class Judge:
             self._note(k, _LIMITS[column], values[k, column], motion.time)
         for k in np.flatnonzero((speed.min(axis=0) < 0) & motion.on_road).tolist():
             self._note(k, "reversing", -speed[:, k].min(), motion.time)
+
+    def _check_stretches(self, motion: Motion, fixes: Sequence[PathFix]) -> None:
+        for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):
+            if not (trip.stretches and motion.on_road[k]):
+                continue
+            speeds, along = motion.states[:, k, 3], lengths_along(motion.states[:, k, :2])
+            along += fix.progress - along[-1]
+            for start, end, limit in trip.stretches:
+                if start <= along[-1] and along[0] <= end:
+                    # Samples outside the stretch are moved to its ends, so none is too short.
+                    worst = np.interp(along.clip(start, end), along, speeds).max()
+                    if worst > limit * (1 + _ROUNDING):
+                        self._note(k, "speed_limit", worst, motion.time)
 
     def _note(self, k: int, limit: str, value: float, time: float) -> None:
         entry: dict[str, Any] = {

@@ -1,6 +1,5 @@
 """One junction of a lane graph as a scenario."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -21,7 +20,7 @@ from scenario_sim.scenario import Scenario, scenario_from_data
 from scenario_sim.scenario.keys import VERSION
 from scenario_sim.scenario.limits import MAX_AT_START
 from scenario_sim.scenario.text import quoted
-from scenario_sim.scenario.write import yaml_text
+from scenario_sim.scenario.write import path_data, yaml_text
 
 USUAL_VEHICLES = 12
 USUAL_MAX_SPEED = 13.89
@@ -105,12 +104,6 @@ def _filled(
         if longest < length or 2 * length > _LONGEST_APPROACH:
             return movements, left_out, queued
         length *= 2
-
-
-def path_data(points: Floats, speed_limit: float) -> object:
-    if speed_limit == math.inf:
-        return points
-    return {"speed_limit": round(speed_limit, 4), "points": points}
 
 
 def outlines_along(graph: LaneGraph, lines: Sequence[Floats]) -> Iterator[Floats]:

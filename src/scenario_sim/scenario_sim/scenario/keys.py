@@ -36,7 +36,7 @@ FLOW = ("per_hour", "begin", "end", *(key for key in VEHICLE if key != "depart")
 CONFLICTS = {"model": "conflict_model", "margin": "margin", "radius": "disc_radius"}
 PLANNER = {key: key for key in ("algorithm", "objective", "timing", "orders", "time_budget")}
 
-PATH = ("points", "csv", "segments", "start", "heading_deg", "speed_limit")
+PATH = ("points", "csv", "segments", "start", "heading_deg", "speed_limit", "stretches")
 
 FAULT = ("kind", "vehicle", "at", "duration")
 FAULT_FIGURE = {"slow": "speed", "swerve": "steer_rate"}

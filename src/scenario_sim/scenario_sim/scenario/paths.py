@@ -9,7 +9,8 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.path import checked_points
 from intersection_core.segments import Arc, Line, trace_segments
-from intersection_core.smoothing import MAX_PATH_LENGTH
+from intersection_core.smoothing import MAX_PATH_LENGTH, lengths_along
+from intersection_core.stretch import Stretch, checked_stretches
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.csv_points import read_csv_points
 from scenario_sim.scenario.entry import Entry
@@ -19,6 +20,7 @@ from scenario_sim.scenario.limits import MAX_SEGMENTS
 class GivenPath(NamedTuple):
     points: Floats
     speed_limit: float = math.inf
+    stretches: tuple[Stretch, ...] = ()
 
 
 def read_path(entry: Entry, folder: Path) -> GivenPath:
@@ -27,14 +29,27 @@ def read_path(entry: Entry, folder: Path) -> GivenPath:
         return GivenPath(read_points(entry))
     record = entry.record(keys.PATH)
     limit = record.pop("speed_limit").number(1e-3) if "speed_limit" in record else math.inf
+    listed = record.pop("stretches", Entry(None))
+    points = _points_of_form(entry, record, folder)
+    stretches = [_stretch(item) for item in listed.items(f"{entry.name}: stretch")]
+    with listed.named(entry.name).blamed():
+        return GivenPath(points, limit, checked_stretches(stretches, lengths_along(points)[-1]))
+
+
+def _stretch(entry: Entry) -> list[float]:
+    record = entry.record(Stretch._fields, required=Stretch._fields)
+    return [record[key].number() for key in Stretch._fields]
+
+
+def _points_of_form(entry: Entry, record: dict[str, Entry], folder: Path) -> Floats:
     if record.keys() == {"points"}:
-        return GivenPath(read_points(record["points"]), limit)
+        return read_points(record["points"])
     if record.keys() == {"csv"}:
         file = folder / record["csv"].text().replace("\\", "/")
         with entry.blamed():
-            return GivenPath(checked_points(read_csv_points(file)), limit)
+            return checked_points(read_csv_points(file))
     if record.keys() == {"start", "heading_deg", "segments"}:
-        return GivenPath(_traced(record), limit)
+        return _traced(record)
     raise entry.error("give either points, or csv, or start with heading_deg and segments")
 
 

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
+from intersection_core.stretch import MAX_STRETCHES
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner import settings
 from scenario_sim.scenario import keys
@@ -57,7 +58,10 @@ def json_schema() -> Schema:
         "title": "Intersection scenario",
         **_record({key: sections[key] for key in keys.TOP}, required=("paths",)),
         "anyOf": [{"required": ["vehicles"]}, {"required": ["flows"]}],
-        "definitions": {"points": {"type": "array", "items": _POINT, "minItems": 2}},
+        "definitions": {
+            "points": {"type": "array", "items": _POINT, "minItems": 2},
+            "stretches": _stretches(),
+        },
     }
 
 
@@ -131,8 +135,21 @@ def _path() -> Schema:
             "segments": {"type": "array", "items": segment, "maxItems": MAX_SEGMENTS},
         },
     ]
-    limit = {"speed_limit": _amount("In m/s.")}
-    return {"anyOf": [_POINTS, *(_record(form | limit, required=form) for form in forms)]}
+    limits = {
+        "speed_limit": _amount("In m/s, for the whole path."),
+        "stretches": {"$ref": "#/definitions/stretches"},
+    }
+    return {"anyOf": [_POINTS, *(_record(form | limits, required=form) for form in forms)]}
+
+
+def _stretches() -> Schema:
+    figures = {
+        "start": _amount("Metres along the path."),
+        "end": _amount("Metres along the path."),
+        "speed_limit": _amount("In m/s."),
+    }
+    stretch = _record(figures, required=figures)
+    return {"type": ["array", "null"], "items": stretch, "maxItems": MAX_STRETCHES}
 
 
 def _fault() -> Schema:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from intersection_core.path import Path
-from intersection_core.speed_limits import highest_safe_speed
+from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
 from intersection_core.topics import namespace_for
 from intersection_core.trip import Trip, check_id
 from intersection_core.vehicle import VehicleSpec, place
@@ -111,19 +111,24 @@ def _vehicle(
     goal = None if "goal" not in record or record["goal"].is_blank else record["goal"].number()
     id, leaves, figures = record["id"].text(), _leaves(record), _figures(record)
     wished = figures.get("max_speed", VehicleSpec.max_speed)
-    figures["max_speed"] = min(wished, paths[name].speed_limit)
+    points, speed_limit, stretches = paths[name]
+    figures["max_speed"] = min(wished, speed_limit)
     with entry.blamed():
         spec = VehicleSpec(
             **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed
         )
-        trip = Trip(id, paths[name].points, spec, start=start, goal=goal, leaves=leaves)
-    trip.points = paths[name].points  # in place of a copy for each vehicle
+        trip = Trip(id, points, spec, start=start, goal=goal, leaves=leaves, stretches=stretches)
+    trip.points = points  # in place of a copy for each vehicle
     if speed > spec.max_speed:
         limit = "its max_speed" if wished == spec.max_speed else "its path's speed_limit"
         raise record["speed"].error(f"{speed:g} is above {limit} of {spec.max_speed:g}")
     if speed > 0 and speed > (safe := highest_safe_speed(trip.path, spec, start)):
         raise record["speed"].error(
             f"{speed:g} is too fast for the curves ahead, which allow {safe:.2f} at most"
+        )
+    if speed > (safe := speed_for_stretches(stretches, spec, start)):
+        raise record["speed"].error(
+            f"{speed:g} is too fast for its path's stretches, which allow {safe:.2f} at most"
         )
     return Vehicle(trip, name, speed)
 

@@ -1,7 +1,7 @@
 """A scenario as YAML."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from statistics import mode
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import yaml
 
+from intersection_core.arrays import Floats
+from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from scenario_sim.scenario import keys
@@ -40,6 +42,11 @@ def scenario_text(scenario: Scenario) -> str:
         }
         for vehicle, own in zip(scenario.vehicles, figures, strict=True)
     ]
+    stretches = {vehicle.path: vehicle.trip.stretches for vehicle in scenario.vehicles}
+    paths = {
+        name: path_data(points, stretches=stretches.get(name, ()))
+        for name, points in scenario.paths.items()
+    }
     return yaml_text(
         {
             "version": keys.VERSION,
@@ -52,7 +59,7 @@ def scenario_text(scenario: Scenario) -> str:
             "faults": [_fault(fault) for fault in scenario.faults],
             "network": asdict(scenario.network),
             "noise": asdict(scenario.noise),
-            "paths": scenario.paths,
+            "paths": paths,
             "lanes": list(scenario.lanes),
         }
     )
@@ -68,6 +75,17 @@ def yaml_text(data: Mapping[str, object]) -> str:
         default_flow_style=None,
         width=2**30,
     )
+
+
+def path_data(
+    points: Floats, speed_limit: float = math.inf, stretches: Sequence[Stretch] = ()
+) -> object:
+    limits: dict[str, object] = {}
+    if speed_limit < math.inf:
+        limits["speed_limit"] = round(speed_limit, 4)
+    if stretches:
+        limits["stretches"] = [stretch._asdict() for stretch in stretches]
+    return limits | {"points": points} if limits else points
 
 
 def spec_data(spec: VehicleSpec) -> dict[str, float]:

@@ -12,13 +12,13 @@ from intersection_core.trip import check_id
 from intersection_planner.settings import PlannerSettings
 from scenario_sim.maps.demand.journeys import Journey, Way, plan_journeys
 from scenario_sim.maps.demand.route_files import Demand, read_demand
-from scenario_sim.maps.importer import file_text, outlines_along, path_data
+from scenario_sim.maps.importer import file_text, outlines_along
 from scenario_sim.maps.junctions import Junction
 from scenario_sim.maps.lanes import LaneGraph
 from scenario_sim.scenario import Scenario, scenario_from_data
 from scenario_sim.scenario.keys import VERSION
 from scenario_sim.scenario.limits import MAX_VEHICLES
-from scenario_sim.scenario.write import spec_data
+from scenario_sim.scenario.write import path_data, spec_data
 
 _JUST_AFTER = 0.001  # seconds; only one vehicle is sure of room at time 0
 
@@ -62,7 +62,10 @@ def import_traffic(
         "planner": {"objective": "delay"},
         "defaults": defaults | {"at_goal": "leave"},
         "vehicles": _vehicles(journeys, names, defaults),
-        "paths": {name: path_data(way.points, way.speed_limit) for way, name in names.items()},
+        "paths": {
+            name: path_data(way.points, way.speed_limit, way.stretches)
+            for way, name in names.items()
+        },
         "lanes": list(outlines_along(graph, [way.points for way in names])),
     }
     scenario = scenario_from_data(data)

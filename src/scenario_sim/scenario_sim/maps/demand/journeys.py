@@ -12,11 +12,17 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.path import Path
-from intersection_core.speed_limits import planned_stopping_distance, speed_limits
+from intersection_core.speed_limits import (
+    planned_stopping_distance,
+    speed_for_stretches,
+    speed_limits,
+)
+from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
 from scenario_sim.maps.centre_line import MAX_DEVIATION, drivable_line, joined
 from scenario_sim.maps.demand.blending import blended_centres
 from scenario_sim.maps.demand.lane_choice import LaneChooser
+from scenario_sim.maps.demand.lane_limits import limits_along
 from scenario_sim.maps.demand.route_files import Demand, Wish
 from scenario_sim.maps.junctions import find_junctions
 from scenario_sim.maps.lanes import LaneGraph
@@ -34,8 +40,10 @@ _ROOM_TO_SPARE = 2.0
 class Way:
     lanes: Route
     points: Floats
-    speed_limit: float
     keeps_to_lanes: bool
+    speed_limit: float
+    """The highest along it. The stretches hold the lower ones."""
+    stretches: tuple[Stretch, ...]
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,8 @@ class Journey:
     """It may begin further back than `lanes`, to be shared with vehicles that do."""
     start: float
     speed: float
+    enters_at_the_limit: bool
+    """That of its first lane."""
 
 
 def plan_journeys(graph: LaneGraph, demand: Demand, through: Collection[str] = ()) -> list[Journey]:
@@ -70,7 +80,8 @@ def plan_journeys(graph: LaneGraph, demand: Demand, through: Collection[str] = (
             demand.changed["swing wide of a turn that is too tight to steer"] += 1
         start, highest = found
         speed = highest if wish.speed >= highest else wish.speed // _SPEED_STEP * _SPEED_STEP
-        journeys.append(Journey(wish, lanes, ways[lanes], start, speed))
+        at_the_limit = speed >= graph.lanes[lanes[0]].speed_limit
+        journeys.append(Journey(wish, lanes, ways[lanes], start, speed, at_the_limit))
     return journeys
 
 
@@ -109,28 +120,32 @@ def _shared_ways(graph: LaneGraph, chosen: list[tuple[Wish, Route]]) -> dict[Rou
     ways: dict[Route, Way] = {}
     by_end: dict[str, list[Way]] = {}
     for lanes in sorted(radii, key=len, reverse=True):
-        limit = min(graph.lanes[lane].speed_limit for lane in lanes)
-        beginning = graph.lanes[lanes[0]].centre[:1]
+        first = graph.lanes[lanes[0]]
         for way in by_end.setdefault(lanes[-1], []):
-            is_tail = way.lanes[-len(lanes) :] == lanes and way.speed_limit == limit
+            head, tail = way.lanes[: -len(lanes)], way.lanes[-len(lanes) :]
             if (
-                is_tail
+                tail == lanes
+                # Or it would enter at the very end of a slower stretch.
+                and all(graph.lanes[lane].speed_limit >= first.speed_limit for lane in head)
                 and way.keeps_to_lanes
-                and distances_to(way.points, beginning)[0] < MAX_DEVIATION
+                and distances_to(way.points, first.centre[:1])[0] < MAX_DEVIATION
             ):
                 ways[lanes] = way
                 break
         else:
             with suppress(InputError):
-                ways[lanes] = _way(lanes, limit, *blended_centres(graph, lanes, radii[lanes]))
+                ways[lanes] = _way(graph, lanes, radii[lanes])
                 by_end[lanes[-1]].append(ways[lanes])
     return ways
 
 
-def _way(lanes: Route, limit: float, centres: list[Floats], widened: bool) -> Way:
-    with suppress(InputError):
-        return Way(lanes, drivable_line(centres, VehicleSpec()), limit, not widened)
-    return Way(lanes, simplified(joined(centres), 0.004), limit, False)
+def _way(graph: LaneGraph, lanes: Route, radius: float) -> Way:
+    centres, widened = blended_centres(graph, lanes, radius)
+    try:
+        points, keeps_to_lanes = drivable_line(centres, VehicleSpec()), not widened
+    except InputError:
+        points, keeps_to_lanes = simplified(joined(centres), 0.004), False
+    return Way(lanes, points, keeps_to_lanes, *limits_along(graph, lanes, points))
 
 
 def _entry(
@@ -141,10 +156,12 @@ def _entry(
     path = Path.through(way.points, spec)
     nearest = np.hypot(*(path.points - graph.lanes[lanes[0]].centre[0]).T).argmin()
     start = 0.0 if lanes == way.lanes else round(float(path.progress[nearest]), 2)
-    speed = math.floor(100 * np.interp(start, path.progress, speed_limits(path, spec)) + 1e-6) / 100
+    planned = float(np.interp(start, path.progress, speed_limits(path, spec, way.stretches)))
+    allowed = min(spec.max_speed, speed_for_stretches(way.stretches, spec, start))
+    speed = math.floor(100 * min(planned, allowed) + 1e-6) / 100
     if not contested.isdisjoint(lanes):
         approach = graph.length(takewhile(lambda lane: lane not in contested, lanes))
         room = approach - spec.front - _ROOM_TO_SPARE
         while speed > 0 and planned_stopping_distance(speed, spec) > room:
             speed = (math.ceil(speed / _SPEED_STEP) - 1) * _SPEED_STEP
-    return start, min(speed, spec.max_speed)
+    return start, min(speed, allowed)

@@ -1,7 +1,7 @@
 """Twenty vehicles cross a junction: a planner, twenty trackers and a simulator."""
 
 from launch import LaunchDescription
-from scenario_sim.launch_actions import scenario_launch
+from scenario_sim.deployment.launch_actions import scenario_launch
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from scenario_sim import supervisor
+from scenario_sim.deployment import supervisor
 
 
 def require_ros():

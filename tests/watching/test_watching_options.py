@@ -6,8 +6,8 @@ import pytest
 
 from intersection_core import InputError
 from scenario_sim.deployment import Process, recorder, simulation, viewer
+from scenario_sim.deployment.supervisor import supervise
 from scenario_sim.scenario import load_scenario
-from scenario_sim.supervisor import supervise
 from tests.graph_tools import require_ros
 from tests.watching.recordings import SCENARIO
 

@@ -1,60 +1,54 @@
-"""Write a run folder. Every file appears whole or not at all, and summary.json comes last."""
+"""What a run folder holds. summary.json is written last, so it vouches for the rest."""
 
-import io
 import json
-import os
-import shutil
-from collections.abc import Mapping
+import re
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from intersection_core.errors import InputError
 from intersection_core.plan import Plan
+from scenario_sim.files import Content, write_files
 from scenario_sim.run import Run
 from scenario_sim.scenario import scenario_text
 from scenario_sim.summary import Summary
 
+BAG = "bag"
+"""The rosbag's folder within a run folder."""
 
-def claim_folder(folder: Path, overwrite: bool) -> None:
-    """Fail before the run, not after it, if the folder is taken or cannot be written."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if not overwrite and any(folder.iterdir()):
-            raise InputError(f"{folder} is not empty; choose another folder, or ask to overwrite")
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write in {folder}")
+_RECORDERS_FILE = re.compile(rf"metadata\.yaml|{BAG}(_\d+)?\.mcap")
 
 
 def write_run_folder(folder: Path, run: Run, summary: Summary) -> None:
     assert run.log, "a run that is to be written needs a log"
     run.close_log()
-    files: dict[str, str | IO[str]] = {
+    files: dict[str, Content] = {
         "scenario.yaml": scenario_text(run.scenario),
         "trace.csv": run.log.trace,
         "tracking.csv": run.log.tracking,
         "plan.json": json.dumps(run.first_plan and _plan_data(run.first_plan)) + "\n",
         "summary.json": json.dumps(summary, indent=2) + "\n",
     }
-    write_files(folder, files)
+    write_files({folder / name: content for name, content in files.items()})
 
 
-def write_files(folder: Path, files: Mapping[str, str | IO[str]]) -> None:
-    """None is replaced until all are written. The last one vouches for the others."""
+def remove_bag(folder: Path) -> None:
+    """Only what a recorder writes is deleted. Anything else in the bag's folder is refused."""
+    bag = folder / BAG
+    if not bag.is_dir():
+        return
     try:
-        for name, content in files.items():
-            source = io.StringIO(content) if isinstance(content, str) else content
-            source.seek(0)
-            with open(folder / f".{name}.part", "w", encoding="utf-8", newline="") as part:
-                shutil.copyfileobj(source, part)
-        (folder / list(files)[-1]).unlink(missing_ok=True)
-        for name in files:
-            (folder / f".{name}.part").replace(folder / name)
+        if bag.is_symlink():
+            bag.unlink()
+            return
+        files = sorted(bag.iterdir())
+        for file in files:
+            if not _RECORDERS_FILE.fullmatch(file.name):
+                raise InputError(f"{file} is no part of a recorded run; move it away first")
+        for file in files:
+            file.unlink()
+        bag.rmdir()
     except OSError as error:
-        for name in files:
-            (folder / f".{name}.part").unlink(missing_ok=True)
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        raise InputError(f"cannot remove the old bag {bag}: {error.strerror}") from None
 
 
 def _plan_data(plan: Plan) -> dict[str, Any]:

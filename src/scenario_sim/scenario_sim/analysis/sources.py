@@ -4,7 +4,7 @@ from pathlib import Path
 
 from intersection_core.errors import InputError
 from scenario_sim.analysis.recording import Recording
-from scenario_sim.old_bag import BAG
+from scenario_sim.run_folder import BAG
 
 _STORAGE = (".mcap", ".db3")
 

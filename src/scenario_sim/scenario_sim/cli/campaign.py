@@ -9,6 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from intersection_core.settings import check_range
+from scenario_sim.files import claim_folder, write_files
 
 
 def add_parser(commands: Any) -> None:
@@ -25,7 +26,6 @@ def add_parser(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from scenario_sim.campaign import Trial, faulty_junction, run_trials, totals
-    from scenario_sim.run_folder import claim_folder, write_files
     from scenario_sim.scenario import scenario_text
 
     check_range("--runs", arguments.runs, 1, 1e6)
@@ -40,12 +40,12 @@ def run(arguments: argparse.Namespace) -> int:
                 trials.append(trial)
                 bar.update()
                 if not trial.ok:
-                    name = f"campaign_{trial.seed}.yaml"
-                    write_files(arguments.out, {name: scenario_text(faulty_junction(trial.seed))})
-                    bar.write(f"FAILED: intersection run {arguments.out / name} --out DIR")
+                    file = arguments.out / f"campaign_{trial.seed}.yaml"
+                    write_files({file: scenario_text(faulty_junction(trial.seed))})
+                    bar.write(f"FAILED: intersection run {file} --out DIR")
     finally:
         figures = totals(trials)
-        write_files(arguments.out, {"campaign.json": json.dumps(figures, indent=2) + "\n"})
+        write_files({arguments.out / "campaign.json": json.dumps(figures, indent=2) + "\n"})
     for name, value in figures.items():
         print(f"{name.replace('_', ' ')}: {len(value) if name == 'failures' else value}")
     return 1 if figures["failures"] else 0

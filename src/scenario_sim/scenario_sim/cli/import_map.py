@@ -3,11 +3,11 @@
 import argparse
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from intersection_core.errors import InputError
+from scenario_sim.files import PICTURE_SUFFIXES, write_files
 from scenario_sim.scenario.text import printable
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 _REGULAR = "regular"
 _REGULAR_OPTIONS = ("arms", "lanes", "side", "roundabout")
 _VEHICLE_OPTIONS = ("vehicles", "seed", "max_speed")
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 class _Made(NamedTuple):
@@ -75,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
         from scenario_sim.maps.plot import picture
 
         contents[plot] = picture(made.scenario, plot.suffix[1:].lower())
-    _write(contents)
+    write_files(contents)
     print(
         f"{source}: {made.paths}, {len(made.scenario.vehicles)} vehicles\n"
         f"  written to {' and '.join(map(str, contents))}"
@@ -148,8 +147,9 @@ def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:
     if out is None or not out.name:
         raise InputError("give --out FILE.yaml, or --list to see the junctions")
     plot = None if arguments.plot is None else Path(arguments.plot or out.with_suffix(".png"))
-    if plot and (plot.suffix.lower() not in _PICTURES or plot == out):
-        raise InputError(f"--plot needs a file of its own that ends in {', '.join(_PICTURES)}")
+    if plot and (plot.suffix.lower() not in PICTURE_SUFFIXES or plot == out):
+        endings = ", ".join(PICTURE_SUFFIXES)
+        raise InputError(f"--plot needs a file of its own that ends in {endings}")
     for file in filter(os.path.lexists, filter(None, (out, plot))):
         if not file.is_file() or file.resolve() == Path(arguments.map).resolve():
             raise InputError(f"{file} is the map itself or no plain file, so it cannot be replaced")
@@ -158,20 +158,3 @@ def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:
         if not arguments.overwrite:
             raise InputError(f"{file} exists; --overwrite replaces it")
     return out, plot
-
-
-def _write(contents: dict[Path, bytes]) -> None:
-    """No file takes its name before all of them are whole."""
-    parts = {file: file.with_name(f".{file.name}.{os.getpid()}.part") for file in contents}
-    try:
-        for file, part in parts.items():
-            file.parent.mkdir(parents=True, exist_ok=True)
-            part.write_bytes(contents[file])
-        for file, part in parts.items():
-            part.replace(file)
-    except OSError as error:
-        raise InputError(f"cannot write {file}: {error.strerror}") from None
-    finally:
-        for part in parts.values():
-            with suppress(OSError):
-                part.unlink()

@@ -10,8 +10,8 @@ from typing import Any
 from intersection_core.errors import InputError
 from intersection_planner import Solution, plan_trips
 from intersection_planner.warm_up import warm_up
-from scenario_sim.analysis.output import claim_file, write_file
 from scenario_sim.cli.options import add_scenario_options, chosen_scenario
+from scenario_sim.files import PICTURE_SUFFIXES, claim_file, write_files
 from scenario_sim.scenario import Scenario
 
 _FIGURES = ("length", "lower_bound", "makespan", "orders_tried", "runtime_s", "conflict_runtime_s")
@@ -30,13 +30,13 @@ def add_parser(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scenario = _at_time_zero(chosen_scenario(arguments))
     plot = arguments.plot
-    suffix = plot and claim_file(plot, (".png", ".svg", ".pdf"), arguments.overwrite)
+    suffix = plot and claim_file(plot, PICTURE_SUFFIXES, arguments.overwrite)
     warm_up(scenario.planner)
     solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds, show_progress=True)
     if plot:
         from scenario_sim.analysis.plan_plot import plan_picture
 
-        write_file(plot, plan_picture(scenario, solution.plan, suffix[1:]))
+        write_files({plot: plan_picture(scenario, solution.plan, suffix[1:])})
     print(_as_json(solution) if arguments.json else _as_text(scenario, solution))
     return 0
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from intersection_core.settings import check_range
-from scenario_sim.analysis.output import claim_file, write_file
+from scenario_sim.files import claim_file, write_files
 
 
 def add_parser(commands: Any) -> None:
@@ -40,10 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     if suffix == ".gif":
         from scenario_sim.analysis.animation import animation
 
-        write_file(arguments.out, animation(recording, arguments.speed))
+        write_files({arguments.out: animation(recording, arguments.speed)})
     else:
         from scenario_sim.analysis.page import report_page
 
-        write_file(arguments.out, report_page(recording).encode())
+        write_files({arguments.out: report_page(recording)})
     print(*account(recording.summary), *recording.notes, f"written to {arguments.out}", sep="\n  ")
     return 0

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from scenario_sim.cli import options
+from scenario_sim.files import claim_folder
 
 
 def add_parser(commands: Any) -> None:
@@ -20,9 +21,8 @@ def add_parser(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from scenario_sim.closed_loop import ClosedLoop
-    from scenario_sim.old_bag import remove_old_bag
     from scenario_sim.progress_display import ProgressDisplay
-    from scenario_sim.run_folder import claim_folder, write_run_folder
+    from scenario_sim.run_folder import remove_bag, write_run_folder
     from scenario_sim.run_log import RunLog
     from scenario_sim.summary import describe, summarise
 
@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     tracking, log = options.chosen_tracking(arguments), RunLog(arguments.out)
     helper = ThreadPoolExecutor(1) if tracking.solver == "acados" else None
     loop = ClosedLoop(scenario, tracking, log=log, helper=helper)
-    remove_old_bag(arguments.out)
+    remove_bag(arguments.out)
     # Numba and SciPy leave so many objects that the collector's sweeps of them slow the loop.
     gc.freeze()
     # Ctrl-C ends the run between two steps, and what was driven is kept.

@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from intersection_core.errors import InputError, IntersectionError
+from scenario_sim.deployment.supervisor import supervise
 from scenario_sim.fleet.processes import fleet, observers, vehicle_names
-from scenario_sim.supervisor import supervise
 
 _ROLES = {"planner": True, "trackers": True, "bridges": False}
 

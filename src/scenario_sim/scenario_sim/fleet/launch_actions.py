@@ -7,8 +7,8 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
+from scenario_sim.deployment.launch_actions import flag, node_action
 from scenario_sim.fleet.processes import fleet, observers, vehicle_names
-from scenario_sim.launch_actions import flag, node_action
 
 _TEXTS = {
     "params": "A ROS 2 parameter file for the planner, trackers and bridges.",

@@ -17,7 +17,7 @@ from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
 from intersection_core.settings import setting
 from intersection_core.trip import Trip
-from scenario_sim.deployment import PLANNER_SIDE, RELAYED_PLAN
+from scenario_sim.deployment.simulated import PLANNER_SIDE, RELAYED_PLAN
 from scenario_sim.links import Links
 from scenario_sim.scenario import load_scenario
 

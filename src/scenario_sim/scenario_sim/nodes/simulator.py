@@ -20,10 +20,11 @@ from intersection_core.ros.announcer import Announcer
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
+from scenario_sim.files import claim_folder
 from scenario_sim.nodes.simulated_vehicle import SimulatedVehicle
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
-from scenario_sim.run_folder import claim_folder, write_run_folder
+from scenario_sim.run_folder import write_run_folder
 from scenario_sim.run_log import RunLog
 from scenario_sim.scenario import Vehicle, load_scenario
 from scenario_sim.summary import describe, summarise

@@ -1,0 +1,97 @@
+"""The processes of a simulated run."""
+
+import math
+from pathlib import Path
+
+from intersection_core import topics
+from intersection_core.errors import InputError
+from nmpc_tracker.settings import TrackerSettings
+from scenario_sim.deployment.processes import (
+    Parameters,
+    Process,
+    planner,
+    recorder,
+    tracker_hosts,
+    trackers,
+    viewer,
+    visualiser,
+)
+from scenario_sim.files import claim_folder
+from scenario_sim.links import links_are_perfect
+from scenario_sim.run_folder import BAG, remove_bag
+from scenario_sim.scenario import Scenario, scenario_text
+
+PLANNER_SIDE = "/planner_side"
+"""With faulty links, the planner's per-vehicle topics move under this, behind a relay."""
+RELAYED_PLAN = "relayed_plan"
+
+# With discovery kept to localhost, Fast DDS finds only 32 processes. Leave some for other tools.
+_MOST_TRACKER_PROCESSES = 22
+_LEAST_HOSTS = 2
+_VEHICLES_PER_HOST = 20
+
+
+def simulation(
+    scenario: Scenario,
+    scratch: Path,
+    *,
+    tracking: TrackerSettings | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+    lockstep: bool = False,
+    record: bool = False,
+    markers: bool = True,
+    rviz: bool = False,
+) -> list[Process]:
+    """A simulated run. The scenario is saved in `scratch`, which must outlive the processes."""
+    if record and not out:
+        raise InputError("recording needs a run folder: give out")
+    if out:
+        claim_folder(out, overwrite)
+        remove_bag(out)
+    file = scratch / "scenario.yaml"
+    file.write_text(scenario_text(scenario), encoding="utf-8")
+    processes = [
+        Process(
+            package="scenario_sim",
+            executable="simulator",
+            module="scenario_sim.nodes.simulator",
+            parameters={
+                "scenario": str(file),
+                "out": str(out.absolute()) if out else "",
+                "overwrite": True,
+                "lockstep": lockstep,
+                "listeners": int(record),
+            },
+            ends_run=True,
+        )
+    ]
+    if record and out:
+        processes.append(recorder(out / BAG, True, file))
+        # Should this run never start, the old one must not pass for the new bag's.
+        (out / "summary.json").unlink(missing_ok=True)
+    if markers:
+        processes.append(visualiser(file if scenario.lanes else None))
+        processes += viewer(True) if rviz else []
+    planner_topics: Parameters = {}
+    tracker_topics = {}
+    if not links_are_perfect(scenario):
+        planner_topics = {"topic_prefix": PLANNER_SIDE}
+        tracker_topics = {topics.PLAN: RELAYED_PLAN}
+        processes.append(
+            Process(
+                package="scenario_sim",
+                executable="network",
+                module="scenario_sim.nodes.network",
+                parameters={"scenario": str(file)},
+            )
+        )
+    # A restarted planner cannot be told how many vehicles a stream holds by then.
+    count = 0 if scenario.continuous else len(scenario.vehicles)
+    processes.append(planner(scenario.planner, count, True, planner_topics))
+    tracking = tracking or TrackerSettings()
+    if 0 < count <= _MOST_TRACKER_PROCESSES:
+        namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
+        return processes + trackers(namespaces, tracking, True, tracker_topics)
+    hosts = min(max(math.ceil(count / _VEHICLES_PER_HOST), _LEAST_HOSTS), _MOST_TRACKER_PROCESSES)
+    return processes + tracker_hosts(hosts, tracking, True, tracker_topics)

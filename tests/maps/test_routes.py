@@ -124,6 +124,37 @@ def test_a_slow_lane_slows_only_itself_and_the_junctions_at_its_ends(
     assert all(journey.enters_at_the_limit for journey in made.journeys)
 
 
+@pytest.mark.parametrize(
+    ("links", "sides"),
+    [
+        ("a0b0 a0b1 b0c0 b1c1", [0, 3, 0, 3]),
+        # Not into a lane that other traffic joins, and not once the last junction is behind it.
+        ("a0b0 a0b1 a1b1 b0c0 b1c1", [0, 0, 0, 0]),
+        ("a0b0 b0c0 b0c1", [0, 0, 0, 0]),
+    ],
+)
+def test_vehicles_take_turns_where_their_lane_forks_into_equally_good_ones(links, sides, traffic):
+    net = ""
+    for road, x in zip("abc", (0, 70, 140), strict=True):
+        lanes = (f'<lane id="{road}_{k}" shape="{x},{3 * k} {x + 60},{3 * k}"/>' for k in (0, 1))
+        net += f'<edge id="{road}">{"".join(lanes)}</edge>'
+    for first, i, second, j in links.split():
+        net += f'<connection from="{first}" to="{second}" fromLane="{i}" toLane="{j}"/>'
+    made = traffic(f'<flow id="f" {AC} period="5" number="4" departLane="0"/>', f"<net>{net}</net>")
+    assert [trip.points[-1, 1] for trip in made.scenario.trips] == pytest.approx(sides)
+
+
+def test_a_motorcycle_with_its_strong_brakes_holds_its_path_into_a_turn(traffic):
+    net = """<net><edge id="a"><lane id="a_0" speed="13.89" shape="0,0 30,0"/></edge>
+        <edge id="c"><lane id="c_0" speed="13.89" shape="44,-14 44,-30"/></edge>
+        <connection from="a" to="c" fromLane="0" toLane="0"/></net>"""
+    made = traffic(
+        f'<vType id="m" vClass="motorcycle"/><trip id="m" type="m" depart="0" {AC}/>', net
+    )
+    figures = summarise(ClosedLoop(made.scenario).finish())["vehicles"]["m"]
+    assert figures["max_tracking_error_m"] < 0.15
+
+
 def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_drive_it(traffic):
     made = traffic(
         f"""<trip id="changes" depart="0" from="a" to="back"/><trip id="steps" depart="3" {AC}/>

@@ -16,6 +16,9 @@ _PLANNED_LATERAL = 0.88
 _PLANNED_STEER_RATE = 0.75
 _CURVE_BRAKING = 0.6
 
+# m/s^2. The tracker lags behind harder braking, enters the curve too fast and runs wide.
+_HARDEST_CURVE_BRAKING = 3.0
+
 
 def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
     """The measured speed at which the true one is still within `max_speed` and `speed_limit`."""
@@ -35,12 +38,13 @@ def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] =
         first, last = np.searchsorted(path.progress, [early, end + spec.allowance])
         covered = limits[max(first - 1, 0) : last + 1]
         np.minimum(covered, top_speed(spec, speed_limit), out=covered)
+    braking = min(_CURVE_BRAKING * spec.max_decel, _HARDEST_CURVE_BRAKING)
     if spec.actuator_lag:
         # Late brakes must start early.
         ahead = path.progress + limits * spec.actuator_lag
-        braked = _brake_for(limits, path.progress, _CURVE_BRAKING * spec.max_decel)
+        braked = _brake_for(limits, path.progress, braking)
         limits = np.minimum(limits, np.interp(ahead, path.progress, braked))
-    return _brake_for(limits, path.progress, _CURVE_BRAKING * spec.max_decel)
+    return _brake_for(limits, path.progress, braking)
 
 
 def highest_safe_speed(path: Path, spec: VehicleSpec, progress: float) -> float:

@@ -1,6 +1,7 @@
 """Put each wish on a path, with a place and a speed at which to enter."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -89,7 +90,7 @@ def _with_lanes(graph: LaneGraph, demand: Demand, through: set[str]) -> list[tup
     """The lane that a vehicle asks for if that will do, and else the one that is longest unused."""
     chooser = LaneChooser(graph)
     options: dict[tuple[str, ...], list[Route]] = {}
-    last_used: dict[str, float] = {}
+    last_used: dict[str | Route, float] = defaultdict(lambda: -math.inf)
     chosen = []
     for wish in demand.wishes:
         if wish.roads not in options:
@@ -102,11 +103,11 @@ def _with_lanes(graph: LaneGraph, demand: Demand, through: set[str]) -> list[tup
             demand.left_out["no lanes that are open to cars lead along their route"] += 1
             continue
         asked = [way for way in ways if way[0] == f"{wish.roads[0]}_{wish.lane}"]
-        lanes = min(asked or ways, key=lambda way: last_used.get(way[0], -math.inf))
+        lanes = min(asked or ways, key=lambda way: (last_used[way[0]], way[0], last_used[way]))
         if through and through.isdisjoint(lanes):
             demand.left_out["they do not pass the chosen junction"] += 1
             continue
-        last_used[lanes[0]] = wish.depart
+        last_used[lanes[0]] = last_used[lanes] = wish.depart
         chosen.append((wish, lanes))
     return chosen
 

@@ -10,6 +10,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ControlInput.msg
   msg/CoordinationPlan.msg
   msg/Passing.msg
+  msg/Stretch.msg
   msg/TrackerStatus.msg
   msg/VehicleInfo.msg
   msg/VehiclePlan.msg

@@ -37,6 +37,8 @@ for file in (Path(__file__).parents[2] / "src/intersection_msgs/msg").glob("*.ms
 def message(kind, **given):
     """Every field that is not given is zero."""
     for name, (node, detail) in TYPES.fielddefs[kind][1]:
+        if node == Nodetype.SEQUENCE:
+            given.setdefault(name, [])
         if name not in given:
             given[name] = (
                 message(detail) if node == Nodetype.NAME else "" if "string" in detail else 0

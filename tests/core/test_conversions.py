@@ -37,15 +37,16 @@ def test_per_step_messages_survive_the_wire(convert):
 
 def test_a_trip_read_from_nav_msgs_is_the_same_curve(convert):
     spec = VehicleSpec(length=6, wheelbase=3.5, position_noise=0.02)
-    trip = Trip("van 1", [(0, 0), (30, 0), (50, 9)], spec, start=2.0, goal=44.0, leaves=True)
+    points, stretches = [(0, 0), (30, 0), (50, 9)], [(10, 20.5, 1.2)]
+    trip = Trip("van 1", points, spec, start=2.0, goal=44.0, leaves=True, stretches=stretches)
     info = over_the_wire(convert.trip_to_info(trip, "van"))
     path = over_the_wire(convert.path_to_message(trip.points))
-    read = convert.trip_from_messages(info, path)
-    assert read.checksum == trip.checksum
+    read = convert.trip_on_path(info, *convert.path_from_message(path))
+    assert (read.checksum, read.stretches) == (trip.checksum, trip.stretches)
     np.testing.assert_array_equal(read.path.points, trip.path.points)
     path.header.frame_id = "odom"
     with pytest.raises(InputError, match=r"van 1.*odom"):
-        convert.trip_from_messages(info, path)
+        convert.trip_on_path(info, *convert.path_from_message(path))
 
 
 def test_a_plan_survives_the_wire(convert):

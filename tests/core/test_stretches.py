@@ -2,6 +2,7 @@
 
 import math
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +10,12 @@ import pytest
 from intersection_core import Clearance, InputError, Trip, VehicleSpec
 from intersection_planner import plan_trips
 from nmpc_tracker import Tracker
+from nmpc_tracker.bridge.parameter_file import ParameterFile
+from scenario_sim.analysis.from_bag import read_bag
 from scenario_sim.judge import Judge
 from scenario_sim.scenario import scenario_from_data
 from scenario_sim.world import World
+from tests.analysis.made_bags import OURS, SPEED, crossing, message, write_bag
 
 EAST = [[0, 0], [150, 0]]
 CAR = VehicleSpec(max_speed=14.0)
@@ -63,7 +67,7 @@ def test_stretches_tell_kinds_apart_and_one_kind_shares_its_limits():
 
 
 @pytest.mark.parametrize(
-    ("stretches", "message"),
+    ("stretches", "cause"),
     [
         ([(0, 9, 5), (-1, 9, 5)], "stretch 2: start -1 is not on the path"),
         ([(150, 160, 5)], "stretch 1: start 150 is not on the path"),
@@ -77,8 +81,8 @@ def test_stretches_tell_kinds_apart_and_one_kind_shares_its_limits():
         ([(0, 9, 5)] * 1001, "more than the limit of 1000 stretches"),
     ],
 )
-def test_a_bad_stretch_is_named(stretches, message):
-    with pytest.raises(InputError, match=f"vehicle car: {message}"):
+def test_a_bad_stretch_is_named(stretches, cause):
+    with pytest.raises(InputError, match=f"vehicle car: {cause}"):
         Trip("car", EAST, stretches=stretches)
 
 
@@ -118,3 +122,29 @@ def test_the_judge_sees_even_a_stretch_that_is_shorter_than_a_step(limit, broken
     judge, _, _ = drive(road([]), judged_as=told)
     expected = {"vehicle": "car", "limit": "speed_limit", "time": 5.0, "worst": 14.0}
     assert list(judge.broken_limits.values()) == [pytest.approx(expected, abs=0.01)] * broken
+
+
+def test_a_bag_is_judged_by_the_stretches_that_it_announces(tmp_path):
+    entries = list(crossing(lag=5))
+    slower = message(OURS + "Stretch", start=5.0, end=10.0, speed_limit=SPEED / 2)
+    next(info for topic, _, info in entries if topic == "/vehicles").stretches = [slower]
+    (broken,) = read_bag(write_bag(tmp_path / "bag", entries)).summary["broken_limits"]
+    assert (broken["vehicle"], broken["limit"]) == ("east", "speed_limit")
+    assert (broken["time"], broken["worst"]) == pytest.approx((5 / SPEED, SPEED), abs=0.11)
+
+
+def test_a_real_vehicle_states_them_in_its_parameter_file(tmp_path):
+    def bridge(stretches):
+        cars = (Path(__file__).parents[2] / "config/small_cars.yaml").read_text()
+        file = tmp_path / "cars.yaml"
+        file.write_text(cars.replace("    drive: ", f"    stretches: '{stretches}'\n    drive: "))
+        return ParameterFile(file).bridge("car_2")
+
+    assert bridge("[[1, 2, 0.5]]").trip("car_2").stretches == ((1, 2, 0.5),)
+    for text, cause in [
+        ("slow", "/car_2/bridge: stretches must read like"),
+        ("7", "/car_2/bridge: stretches must be a list"),
+        ("[[9, 10, 1]]", "vehicle car_2: stretch 1: start 9 is not on the path, which is 5.00 m"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            bridge(text)

@@ -30,10 +30,8 @@ def checked_stretches(given: Iterable[Sequence[float]], length: float) -> tuple[
         raise InputError(f"more than the limit of {MAX_STRETCHES} stretches")
     for number, (start, end, speed_limit) in enumerate(stretches, 1):
         if not 0 <= start < length:
-            raise InputError(
-                f"stretch {number}: start {start:g} is not on the path, "
-                f"which is {length:.2f} m long"
-            )
+            why = f", which is {length:.2f} m long" if length <= start < math.inf else ""
+            raise InputError(f"stretch {number}: start {start:g} is not on the path{why}")
         if not start < end < math.inf:
             raise InputError(
                 f"stretch {number}: end must be finite and beyond its start at {start:g}, "

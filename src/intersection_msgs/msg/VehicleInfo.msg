@@ -24,6 +24,7 @@ float64 speed_noise
 float64 start                   # roughly where it stands, in metres along its path
 float64 goal                    # in metres along its path; 0 means the path's end
 bool leaves                     # at the goal it drives off the map instead of parking
+Stretch[] stretches             # speed limits on parts of its path; the lowest of them holds
 
 bool outside                    # it is announced off the road, and waits there for a clearance
 bool withdrawn                  # it is off the road for good; only id and ns count

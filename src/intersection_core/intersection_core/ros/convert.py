@@ -1,10 +1,10 @@
-"""Between ROS messages and the plain objects."""
+"""Between ROS messages and the plain objects. What needs no ROS comes from `decoding`."""
 
 from array import array
-from dataclasses import asdict, fields
+from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, Quaternion
 from intersection_msgs import msg
@@ -12,14 +12,23 @@ from nav_msgs.msg import Path as PathMessage
 from std_msgs.msg import Header
 from transforms3d.euler import euler2quat
 
+from intersection_core import decoding
 from intersection_core.arrays import Floats
 from intersection_core.contract import FRAME
 from intersection_core.errors import InputError
-from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
-from intersection_core.plan import Passing, Plan
+from intersection_core.messages import Clearance, Control, TrackerStatus, VehicleState
+from intersection_core.plan import Plan
 from intersection_core.smoothing import chord_yaws
+from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
-from intersection_core.vehicle import VehicleSpec
+
+clearance_from_message = decoding.clearance_from_message
+control_from_message = decoding.control_from_message
+path_from_message = decoding.path_from_message
+plan_from_message = decoding.plan_from_message
+state_from_message = decoding.state_from_message
+status_from_message = decoding.status_from_message
+time_of = decoding.time_of
 
 
 def stamp(seconds: float) -> Time:
@@ -29,10 +38,6 @@ def stamp(seconds: float) -> Time:
 
 def header(seconds: float, frame: str = FRAME) -> Header:
     return Header(stamp=stamp(seconds), frame_id=frame)
-
-
-def time_of(message: Any) -> float:
-    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
 
 def quaternion(yaw: float) -> Quaternion:
@@ -49,36 +54,17 @@ def _to_message(kind: Any, plain: Control | Clearance | TrackerStatus) -> Any:
     return kind(header=header(values.pop("time")), **values)
 
 
-def _values(message: Any, names: tuple[str, ...]) -> list[Any]:
-    return [time_of(message), *(getattr(message, name) for name in names[1:])]
-
-
 def state_to_message(state: VehicleState) -> msg.VehicleState:
     values = state._asdict()
     return msg.VehicleState(header=header(values.pop("time"), values.pop("frame")), **values)
-
-
-def state_from_message(message: msg.VehicleState) -> VehicleState:
-    return VehicleState._make(
-        [*_values(message, VehicleState._fields[:-1]), message.header.frame_id]
-    )
 
 
 def control_to_message(control: Control) -> msg.ControlInput:
     return _to_message(msg.ControlInput, control)
 
 
-def control_from_message(message: msg.ControlInput) -> Control:
-    control = Control._make(_values(message, Control._fields))
-    return control._replace(stop_steer=tuple(control.stop_steer))
-
-
 def clearance_to_message(clearance: Clearance) -> msg.Clearance:
     return _to_message(msg.Clearance, clearance)
-
-
-def clearance_from_message(message: msg.Clearance) -> Clearance:
-    return Clearance._make(_values(message, Clearance._fields))
 
 
 def status_to_message(status: TrackerStatus, prediction: Floats | None = None) -> msg.TrackerStatus:
@@ -87,11 +73,6 @@ def status_to_message(status: TrackerStatus, prediction: Floats | None = None) -
         message.predicted_x = _doubles(prediction[:, 0])
         message.predicted_y = _doubles(prediction[:, 1])
     return message
-
-
-def status_from_message(message: msg.TrackerStatus) -> TrackerStatus:
-    status = TrackerStatus._make(_values(message, TrackerStatus._fields))
-    return status._replace(phase=Phase(min(message.phase, max(Phase))))
 
 
 def path_to_message(points: Floats, time: float = 0.0) -> PathMessage:
@@ -105,6 +86,10 @@ def path_to_message(points: Floats, time: float = 0.0) -> PathMessage:
     return message
 
 
+def stretches_to_messages(stretches: Iterable[Stretch]) -> list[msg.Stretch]:
+    return [msg.Stretch(**stretch._asdict()) for stretch in stretches]
+
+
 def trip_to_info(trip: Trip, namespace: str, time: float = 0.0) -> msg.VehicleInfo:
     return msg.VehicleInfo(
         header=header(time),
@@ -113,30 +98,15 @@ def trip_to_info(trip: Trip, namespace: str, time: float = 0.0) -> msg.VehicleIn
         start=trip.start,
         goal=trip.goal,
         leaves=trip.leaves,
+        stretches=stretches_to_messages(trip.stretches),
         **{name: float(value) for name, value in asdict(trip.spec).items()},
     )
 
 
-def path_from_message(path: PathMessage) -> tuple[str, Floats]:
-    """Its frame and its points."""
-    places = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
-    return path.header.frame_id, np.array(places)
-
-
-def trip_from_messages(info: msg.VehicleInfo, path: PathMessage) -> Trip:
-    return trip_on_path(info, *path_from_message(path))
-
-
 def trip_on_path(info: msg.VehicleInfo, frame: str, points: Floats) -> Trip:
-    try:
-        if frame != FRAME:
-            raise InputError(f"its path is in frame {frame!r}, not {FRAME!r}")
-        spec = VehicleSpec(
-            **{field.name: getattr(info, field.name) for field in fields(VehicleSpec)}
-        )
-    except InputError as error:
-        raise InputError(f"vehicle {info.id}: {error}") from None
-    return Trip(info.id, points, spec, start=info.start, goal=info.goal or None, leaves=info.leaves)
+    if frame != FRAME:
+        raise InputError(f"vehicle {info.id}: its path is in frame {frame!r}, not {FRAME!r}")
+    return decoding.trip_from_info(info.id, info, points)
 
 
 def plan_to_message(plan: Plan) -> msg.CoordinationPlan:
@@ -156,26 +126,4 @@ def plan_to_message(plan: Plan) -> msg.CoordinationPlan:
             for k, vehicle in enumerate(plan.vehicles)
         ],
         passing_order=[msg.Passing(**passing._asdict()) for passing in plan.passing_order],
-    )
-
-
-def plan_from_message(message: msg.CoordinationPlan) -> Plan:
-    times = np.array(message.times)
-    for vehicle in message.vehicles:
-        if not len(vehicle.progress) == len(vehicle.alpha) + 1 == len(times):
-            raise InputError(f"the plan for {vehicle.id} does not match the plan's times")
-    return Plan(
-        vehicles=tuple(vehicle.id for vehicle in message.vehicles),
-        trips=tuple(vehicle.trip for vehicle in message.vehicles),
-        times=times,
-        progress=np.array([vehicle.progress for vehicle in message.vehicles]).T,
-        alpha=np.array([vehicle.alpha for vehicle in message.vehicles]).T,
-        passing_order=tuple(
-            Passing._make(getattr(passing, name) for name in Passing._fields)
-            for passing in message.passing_order
-        ),
-        start_time=time_of(message),
-        clock_offsets=tuple(vehicle.clock_offset for vehicle in message.vehicles),
-        epoch=message.epoch,
-        revision=message.revision,
     )

@@ -77,6 +77,7 @@ class BridgeNode(Node):  # type: ignore[misc]
             start=settings.start,
             goal=settings.goal,
             leaves=settings.leaves,
+            stretches=convert.stretches_to_messages(settings.parsed_stretches),
             **asdict(settings.spec),
         )
         self.create_publisher(msg.VehicleInfo, topics.VEHICLES, qos.ROSTER).publish(info)

@@ -4,9 +4,11 @@ import json
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from intersection_core.errors import InputError
 from intersection_core.settings import check_choice, check_range, setting
+from intersection_core.stretch import Stretch, checked_stretches
 from intersection_core.topics import is_namespace
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
@@ -40,6 +42,7 @@ class BridgeSettings:
     start: float = setting(0.0, "Roughly where the vehicle stands, in metres along its path.")
     goal: float = setting(0.0, "Metres along its path; 0 means the path's end.")
     leaves: bool = setting(False, "At the goal it leaves the map instead of parking.")
+    stretches: str = setting("", "Limits along its path as text, '[[start, end, m/s], ...]'.")
 
     odometry_topic: str = setting("odom", "nav_msgs/Odometry, in the map frame.")
     pose_x: float = setting(0.0, "Metres from the rear axle forward to the odometry's child frame.")
@@ -66,13 +69,19 @@ class BridgeSettings:
         for name in ("odometry_topic", "joint_topic", "drive_topic"):
             if not is_namespace(getattr(self, name).removeprefix("/")):
                 raise InputError(f"{name} {getattr(self, name)!r} is not a valid topic name")
-        _ = self.spec
+        _ = self.spec, self.parsed_stretches
 
     @cached_property
     def spec(self) -> VehicleSpec:
         names = [field.name for field in fields(VehicleSpec) if field.name != "max_steer"]
         figures = {name: getattr(self, name) for name in names}
         return VehicleSpec(max_steer=math.radians(self.max_steer_deg), **figures)
+
+    @cached_property
+    def parsed_stretches(self) -> tuple[Stretch, ...]:
+        """Their places are checked against the path once there is one."""
+        listed = _parsed("stretches", self.stretches or "[]", "[[10, 30, 2.5]]")
+        return checked_stretches(listed, math.inf)
 
     @property
     def joint_names(self) -> list[str]:
@@ -82,12 +91,21 @@ class BridgeSettings:
         """None when the path is left to another publisher."""
         if not self.path:
             return None
-        try:
-            points = json.loads(self.path)
-        except (ValueError, RecursionError):
-            raise InputError(
-                f"vehicle {vehicle}: path must read like '[[0, 0], [5, 0]]', not {self.path[:60]!r}"
-            ) from None
+        points = _parsed(f"vehicle {vehicle}: path", self.path, "[[0, 0], [5, 0]]")
         return Trip(
-            vehicle, points, self.spec, start=self.start, goal=self.goal or None, leaves=self.leaves
+            vehicle,
+            points,
+            self.spec,
+            start=self.start,
+            goal=self.goal or None,
+            leaves=self.leaves,
+            stretches=self.parsed_stretches,
         )
+
+
+def _parsed(name: str, text: str, example: str) -> Any:
+    """ROS parameters cannot be lists of lists, so those are given as text."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} must read like {example!r}, not {text[:60]!r}") from None

@@ -13,12 +13,12 @@ from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.arrays import Floats
 from intersection_core.contract import FRAME
 from intersection_core.errors import InputError
-from intersection_core.messages import Phase, TrackerStatus, VehicleState
-from intersection_core.plan import Passing, Plan
+from intersection_core.messages import TrackerStatus, VehicleState
+from intersection_core.plan import Plan
 from scenario_sim.analysis import bag_context
 
 _OURS = "intersection_msgs/msg/"
@@ -149,9 +149,7 @@ def _types(connections: list[Connection]) -> Typestore:
 
 
 def _path(types: Typestore, data: bytes) -> tuple[str, Floats]:
-    message: Any = types.deserialize_cdr(data, _WANTED[topics.PATH])
-    places = [pose.pose.position for pose in message.poses]
-    return message.header.frame_id, np.array([(place.x, place.y) for place in places])
+    return decoding.path_from_message(types.deserialize_cdr(data, _WANTED[topics.PATH]))
 
 
 def _sort_in_path(found: BagTopics, connection: Connection, frame: str, path: Floats) -> None:
@@ -163,20 +161,17 @@ def _sort_in_path(found: BagTopics, connection: Connection, frame: str, path: Fl
 
 def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
     namespace, name = _namespace(connection), _name(connection)
-    time, frame = (
-        message.header.stamp.sec + message.header.stamp.nanosec / 1e9,
-        message.header.frame_id,
-    )
+    time = decoding.time_of(message)
     if connection.topic == topics.VEHICLES:
         found.note_info(message, time)
     elif connection.topic == topics.PLAN and message.vehicles and not message.error:
-        found.first_plan = found.first_plan or _plan(message, time)
+        found.first_plan = found.first_plan or decoding.plan_from_message(message)
         found.plan_count += 1
     elif name == topics.CLEARANCE:
         found.margin = message.margin
     elif name == topics.STATE:
         values = (getattr(message, part, False) for part in VehicleState._fields[1:-1])
-        state = VehicleState._make([time, *values, frame])
+        state = VehicleState._make([time, *values, message.header.frame_id])
         if defect := state.defect():
             found.unusable[f"{connection.topic}, as {defect}"] += 1
         else:
@@ -184,22 +179,4 @@ def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
     elif name == topics.CONTROL:
         found.visit(namespace).controls.append((time, message.accel, message.steer_rate))
     elif name == topics.STATUS:
-        values = (getattr(message, part) for part in TrackerStatus._fields[2:])
-        phase = Phase(min(message.phase, max(Phase)))
-        found.visit(namespace).statuses.append(TrackerStatus._make([time, phase, *values]))
-
-
-def _plan(message: Any, time: float) -> Plan:
-    vehicles = message.vehicles
-    return Plan(
-        vehicles=tuple(vehicle.id for vehicle in vehicles),
-        trips=tuple(vehicle.trip for vehicle in vehicles),
-        times=np.array(message.times),
-        progress=np.reshape([v.progress for v in vehicles], (len(vehicles), len(message.times))).T,
-        alpha=np.array([vehicle.alpha for vehicle in vehicles]).T,
-        passing_order=tuple(
-            Passing._make(getattr(passing, part) for part in Passing._fields)
-            for passing in message.passing_order
-        ),
-        start_time=time,
-    )
+        found.visit(namespace).statuses.append(decoding.status_from_message(message))

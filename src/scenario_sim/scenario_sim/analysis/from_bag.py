@@ -1,11 +1,12 @@
 """Read a rosbag2, of simulated or of real vehicles."""
 
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from intersection_core import decoding
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.messages import VehicleState
@@ -84,8 +85,7 @@ def _recording(found: BagTopics, name: str) -> Recording:
 
 def _departure(log: VehicleTopics, states: list[VehicleState]) -> float:
     """One that begins outside the road has waited since the stamp of its announcement."""
-    stamp = log.info.header.stamp if log.info and states[0].outside else None
-    announced: float = stamp.sec + stamp.nanosec / 1e9 if stamp else 0.0
+    announced = decoding.time_of(log.info) if log.info and states[0].outside else 0.0
     return min(announced, states[0].time) if announced else states[0].time
 
 
@@ -118,7 +118,7 @@ def _trip(log: VehicleTopics, states: list[VehicleState], visit: int, doubts: li
     if visit > 1:
         vehicle = f"{vehicle[:50]} (visit {visit})"
     if info:
-        spec = VehicleSpec(**{part.name: getattr(info, part.name) for part in fields(VehicleSpec)})
+        spec = decoding.spec_from_info(info)
     else:
         spec = VehicleSpec()
         doubts.append(f"{vehicle} is not on /vehicles; the default car stands in for it.")
@@ -134,8 +134,7 @@ def _trip(log: VehicleTopics, states: list[VehicleState], visit: int, doubts: li
         return Trip(vehicle, ends, spec, leaves=states[-1].left)
     if not info:
         return Trip(vehicle, log.path, spec, leaves=states[-1].left)
-    goal = info.goal or None
-    return Trip(vehicle, log.path, spec, start=info.start, goal=goal, leaves=info.leaves)
+    return decoding.trip_from_info(vehicle, info, log.path)
 
 
 def _scenario(found: BagTopics, vehicles: list[Vehicle], name: str, notes: list[str]) -> Scenario:

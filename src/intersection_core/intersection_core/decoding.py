@@ -1,0 +1,89 @@
+"""From messages to the plain objects. It needs no ROS, so it also serves messages out of a bag."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
+from intersection_core.plan import Passing, Plan
+from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
+
+
+def time_of(message: Any) -> float:
+    return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
+
+
+def _values(message: Any, names: tuple[str, ...]) -> list[Any]:
+    return [time_of(message), *(getattr(message, name) for name in names[1:])]
+
+
+def state_from_message(message: Any) -> VehicleState:
+    return VehicleState._make(
+        [*_values(message, VehicleState._fields[:-1]), message.header.frame_id]
+    )
+
+
+def control_from_message(message: Any) -> Control:
+    control = Control._make(_values(message, Control._fields))
+    return control._replace(stop_steer=tuple(control.stop_steer))
+
+
+def clearance_from_message(message: Any) -> Clearance:
+    return Clearance._make(_values(message, Clearance._fields))
+
+
+def status_from_message(message: Any) -> TrackerStatus:
+    status = TrackerStatus._make(_values(message, TrackerStatus._fields))
+    return status._replace(phase=Phase(min(message.phase, max(Phase))))
+
+
+def path_from_message(path: Any) -> tuple[str, Floats]:
+    """Its frame and its points."""
+    places = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
+    return path.header.frame_id, np.array(places)
+
+
+def spec_from_info(info: Any) -> VehicleSpec:
+    try:
+        return VehicleSpec(**{part.name: getattr(info, part.name) for part in fields(VehicleSpec)})
+    except InputError as error:
+        raise InputError(f"vehicle {info.id}: {error}") from None
+
+
+def trip_from_info(vehicle: str, info: Any, points: Floats) -> Trip:
+    stretches = getattr(info, "stretches", ())  # an older bag lacks the field
+    return Trip(
+        vehicle,
+        points,
+        spec_from_info(info),
+        start=info.start,
+        goal=info.goal or None,
+        leaves=info.leaves,
+        stretches=[(each.start, each.end, each.speed_limit) for each in stretches],
+    )
+
+
+def plan_from_message(message: Any) -> Plan:
+    times = np.array(message.times)
+    for vehicle in message.vehicles:
+        if not len(vehicle.progress) == len(vehicle.alpha) + 1 == len(times):
+            raise InputError(f"the plan for {vehicle.id} does not match the plan's times")
+    return Plan(
+        vehicles=tuple(vehicle.id for vehicle in message.vehicles),
+        trips=tuple(vehicle.trip for vehicle in message.vehicles),
+        times=times,
+        progress=np.array([vehicle.progress for vehicle in message.vehicles]).T,
+        alpha=np.array([vehicle.alpha for vehicle in message.vehicles]).T,
+        passing_order=tuple(
+            Passing._make(getattr(passing, name) for name in Passing._fields)
+            for passing in message.passing_order
+        ),
+        start_time=time_of(message),
+        clock_offsets=tuple(vehicle.clock_offset for vehicle in message.vehicles),
+        epoch=message.epoch,
+        revision=message.revision,
+    )

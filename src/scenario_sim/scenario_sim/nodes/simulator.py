@@ -1,14 +1,12 @@
 """The simulator node: a shell around `Run`. It speaks for every vehicle and owns /clock."""
 
 import time
-from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
 from intersection_msgs import msg
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
@@ -16,22 +14,20 @@ from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.ros import convert, qos
-from intersection_core.ros.announcer import Announcer
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
 from scenario_sim.files import claim_folder
-from scenario_sim.nodes.simulated_vehicle import SimulatedVehicle
+from scenario_sim.nodes.simulated_fleet import SimulatedFleet
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
 from scenario_sim.run_folder import write_run_folder
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import Vehicle, load_scenario
+from scenario_sim.scenario import load_scenario
 from scenario_sim.summary import describe, summarise
 
 _RESEND_AFTER = 0.25  # seconds of wall time without an answer
 _LOCKSTEP_POLL = 0.004  # seconds
-_LINGER = 1.0  # seconds for which a withdrawn vehicle's last states can still be resent
 _IDLE = 3.0  # seconds of standstill after which lockstep slows to real time
 
 
@@ -57,12 +53,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._steps = self._late_steps = 0
         self._reported = self._paused = self._heard = self._planner_ready = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
-        self._announcer = Announcer(self)
-        self._vehicles: dict[str, SimulatedVehicle] = {}
-        self._unrecorded: set[str] = set()
-        self._lingering: deque[tuple[float, SimulatedVehicle]] = deque()
-        for vehicle in self._run.world.vehicles:
-            self._announce(vehicle)
+        self._fleet = SimulatedFleet(self, self._run, self._settings.listeners)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
@@ -73,40 +64,15 @@ class SimulatorNode(Node):  # type: ignore[misc]
         if self._steps and not self._reported:
             self._report()
         if self._settings.listeners:
-            for publisher in (self._clock_topic, *(v.states for v in self._vehicles.values())):
+            for publisher in (self._clock_topic, *self._fleet.state_publishers):
                 if not publisher.wait_for_all_acked(Duration(seconds=2)):
                     break
         super().destroy_node()
 
-    def _announce(self, vehicle: Vehicle) -> None:
-        trip = vehicle.trip
-        self._vehicles[trip.id] = simulated = SimulatedVehicle(self, trip)
-        # Stamped with the wished departure, so that a bag knows the whole wait outside.
-        info = convert.trip_to_info(trip, simulated.namespace, vehicle.depart)
-        info.outside = vehicle.depart > 0
-        self._announcer.announce(info)
-        if self._settings.listeners:
-            self._unrecorded.add(trip.id)
-
-    def _follow_traffic(self) -> None:
-        for name in self._run.withdrawn:
-            self._announcer.withdraw(name, self._run.world.time)
-            self._lingering.append((time.monotonic(), self._vehicles.pop(name)))
-        for vehicle in self._run.joined:
-            self._announce(vehicle)
-
-    def _read_inboxes(self) -> None:
-        world = self._run.world
-        for vehicle, simulated in self._vehicles.items():
-            for control, _ in simulated.controls.take():
-                world.receive_control(vehicle, convert.control_from_message(control))
-            for status, _ in simulated.statuses.take():
-                self._run.note_status(vehicle, convert.status_from_message(status))
-
     def _step_if_answered(self) -> None:
         # When all stand, a node may be restarting: give it as long as it would have in real time.
         if self._steps and not self._paused and self._run.idle_time < _IDLE:
-            self._read_inboxes()
+            self._fleet.read_inboxes()
             if not self._run.world.unanswered():
                 self._step()
 
@@ -125,12 +91,6 @@ class SimulatorNode(Node):  # type: ignore[misc]
         response.message = f"{'paused' if request.data else 'running'} at {self._run.world.time} s"
         return response
 
-    def _is_recorded(self, publisher: Publisher) -> bool:
-        known = self.get_subscriptions_info_by_topic(publisher.topic_name)
-        recorders = sum(endpoint.node_name == "recorder" for endpoint in known)
-        matched: bool = publisher.get_subscription_count() >= len(known)
-        return matched and recorders >= self._settings.listeners
-
     def _awaited(self) -> str:
         """Whose answer to the present state is missing, in words; or nothing."""
         waiting = self._run.world.unanswered() if self._steps else self._run.unready()
@@ -139,19 +99,15 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
-        while self._lingering and time.monotonic() - self._lingering[0][0] > _LINGER:
-            self._lingering.popleft()[1].close()
-        self._heard = (
-            self._heard or not self._settings.listeners or self._is_recorded(self._clock_topic)
-        )
+        self._fleet.close_withdrawn()
+        self._heard = self._heard or self._fleet.is_recorded(self._clock_topic)
         if self._paused or not self._heard:
             return
-        self._read_inboxes()
+        self._fleet.read_inboxes()
         waiting = self._awaited()
         if not waiting or (self._steps and not self._settings.lockstep):
-            self._late_steps += not set(self._run.world.unanswered()) <= set(
-                self._run.world.outside()
-            )
+            world = self._run.world
+            self._late_steps += not set(world.unanswered()) <= set(world.outside())
             self._step()
         elif time.monotonic() - self._sent_at > _RESEND_AFTER:
             if self.count_publishers(topics.CLOCK) > 1 and not self._steps:
@@ -170,22 +126,15 @@ class SimulatorNode(Node):  # type: ignore[misc]
             raise Finished(0 if self._report() else 1)
         self._run.advance()
         self._steps += 1
-        self._follow_traffic()
+        self._fleet.follow_traffic()
         self._publish()
         self._display.show(self._run)
 
     def _publish(self) -> None:
-        world = self._run.world
         self._sent_at = time.monotonic()
-        # A vehicle stays silent, and so cannot move, until the recorders hear it.
-        self._unrecorded = {
-            name for name in self._unrecorded if not self._is_recorded(self._vehicles[name].states)
-        }
-        for vehicle, state in world.measured.items():
-            if vehicle not in self._unrecorded:
-                self._vehicles[vehicle].states.publish(convert.state_to_message(state))
+        self._fleet.publish_states()
         # Last, because the planner steps on it and should find the states there.
-        self._clock_topic.publish(Clock(clock=convert.stamp(world.time)))
+        self._clock_topic.publish(Clock(clock=convert.stamp(self._run.world.time)))
 
     def _report(self) -> bool:
         self._reported = True

@@ -134,6 +134,8 @@ def test_a_late_planner_learns_who_is_present_from_a_long_history(graph, fleet):
     fleet.publish_path(pathless)
     fleet.wait_for_plan(veteran, pathless)
     fleet.wait_for_grant(veteran)
+    fleet.announce(Trip("latecomer", NORTH), outside=True)
+    graph.spin_until(lambda: fleet.planner_said("No usable path: latecomer"))
 
 
 def test_newcomers_outside_do_not_keep_a_planner_settling(graph, fleet):

@@ -18,7 +18,7 @@ from intersection_core.errors import InputError
 from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
-from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health, publish_diagnostics
+from intersection_core.ros.diagnostics import Health, publish_diagnostics
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
@@ -26,12 +26,10 @@ from intersection_core.ros.spin import spin_node
 from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from intersection_planner.coordinator import Coordinator
+from intersection_planner.health import planner_health
+from intersection_planner.roll_call import RollCall
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.warm_up import warm_up
-
-_SETTLING_TIME = (
-    3.0  # seconds without finding another vehicle on the road, when the count is not known
-)
 
 
 @dataclass(frozen=True)
@@ -69,8 +67,8 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._links: dict[str, _Link] = {}
         self._published: Plan | str | None = None
         self._begun = False
-        self._found: set[str] = set()
-        self._stepped_at = self._found_at = time.monotonic()
+        self._roll_call = RollCall(count_is_known=self._fleet.vehicle_count > 0)
+        self._stepped_at = time.monotonic()
         self._roster = Roster(self, self._on_trip, self._on_withdrawal)
         self.create_service(SetBool, topics.EMERGENCY_STOP, self._on_emergency_stop)
         self.create_timer(CONTROL_PERIOD, self._step)
@@ -122,18 +120,13 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._coordinator.receive_state(vehicle, state)
 
     def _unheard(self) -> str:
-        """What holds up the first plan, because somebody unknown may be on the road; or nothing."""
         if self._begun:
             return ""
-        # Those outside do not count, or a stream would never settle. None enters without a planner.
-        records = self._coordinator.records
-        on_road = {name for name, record in records.items() if record.state and record.needs_place}
-        if on_road - self._found or not self.count_publishers(topics.VEHICLES):
-            self._found, self._found_at = on_road, time.monotonic()
-        if missing := self._roster.without_trip():
-            return f"the path of {', '.join(missing)}"
-        settled = self._fleet.vehicle_count or time.monotonic() - self._found_at > _SETTLING_TIME
-        return "" if settled else "vehicles to announce themselves"
+        return self._roll_call.unheard(
+            self._coordinator.records,
+            self._roster.without_trip(),
+            has_announcer=self.count_publishers(topics.VEHICLES) > 0,
+        )
 
     def _waiting_for(self) -> str:
         return self._unheard() or self._coordinator.waiting_for()
@@ -177,25 +170,7 @@ class PlannerNode(Node):  # type: ignore[misc]
             self._plans.publish(msg.CoordinationPlan(epoch=coordinator.epoch))
 
     def _health(self) -> Health:
-        coordinator = self._coordinator
-        astray = [name for name, record in coordinator.records.items() if record.astray]
-        silent = [name for name, record in coordinator.records.items() if record.silent]
-        waiting = self._waiting_for()
-        findings = (
-            (ERROR, str(coordinator.error or "")),
-            (ERROR, astray and f"Astray: {', '.join(astray)}"),
-            (WARN, coordinator.halted and "Emergency stop"),
-            (WARN, waiting and f"Waiting for {waiting}"),
-            (WARN, silent and f"Silent: {', '.join(silent)}"),
-            (OK, "Coordinating"),
-        )
-        level, message = next(finding for finding in findings if finding[1])
-        values: dict[str, object] = {
-            "vehicles": len(coordinator.records),
-            "epoch": coordinator.epoch,
-            "revision": coordinator.plan.revision if coordinator.plan else 0,
-        }
-        return Health(level, str(message), "planner", values)
+        return planner_health(self._coordinator, self._waiting_for(), self._roster.without_trip())
 
     def _publish_plan(self) -> None:
         coordinator = self._coordinator

@@ -7,8 +7,9 @@ import pytest
 from rosbags.rosbag2 import StoragePlugin
 
 from intersection_core import InputError
-from scenario_sim.analysis.figures import verdict, with_delays
+from scenario_sim.analysis.figures import with_delays
 from scenario_sim.analysis.sources import read_recording
+from scenario_sim.summary import verdict
 from tests.analysis.made_bags import EPOCH, crossing, message, state, write_bag
 
 # With a lag of 5 s, the gap runs from the first car's tail to the other's nose. Its two legs add up

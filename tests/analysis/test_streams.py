@@ -8,9 +8,10 @@ import pytest
 
 from scenario_sim.analysis import page
 from scenario_sim.analysis.animation import animation
-from scenario_sim.analysis.figures import verdict, with_delays
+from scenario_sim.analysis.figures import with_delays
 from scenario_sim.analysis.sources import read_recording
 from scenario_sim.analysis.traffic import traffic_over_time
+from scenario_sim.summary import verdict
 from tests.analysis.made_bags import CAR, EPOCH, OURS, crossing, header, message, state, write_bag
 
 

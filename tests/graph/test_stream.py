@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from scenario_sim.analysis.figures import verdict
 from scenario_sim.analysis.sources import read_recording
 from scenario_sim.deployment import simulation
+from scenario_sim.summary import verdict
 from tests.builders import assert_clean, junction
 from tests.watching.recordings import on_screen
 

@@ -37,30 +37,38 @@ def summarise(run: Run) -> Summary:
     }
 
 
+def verdict(summary: Summary) -> str:
+    if summary.get("unverified"):
+        return "UNVERIFIED"
+    return "OK" if summary["ok"] else "INTERRUPTED" if summary["interrupted"] else "FAILED"
+
+
 def describe(summary: Summary) -> str:
+    return "\n  ".join(account(summary))
+
+
+def account(summary: Summary) -> list[str]:
+    """The lines with which a run ends."""
     count, short = len(summary["vehicles"]), summary["short_of_goal"]
-    verdict = "OK" if summary["ok"] else "INTERRUPTED" if summary["interrupted"] else "FAILED"
     lines = [
-        f"{summary['scenario']}: {verdict}. {count - len(short)} of {count} vehicles arrived "
-        f"in {summary['duration_s']:.1f} s."
+        f"{summary['scenario']}: {verdict(summary)}. {count - len(short)} of {count} vehicles "
+        f"arrived in {summary['duration_s']:.1f} s."
     ]
     for collision in summary["collisions"]:
-        lines.append(
-            f"  {' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s"
-        )
+        lines.append(f"{' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s")
     for broken in summary["broken_limits"]:
         lines.append(
-            f"  {broken['vehicle']} broke {broken['limit']} at {broken['time']:.1f} s "
+            f"{broken['vehicle']} broke {broken['limit']} at {broken['time']:.1f} s "
             f"(worst {broken['worst']:.3f})"
         )
     if short:
         more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""
-        lines.append(f"  short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
+        lines.append(f"short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
     for label, key, unit in (
         ("mean trip time", "mean_trip_time_s", "s"),
         ("least gap between bodies", "least_gap_m", "m"),
         ("furthest from the planned curve", "max_tracking_error_m", "m"),
     ):
         if summary[key] is not None:
-            lines.append(f"  {label}: {summary[key]:.2f} {unit}")
-    return "\n".join(lines)
+            lines.append(f"{label}: {summary[key]:.2f} {unit}")
+    return lines

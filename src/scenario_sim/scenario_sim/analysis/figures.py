@@ -13,7 +13,7 @@ from intersection_core.trip import Trip
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.conflicts import find_conflicts
 from scenario_sim.analysis.recording import Recording, Track
-from scenario_sim.summary import Summary, describe
+from scenario_sim.summary import Summary
 from scenario_sim.vehicle_figures import Figures
 
 
@@ -24,19 +24,6 @@ class Pair(NamedTuple):
     second: int
     rectangles: Floats
     """(r, 2, 2) lower left and upper right corners, in the two vehicles' progress."""
-
-
-def verdict(summary: Summary) -> str:
-    if summary.get("unverified"):
-        return "UNVERIFIED"
-    return "OK" if summary["ok"] else "INTERRUPTED" if summary["interrupted"] else "FAILED"
-
-
-def account(summary: Summary) -> list[str]:
-    """The lines with which a run ends."""
-    head, *rest = describe(summary).split("\n  ")
-    name = f"{summary['scenario']}: "
-    return [f"{name}{verdict(summary)}.{head.removeprefix(name).partition('.')[2]}", *rest]
 
 
 def with_delays(recording: Recording) -> Summary:

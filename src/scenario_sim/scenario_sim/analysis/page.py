@@ -16,10 +16,11 @@ from intersection_core.bicycle import lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.trip import Trip
 from scenario_sim import scenery
-from scenario_sim.analysis.figures import account, conflicting_pairs, verdict, with_delays
+from scenario_sim.analysis.figures import conflicting_pairs, with_delays
 from scenario_sim.analysis.recording import Recording
 from scenario_sim.analysis.traffic import traffic_over_time
 from scenario_sim.analysis.zones import compared_trips, zones_to_draw
+from scenario_sim.summary import account, verdict
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("top_view.js", "chart.js", "traffic.js", "report.js")

@@ -33,8 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     suffix = claim_file(arguments.out, (".html", ".htm", ".gif"), arguments.overwrite)
     check_range("--speed", arguments.speed, 0.1, 1000.0)
 
-    from scenario_sim.analysis.figures import account
     from scenario_sim.analysis.sources import read_recording
+    from scenario_sim.summary import account
 
     recording = read_recording(arguments.source)
     if suffix == ".gif":

@@ -1,10 +1,11 @@
 """How the time and memory of a whole import grow with the size of the map."""
 
 import tempfile
-import time
 import tracemalloc
 from pathlib import Path
 
+from benchmarks.clock import timed
+from benchmarks.page import publish, table
 from scenario_sim.maps.importer import import_junction
 from scenario_sim.maps.junctions import choose_junction
 from scenario_sim.maps.readers import read_map
@@ -15,20 +16,25 @@ _REPEATS = 3
 
 
 def main() -> None:
-    print(f"| Format | Size | Time | Memory | At {_GROWTH} times the size: time | Memory |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    header = ["Format", "Size", "Time", "Memory", f"At {_GROWTH} times the size: time", "Memory"]
     with tempfile.TemporaryDirectory() as folder:
-        for format, write in WRITERS.items():
-            usual, large = Path(folder, "usual"), Path(folder, "large")
-            usual.write_text(write(crossings(_USUAL_JUNCTIONS)))
-            large.write_text(write(crossings(_USUAL_JUNCTIONS * _GROWTH)))
-            seconds, memory = _seconds(usual), _peak_bytes(usual)
-            print(
-                f"| {format} | {usual.stat().st_size / 1e6:.1f} MB | {seconds:.2f} s "
-                f"| {memory / 1e6:.0f} MB | x {_seconds(large) / seconds:.1f} "
-                f"| x {_peak_bytes(large) / memory:.1f} |",
-                flush=True,
-            )
+        rows = [_row(format, Path(folder)) for format in WRITERS]
+    publish("map_import", table(header, rows))
+
+
+def _row(format: str, folder: Path) -> list[str]:
+    usual, large = folder / "usual", folder / "large"
+    usual.write_text(WRITERS[format](crossings(_USUAL_JUNCTIONS)))
+    large.write_text(WRITERS[format](crossings(_USUAL_JUNCTIONS * _GROWTH)))
+    seconds, memory = _seconds(usual), _peak_bytes(usual)
+    return [
+        format,
+        f"{usual.stat().st_size / 1e6:.1f} MB",
+        f"{seconds:.2f} s",
+        f"{memory / 1e6:.0f} MB",
+        f"x {_seconds(large) / seconds:.1f}",
+        f"x {_peak_bytes(large) / memory:.1f}",
+    ]
 
 
 def _import(file: Path) -> None:
@@ -37,13 +43,7 @@ def _import(file: Path) -> None:
 
 
 def _seconds(file: Path) -> float:
-    """Processor time, which other work on the machine disturbs least."""
-    times = []
-    for _ in range(_REPEATS):
-        start = time.process_time()
-        _import(file)
-        times.append(time.process_time() - start)
-    return min(times)
+    return min(timed(_import, file)[1] for _ in range(_REPEATS))
 
 
 def _peak_bytes(file: Path) -> int:
@@ -54,7 +54,3 @@ def _peak_bytes(file: Path) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-
-
-if __name__ == "__main__":
-    main()

@@ -1,9 +1,11 @@
 """Import every junction of every map in a folder with twelve cars, and drive it in closed loop."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
+from tqdm import tqdm
+
+from benchmarks.page import publish, table
 from intersection_core.errors import IntersectionError
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.maps.importer import import_junction
@@ -15,29 +17,32 @@ from scenario_sim.summary import summarise
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
 _PATTERNS = ("sumo/*.net.xml", "lanelet2/*.osm", "opendrive/*.xodr", "commonroad/*.xml")
 _VEHICLES = 12
+_SEEDS = (0, 1, 2)
+_HEADER = ("Map", "Junctions", "Movements", "Left out", "Good runs", "Least gap", "Tracking error")
 
 
-def main(seeds: Sequence[int] = (0,)) -> None:
+def main() -> None:
     files = [file for pattern in _PATTERNS for file in sorted(MAPS.glob(pattern))]
     if not files:
         print(f"Skipped: there are no maps in {MAPS}.")
         return
-    print("| Map | Junctions | Movements | Left out | Good runs | Least gap | Tracking error |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
-    for file in files:
-        graph = read_map(file)
-        junctions = find_junctions(graph)
-        tries = [_drive(graph, junction, seed) for seed in seeds for junction in junctions]
-        runs = [run for run in tries if run]
-        movements = sum(len(junction.routes) for junction in junctions)
-        left_out = sum(run["left_out"] for run in runs if run["seed"] == seeds[0])
-        gap = min((run["least_gap_m"] for run in runs), default=0.0)
-        error = max((run["max_tracking_error_m"] for run in runs), default=0.0)
-        print(
-            f"| {file.name} | {len(junctions)} | {movements} | {left_out} "
-            f"| {sum(run['ok'] for run in runs)} of {len(tries)} | {gap:.2f} m | {error:.2f} m |",
-            flush=True,
-        )
+    publish("map_junctions", table(_HEADER, map(_row, tqdm(files, unit=" maps", disable=None))))
+
+
+def _row(file: Path) -> list[object]:
+    graph = read_map(file)
+    junctions = find_junctions(graph)
+    tries = [_drive(graph, junction, seed) for seed in _SEEDS for junction in junctions]
+    runs = [run for run in tries if run]
+    return [
+        file.name,
+        len(junctions),
+        sum(len(junction.routes) for junction in junctions),
+        sum(run["left_out"] for run in runs if run["seed"] == _SEEDS[0]),
+        f"{sum(run['ok'] for run in runs)} of {len(tries)}",
+        f"{min((run['least_gap_m'] for run in runs), default=0.0):.2f} m",
+        f"{max((run['max_tracking_error_m'] for run in runs), default=0.0):.2f} m",
+    ]
 
 
 def _drive(graph: LaneGraph, junction: Junction, seed: int) -> dict[str, float] | None:
@@ -52,7 +57,3 @@ def _drive(graph: LaneGraph, junction: Junction, seed: int) -> dict[str, float] 
         print(f"{junction.id}, seed {seed}: {faults}", file=sys.stderr)
     figures = {key: summary[key] for key in ("ok", "least_gap_m", "max_tracking_error_m")}
     return figures | {"seed": seed, "left_out": len(imported.left_out)}
-
-
-if __name__ == "__main__":
-    main([int(seed) for seed in sys.argv[1:]] or (0,))

@@ -9,6 +9,7 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
+import psutil
 import pytest
 
 from scenario_sim.deployment import supervisor
@@ -44,6 +45,15 @@ def wait_for(condition, seconds=120.0, pause=lambda: time.sleep(0.05)):
         assert time.monotonic() < deadline, "the awaited condition never came"
         pause()
     return value
+
+
+def have_ended(processes):
+    """One that waits for init to collect it has ended too."""
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
 
 
 class Graph:

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -13,7 +12,7 @@ import pytest
 
 from scenario_sim.scenario import scenario_text
 from tests.builders import assert_clean, drive, junction, three_cars
-from tests.graph_tools import wait_for
+from tests.graph_tools import have_ended, wait_for
 
 
 @pytest.fixture
@@ -74,19 +73,16 @@ def test_no_plan_ends_the_graph_with_status_3(launch, capfd):
     assert "no plan exists: behind and parker" in capfd.readouterr().err
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_a_signal_leaves_no_process_behind(launch, graph, tmp_path, number):
+def test_a_killed_supervisor_leaves_no_process_behind(launch, graph, tmp_path):
     from rosgraph_msgs.msg import Clock
 
     clock = graph.collect(Clock, "/clock", 10)
     supervisor = launch(three_cars())
     graph.spin_until(lambda: clock and clock[-1].clock.sec >= 1)
     children = supervisor.children()
-    supervisor.send_signal(number)
+    supervisor.kill()
     supervisor.wait(60)
-    wait_for(
-        lambda: not any(c.is_running() and c.status() != psutil.STATUS_ZOMBIE for c in children)
-    )
+    wait_for(lambda: have_ended(children))
     assert len(children) == 5
     assert summary_in(tmp_path)["interrupted"]
 

@@ -6,7 +6,14 @@ from dataclasses import replace
 import pytest
 
 from scenario_sim.deployment import simulation
-from tests.builders import assert_clean, three_cars
+from tests.builders import assert_clean, junction
+
+# Most of these runs take real time, so the goals lie just beyond the junction.
+CARS = (
+    ("a", "east", 50, {"goal": 90}),
+    ("b", "north", 50, {"goal": 90}),
+    ("c", "east_left", 40, {"goal": 90}),
+)
 
 
 class Deployment:
@@ -14,7 +21,8 @@ class Deployment:
         from intersection_msgs.msg import VehicleState
 
         self.graph, self.out = graph, graph.folder / "run"
-        processes = simulation(three_cars(), graph.folder, out=self.out, markers=False, **options)
+        scenario = junction(*CARS)
+        processes = simulation(scenario, graph.folder, out=self.out, markers=False, **options)
         self.processes = {process.label: process for process in processes}
         self.children = {}
         self.states = {name: graph.collect(VehicleState, f"/{name}/state", 50) for name in "abc"}

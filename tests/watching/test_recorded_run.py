@@ -8,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 import yaml
 from rosbags.interfaces import QosDurability, QosReliability
@@ -16,7 +17,7 @@ from intersection_core.topics import namespace_for
 from scenario_sim.analysis.figures import with_delays
 from scenario_sim.analysis.sources import read_recording
 from scenario_sim.cli.main import execute
-from tests.graph_tools import free_domain, require_ros
+from tests.graph_tools import free_domain, have_ended, require_ros
 from tests.watching.recordings import launch, on_screen, read_bag, seconds
 
 VEHICLES = ("parker", "leaver <1>", "turner")
@@ -163,7 +164,9 @@ def test_transforms_are_the_true_poses(run):
         )
 
 
-def test_ctrl_c_leaves_a_whole_bag_in_place_of_the_old_one(graph, ros_domain, tmp_path):
+def test_ctrl_c_leaves_no_process_and_a_whole_bag_in_place_of_the_old_one(
+    graph, ros_domain, tmp_path
+):
     from rosgraph_msgs.msg import Clock
 
     from intersection_core.ros import qos
@@ -175,10 +178,14 @@ def test_ctrl_c_leaves_a_whole_bag_in_place_of_the_old_one(graph, ros_domain, tm
     with launch(out, ros_domain, "--record", "--overwrite", "--no-markers") as child:
         try:
             graph.spin_until(lambda: clock and clock[-1].clock.sec >= 1)
+            children = psutil.Process(child.pid).children()
         finally:
             child.send_signal(signal.SIGINT)
         output, _ = child.communicate(timeout=60)
     assert child.returncode == 130, output
+    assert len(children) == 6
+    assert have_ended(children)
+    assert json.loads((out / "summary.json").read_text())["interrupted"]
     assert_every_state_is_recorded(out)
     assert "/markers" not in read_bag(out / "bag")[0]
     assert read_recording(out / "bag").summary["interrupted"]

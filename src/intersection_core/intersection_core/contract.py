@@ -6,7 +6,7 @@ CONTROL_PERIOD = 0.1
 CONTROL_LIFETIME = 2 * CONTROL_PERIOD
 """A vehicle obeys a control for this long after the state it answers, then brakes fully."""
 
-PLANNED_BRAKING = 0.8
+PLANNED_BRAKING = 0.9
 """The share of `max_decel` that plans and references use. The rest is the last check's reserve."""
 
 REFERENCE_REACTION = CONTROL_LIFETIME + 0.1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from intersection_core.arrays import Floats
+from intersection_core.arrays import Bools, Floats
 from intersection_core.contract import CONTROL_LIFETIME
 from intersection_core.errors import InputError, NoPlanError
 from intersection_core.plan import Plan
@@ -105,13 +105,18 @@ def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:
 
 
 def timed_plan(
-    trips: Sequence[Trip], timing: str, order: PassingOrder, waypoints: Floats, speeds: Floats
+    trips: Sequence[Trip],
+    timing: str,
+    order: PassingOrder,
+    waypoints: Floats,
+    speeds: Floats,
+    eager: Bools | None = None,
 ) -> Plan:
     """`earliest` timing takes only the first of the waypoints, which is where the vehicles are."""
     if timing == "relative":
         times, progress = relative_timing(trips, waypoints)
     else:
-        times, progress = earliest_timing(trips, order, waypoints[0], speeds)
+        times, progress = earliest_timing(trips, order, waypoints[0], speeds, eager=eager)
     top_speeds = np.array([trip.spec.max_speed for trip in trips])
     return Plan(
         vehicles=order.conflicts.vehicles,

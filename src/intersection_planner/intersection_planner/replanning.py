@@ -1,6 +1,7 @@
 """Revise a running order: admit newcomers, and reorder what has not been granted yet."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
@@ -18,12 +19,13 @@ from intersection_planner.ordering import PassingOrder, find_ordering
 from intersection_planner.ordering.precedence import open_zones, order_from
 from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.schedule import path_for
+from intersection_planner.ordering.sequencing import sequenced
 from intersection_planner.ordering.timetable import driven_timetable
 from intersection_planner.planning import checked_order, timed_plan
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.earliest import earliest_timing
 
-_LEAST_GAIN = 0.3  # seconds over all vehicles; less is not worth a change of order
+_LEAST_GAIN = 0.05  # seconds over all vehicles; less is not worth a change of order
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
@@ -90,7 +92,8 @@ class Replanner:
             waypoints = path_for(
                 order, _top_speeds(trips), "delay" if self._rolling else "makespan"
             )
-        return timed_plan(trips, timing, order, waypoints, now.speeds)
+        # One that seems stalled or slow must be free to show that it has recovered.
+        return timed_plan(trips, timing, order, waypoints, now.speeds, np.isfinite(now.paces))
 
     def _best(self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot) -> PassingOrder:
         best, outlook = current, None
@@ -120,35 +123,36 @@ class Replanner:
             kept = current.leads & (now.overdue & ~yields)[conflicts.pairs]
             enter = np.where(kept, -np.inf, conflicts.enter)
             problem = replace(conflicts, yields=yields, enter=enter)
-            try:
-                order = PassingOrder(conflicts, self._reordered(trips, problem, current, now).leads)
-            except NoPlanError:
-                continue
-            if (
-                order.is_deadlock_free()
-                and (order.limits(conflicts.start) >= conflicts.committed).all()
-            ):
-                yield order
+            for proposal in self._proposals(trips, problem, current, now):
+                order = PassingOrder(conflicts, proposal.leads)
+                if (
+                    order.is_deadlock_free()
+                    and (order.limits(conflicts.start) >= conflicts.committed).all()
+                ):
+                    yield order
 
-    def _reordered(
+    def _proposals(
         self, trips: Sequence[Trip], problem: Conflicts, current: PassingOrder, now: Snapshot
-    ) -> PassingOrder:
+    ) -> Iterator[PassingOrder]:
         settings, is_open = self._settings, open_zones(problem)
         self._rounds += 1
         if settings.algorithm == "refined":
             order = order_from(problem, current.leads[problem.zone_rows[is_open], 1])
+            timetable = driven_timetable(problem, trips, now.speeds)
+            seed = settings.seed + self._rounds
+            if is_open.any() and (ranked := sequenced(order, timetable, seed)):
+                yield ranked
             if order.is_deadlock_free():
                 work = min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK)
-                effort = Effort(work=work, seed=settings.seed + self._rounds)
-                return refine(
-                    order, "delay", driven_timetable(problem, trips, now.speeds), None, effort
-                )
+                yield refine(order, "delay", timetable, None, Effort(work=work, seed=seed))
+                return
         top_speeds = _top_speeds(trips)
         speeds = np.clip(now.paces, _LEAST_PACE * top_speeds, top_speeds)
         quick = replace(
             settings, orders="auto", time_budget=min(settings.time_budget, _LONGEST_BUDGET)
         )
-        return checked_order(problem, find_ordering(problem, speeds, quick))
+        with suppress(NoPlanError):
+            yield checked_order(problem, find_ordering(problem, speeds, quick))
 
     def _stops(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Floats:
         """Behind a stalled vehicle, keep the junction clear for those who are yet to come."""

@@ -11,6 +11,7 @@ from intersection_planner.ordering.branching import MAKESPAN, new_search
 from intersection_planner.ordering.labels import blank_labels
 from intersection_planner.ordering.neighbourhoods import reinsert
 from intersection_planner.ordering.precedence import choices_of, precedence_graph
+from intersection_planner.ordering.sequencing import sequenced
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
 from intersection_planner.settings import CONFLICT_MODELS, TIMINGS, PlannerSettings
@@ -31,8 +32,9 @@ def warm_up(settings: PlannerSettings) -> None:
     first_overlap(cells, 0, cells)
     order.limits(order.conflicts.start)
     if settings.algorithm == "refined":
-        # These three need neither a single order nor reinsertions, but other trips do.
+        # These three trips need no single order, ranking or reinsertion, but others do.
         plan_trips(trips, replace(small, orders="auto"))
         timetable = top_speed_timetable(order.conflicts, np.ones(len(trips)))
+        sequenced(order, timetable, seed=0)
         graph = precedence_graph(order.conflicts, [timetable])
         reinsert(graph, blank_labels(graph, 1), new_search(choices_of(order), MAKESPAN, 1), 0, 0)

@@ -3,7 +3,10 @@
 from collections import deque
 from collections.abc import Iterable
 
+from intersection_core.contract import CONTROL_PERIOD
 from scenario_sim.scenario import Vehicle
+
+_NOTICE = 2 * CONTROL_PERIOD  # the handshake takes this long, so it begins before the departure
 
 
 class Entrances:
@@ -27,7 +30,7 @@ class Entrances:
 
     def step_up(self, time: float) -> list[Vehicle]:
         """The vehicles that have now come to the front of a queue."""
-        while self._coming and self._coming[0].depart <= time + 1e-9:
+        while self._coming and self._coming[0].depart <= time + _NOTICE + 1e-9:
             trip = self._coming[0].trip
             x, y, _ = trip.path.pose(trip.start)
             place = round(x / trip.spec.width), round(y / trip.spec.width)

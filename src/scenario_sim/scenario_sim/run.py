@@ -134,7 +134,8 @@ class Run:
             cleared = (
                 status and status.phase == Phase.DRIVING and status.time > self.world.time - 1e-6
             )
-            if cleared and self.world.enter(vehicle):
+            depart = self.world.vehicles[self.world.number(vehicle)].depart
+            if cleared and depart < self.world.time + 1e-6 and self.world.enter(vehicle):
                 self._entrances.entered(vehicle)
                 self._entered[vehicle] = self.world.time
 

@@ -26,6 +26,8 @@ class Waits(NamedTuple):
     release: Floats
     exit: Floats
     zone: Ints
+    leader_inside: Bools
+    """Whether the leader starts within the rectangle."""
 
 
 class PassingOrder:
@@ -46,6 +48,7 @@ class PassingOrder:
             conflicts.release.ravel()[leads],
             conflicts.exit.ravel()[leads],
             conflicts.zone[leads >> 1],
+            enter[leads] == -np.inf,
         )
 
     @staticmethod

@@ -14,7 +14,7 @@ from intersection_planner.conflicts import Conflicts
 from intersection_planner.ordering.joint import first_at_or_after
 
 _ANTICIPATION = 0.3  # seconds by which a tracker, looking ahead, brakes before its reference
-_HELD_UP = 0.5  # a vehicle that is held up is slower, and needs this share of its braking distance
+_HELD_UP = 0.8  # a vehicle that is held up is slower, and needs this share of its braking distance
 
 
 class Timetable(NamedTuple):

@@ -1,44 +1,48 @@
-"""Drive every vehicle as early as its limits and the passing order allow, in a simulation."""
+"""Drive every vehicle as early as its limits and the passing order allow, in a simulation.
 
-import math
+A run-up needs to know when a crossing will become free. So each vehicle has its own clock, and
+drives on only when those that it waits for have been simulated far enough.
+"""
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from intersection_core import contract
-from intersection_core.arrays import Floats, Ints
-from intersection_core.speed_limits import stoppable_speed
+from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
-from intersection_planner.compiled import kernel
+from intersection_planner.compiled import kernel, kernel_inline
 from intersection_planner.ordering.passing import PassingOrder, Waits
+from intersection_planner.timing.fleet import Fleet, compiled_stoppable_speed, fleet_of
+from intersection_planner.timing.run_up import Gates, find_gates, is_too_soon
 
 _STEP = contract.CONTROL_PERIOD
-_PLANNED_ACCEL = 0.95  # of the limit; the rest lets a late vehicle catch up
 _ACCEL_RAMP = 0.6  # seconds from no acceleration to the planned one
 _SETTLING = 0.4  # seconds; the time constant with which a speed limit is approached
 _LATENCY = 0.1  # seconds kept in hand, for a leader or a clearance that comes a little late
-_LONGEST_STAIR = 1.0  # in wheelbases
 _MOST_STEPS = 1_000_000
 
-_stoppable_speed = kernel(stoppable_speed)
 
+class _Drivers(NamedTuple):
+    """(N,) each vehicle at its own step of the simulation."""
 
-class _Fleet(NamedTuple):
-    goal: Floats
-    stop: Floats
-    """The progress that each may never pass: its goal if it parks."""
-    short: Floats
-    """How far short of a clearance each aims."""
+    step: Ints
+    progress: Floats
+    first_speed: Floats
+    speed: Floats
     accel: Floats
-    braking: Floats
-    reaction: Floats
-    stair: Floats
-    pace: Floats
-    samples: Ints
-    """(N + 1,) where each vehicle's part of the next two begins."""
-    along: Floats
-    speed_limits: Floats
+    sample: Ints
+    next_wait: Ints
+    next_gate: Ints
+    """The first gate whose opening it does not know yet."""
+    longest_delay: Floats
+    """That any known gate would cause. A later gate that causes less does not matter."""
+    first_shut: Ints
+    end_shut: Ints
+    """Its part of the next two arrays, which list the gates that matter."""
+    shut: Ints
+    opens: Floats
 
 
 def earliest_timing(
@@ -47,69 +51,153 @@ def earliest_timing(
     start: Floats,
     speeds: Floats,
     paces: Floats | None = None,
+    eager: Bools | None = None,
 ) -> tuple[Floats, Floats]:
-    """Times (K,) and progress (K, N). `paces` lowers top speeds; it ends when nobody can move."""
-    specs = [trip.spec for trip in trips]
-    fleet = _Fleet(
-        goal=np.array([trip.goal for trip in trips]),
-        stop=np.array([math.inf if trip.leaves else trip.goal for trip in trips]),
-        short=np.array([spec.allowance + contract.STOP_TOLERANCE / 2 for spec in specs]),
-        accel=_PLANNED_ACCEL * np.array([spec.max_accel for spec in specs], dtype=float),
-        braking=contract.PLANNED_BRAKING * np.array([spec.max_decel for spec in specs]),
-        reaction=contract.REFERENCE_REACTION + np.array([spec.actuator_lag for spec in specs]),
-        stair=_LONGEST_STAIR * np.array([spec.wheelbase for spec in specs]),
-        pace=np.full(len(trips), np.inf) if paces is None else paces,
-        samples=np.cumsum([0, *(len(trip.speed_limits) for trip in trips)]),
-        along=np.concatenate([trip.path.progress for trip in trips]),
-        speed_limits=np.concatenate([trip.speed_limits for trip in trips]),
+    """Times (K,) and progress (K, N). It ends when nobody can move.
+
+    `paces` lowers top speeds. Vehicles that are `eager` take no run-up.
+    """
+    fleet, waits = fleet_of(trips, paces), order.waits
+    start, speeds = start.astype(float), speeds.astype(float)
+    gates = find_gates(fleet, waits, np.isfinite(fleet.pace) if eager is None else eager)
+    drivers = _Drivers(
+        step=np.zeros(len(trips), dtype=np.int64),
+        progress=start,
+        first_speed=speeds,
+        speed=speeds.copy(),
+        # As if each had just set off, or frequent replanning would begin the ramp again and again.
+        accel=np.sqrt(2 * speeds * fleet.accel / _ACCEL_RAMP),
+        sample=fleet.samples[:-1].copy(),
+        next_wait=waits.rows[:-1].copy(),
+        next_gate=gates.rows[:-1].copy(),
+        longest_delay=np.full(len(trips), -np.inf),
+        first_shut=gates.rows[:-1].copy(),
+        end_shut=gates.rows[:-1].copy(),
+        shut=np.empty_like(gates.wait),
+        opens=np.empty_like(gates.due),
     )
-    progress = _drive(fleet, order.waits, start.astype(float), speeds.astype(float))
+    progress = _drive(fleet, waits, gates, drivers)
     return np.arange(len(progress), dtype=np.float64) * _STEP, progress
 
 
 @kernel
-def _drive(fleet: _Fleet, waits: Waits, progress: Floats, speed: Floats) -> Floats:
-    count = len(progress)
-    accel = np.zeros(count)
-    next_row, sample = waits.rows[:-1].copy(), fleet.samples[:-1].copy()
-    rises = _stair_rises(fleet, waits)
-    history = [np.minimum(progress, fleet.goal)]
-    moving = True
-    while moving and len(history) < _MOST_STEPS:
-        moving = False
-        seen = history[-1]
+def _drive(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers) -> Floats:
+    count, rises = len(fleet.goal), _stair_rises(fleet, waits)
+    history = np.empty((count, 256))
+    for k in range(count):
+        history[k, 0] = min(drivers.progress[k], fleet.goal[k])
+    last_motion, forced = 0, -1
+    while True:
+        history, advanced, earliest = _with_room(history, last_motion + 2), False, -1
         for k in range(count):
-            if progress[k] >= fleet.goal[k]:
-                continue
-            ahead = progress[k] + speed[k] * _STEP
-            while sample[k] < fleet.samples[k + 1] - 1 and fleet.along[sample[k]] < ahead:
-                sample[k] += 1
-            cruise = min(fleet.speed_limits[sample[k]], fleet.pace[k])
-            clearance = _smooth_clearance(waits, rises, next_row, k, seen, speed)
-            room = min(clearance, fleet.stop[k]) - fleet.short[k] - ahead
-            reaction = fleet.reaction[k] + _LATENCY * min(room / fleet.stair[k], 1.0)
-            allowed = min(cruise, _stoppable_speed(room, fleet.braking[k], reaction))
-            ramped = max(accel[k], 0.0) + fleet.accel[k] * _STEP / _ACCEL_RAMP
-            change = (allowed - speed[k]) / (_SETTLING if allowed > speed[k] else _STEP)
-            accel[k] = max(
-                min(change, ramped, fleet.accel[k]), -fleet.braking[k] / contract.PLANNED_BRAKING
-            )
-            new_speed = max(speed[k] + accel[k] * _STEP, 0.0)
-            progress[k] += (speed[k] + new_speed) / 2 * _STEP
-            speed[k] = new_speed
-            moving |= max(new_speed, allowed) > 1e-3 and fleet.pace[k] > 0
-            if progress[k] >= fleet.stop[k] - fleet.short[k] - contract.STOP_TOLERANCE / 2:
-                progress[k] = fleet.goal[k]
-        history.append(np.minimum(progress, fleet.goal))
-    table = np.empty((len(history), count))
-    for step, row in enumerate(history):
-        for k in range(count):
-            table[step, k] = row[k]
+            while drivers.progress[k] < fleet.goal[k]:
+                if drivers.step[k] > last_motion or drivers.step[k] + 1 == history.shape[1]:
+                    break
+                clearance = _smooth_clearance(fleet, waits, rises, drivers, history, k)
+                informed = _learn_openings(fleet, waits, gates, drivers, history, k)
+                if np.isnan(clearance) or not (informed or k == forced):
+                    if earliest < 0 or drivers.step[k] < drivers.step[earliest]:
+                        earliest = k
+                    break
+                if _drive_one_step(fleet, waits, gates, drivers, k, clearance):
+                    last_motion = max(last_motion, drivers.step[k])
+                history[k, drivers.step[k]] = min(drivers.progress[k], fleet.goal[k])
+                advanced, forced = True, -1
+        if last_motion >= _MOST_STEPS or (not advanced and earliest < 0):
+            break
+        # Where vehicles wait to learn of each other, the one furthest back in time goes on.
+        forced = -1 if advanced else earliest
+    table = np.empty((last_motion + 2, count))
+    for k in range(count):
+        for step in range(len(table)):
+            table[step, k] = history[k, min(step, drivers.step[k])]
     return table
 
 
 @kernel
-def _stair_rises(fleet: _Fleet, waits: Waits) -> Floats:
+def _with_room(history: Floats, steps: int) -> Floats:
+    if steps < history.shape[1]:
+        return history
+    longer = np.empty((len(history), 2 * steps))
+    for k in range(len(history)):
+        for step in range(history.shape[1]):
+            longer[k, step] = history[k, step]
+    return longer
+
+
+@kernel_inline
+def _drive_one_step(
+    fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, k: int, clearance: float
+) -> bool:
+    """Returns whether the vehicle moves, or is about to."""
+    speed = drivers.speed[k]
+    ahead = drivers.progress[k] + speed * _STEP
+    while drivers.sample[k] < fleet.samples[k + 1] - 1 and fleet.along[drivers.sample[k]] < ahead:
+        drivers.sample[k] += 1
+    room = min(clearance, fleet.stop[k]) - fleet.short[k] - ahead
+    reaction = fleet.reaction[k] + _LATENCY * min(room / fleet.stair[k], 1.0)
+    allowed = min(
+        fleet.speed_limits[drivers.sample[k]],
+        fleet.pace[k],
+        compiled_stoppable_speed(room, fleet.braking[k], reaction),
+        _holding_speed(fleet, waits, gates, drivers, k),
+    )
+    ramped = max(drivers.accel[k], 0.0) + fleet.accel[k] * _STEP / _ACCEL_RAMP
+    change = (allowed - speed) / (_SETTLING if allowed > speed else _STEP)
+    hardest = -fleet.braking[k] / contract.PLANNED_BRAKING
+    drivers.accel[k] = max(min(change, ramped, fleet.accel[k]), hardest)
+    drivers.speed[k] = max(speed + drivers.accel[k] * _STEP, 0.0)
+    drivers.progress[k] += (speed + drivers.speed[k]) / 2 * _STEP
+    drivers.step[k] += 1
+    if drivers.progress[k] >= fleet.stop[k] - fleet.short[k] - contract.STOP_TOLERANCE / 2:
+        drivers.progress[k] = fleet.goal[k]
+    arrived = drivers.progress[k] >= fleet.goal[k]
+    return bool(arrived or (max(drivers.speed[k], allowed) > 1e-3 and fleet.pace[k] > 0))
+
+
+@kernel_inline
+def _holding_speed(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, k: int) -> float:
+    """The speed that brings the vehicle to rest where its run-up begins, until it is time to go."""
+    now, progress, speed = drivers.step[k] * _STEP, drivers.progress[k], drivers.speed[k]
+    braking, allowed = fleet.braking[k], np.inf
+    while drivers.first_shut[k] < drivers.end_shut[k] and drivers.opens[drivers.first_shut[k]] < now:
+        drivers.first_shut[k] += 1
+    for place in range(drivers.first_shut[k], drivers.end_shut[k]):
+        gate, left = drivers.shut[place], drivers.opens[place] - now
+        room = waits.enter[gates.wait[gate]] - progress
+        if is_too_soon(fleet, gates, k, gate, drivers.sample[k], speed, room, left):
+            to_hold = gates.hold[gate] - progress - speed * _STEP
+            allowed = min(allowed, compiled_stoppable_speed(to_hold, braking, _STEP))
+    return float(max(allowed, speed - braking * _STEP))
+
+
+@kernel_inline
+def _learn_openings(
+    fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, history: Floats, k: int
+) -> bool:
+    """Note when the gates near the vehicle open. False if one of those is not known yet."""
+    speed, braking = drivers.speed[k] + 1.0, fleet.braking[k]
+    horizon = drivers.progress[k] + speed * (3 * _STEP + speed / (2 * braking))
+    while drivers.next_gate[k] < gates.rows[k + 1] and gates.hold[drivers.next_gate[k]] < horizon:
+        gate = drivers.next_gate[k]
+        leader, release = waits.leader[gates.wait[gate]], waits.release[gates.wait[gate]]
+        shut, opened = -1, drivers.step[leader]
+        if history[leader, opened] < release:
+            return False
+        while opened - shut > 1:
+            middle = (shut + opened) // 2
+            shut, opened = (middle, opened) if history[leader, middle] < release else (shut, middle)
+        if opened * _STEP - gates.due[gate] > drivers.longest_delay[k]:
+            drivers.longest_delay[k] = opened * _STEP - gates.due[gate]
+            place = drivers.end_shut[k]
+            drivers.shut[place], drivers.opens[place] = gate, opened * _STEP
+            drivers.end_shut[k] += 1
+        drivers.next_gate[k] += 1
+    return True
+
+
+@kernel
+def _stair_rises(fleet: Fleet, waits: Waits) -> Floats:
     """How far each wait lies beyond the one before it in its zone."""
     rises = np.zeros(len(waits.enter))
     previous = np.full(len(waits.zone) and waits.zone.max() + 1, np.inf)
@@ -121,18 +209,27 @@ def _stair_rises(fleet: _Fleet, waits: Waits) -> Floats:
     return rises
 
 
-@kernel
+@kernel_inline
 def _smooth_clearance(
-    waits: Waits, rises: Floats, next_row: Ints, k: int, progress: Floats, speed: Floats
+    fleet: Fleet, waits: Waits, rises: Floats, drivers: _Drivers, history: Floats, k: int
 ) -> float:
-    """The clearance, with a ramp under each staircase so that a follower does not surge."""
-    end = waits.rows[k + 1]
-    while next_row[k] < end and progress[waits.leader[next_row[k]]] >= waits.release[next_row[k]]:
-        next_row[k] += 1
-    if next_row[k] == end:
-        return np.inf
-    row = next_row[k]
-    leader = waits.leader[row]
-    # Behind a leader that stands, the whole stair is used: the order may need it.
-    moving = min(speed[leader], 1.0)
-    return float(waits.enter[row] - moving * min(waits.release[row] - progress[leader], rises[row]))
+    """The clearance, with a ramp under each staircase so that a follower does not surge.
+
+    NaN if the vehicle that it waits for has not been simulated up to its own time.
+    """
+    for row in range(drivers.next_wait[k], waits.rows[k + 1]):
+        drivers.next_wait[k], leader = row, waits.leader[row]
+        step = min(drivers.step[k], drivers.step[leader])
+        short = waits.release[row] - history[leader, step]
+        if short <= 0:
+            continue
+        if step < drivers.step[k] and drivers.progress[leader] < fleet.goal[leader]:
+            return np.nan
+        # Behind a leader that stands, the whole stair is used: the order may need it.
+        speed = drivers.first_speed[leader]
+        if step:
+            speed = (history[leader, step] - history[leader, step - 1]) / _STEP
+        moving = min(speed, 1.0) if step == drivers.step[k] else 0.0
+        return float(waits.enter[row] - moving * min(short, rises[row]))
+    drivers.next_wait[k] = waits.rows[k + 1]
+    return np.inf

@@ -74,7 +74,7 @@ def _annealed(ranking: Ints, gaps: Seconds, forced: Bools, seed: int) -> Ints:
     best, least = ranking.copy(), totals[count]
     trial, moved, scratch = ranking.copy(), np.zeros(count, np.int64), delays[0].copy()
     for move in range(moves):
-        draw = np.random.random  # noqa: NPY002
+        draw = np.random.random
         origin, block = int(draw() * count), 1 + int(draw() ** 2 * _LONGEST_BLOCK)
         distance, way = 1 + int(draw() ** 2 * _FURTHEST_MOVE), 1 if draw() < 0.5 else -1
         first = _shift(ranking, forced, origin, block, distance, way, trial, moved)

@@ -160,7 +160,9 @@ def _holding_speed(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, 
     """The speed that brings the vehicle to rest where its run-up begins, until it is time to go."""
     now, progress, speed = drivers.step[k] * _STEP, drivers.progress[k], drivers.speed[k]
     braking, allowed = fleet.braking[k], np.inf
-    while drivers.first_shut[k] < drivers.end_shut[k] and drivers.opens[drivers.first_shut[k]] < now:
+    while (
+        drivers.first_shut[k] < drivers.end_shut[k] and drivers.opens[drivers.first_shut[k]] < now
+    ):
         drivers.first_shut[k] += 1
     for place in range(drivers.first_shut[k], drivers.end_shut[k]):
         gate, left = drivers.shut[place], drivers.opens[place] - now

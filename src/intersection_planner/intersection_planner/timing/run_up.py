@@ -63,7 +63,14 @@ def find_gates(fleet: Fleet, waits: Waits, eager: Bools) -> Gates:
 
 @kernel_inline
 def is_too_soon(
-    fleet: Fleet, gates: Gates, k: int, gate: int, sample: int, speed: float, room: float, left: float
+    fleet: Fleet,
+    gates: Gates,
+    k: int,
+    gate: int,
+    sample: int,
+    speed: float,
+    room: float,
+    left: float,
 ) -> bool:
     """Whether setting off now would need the gate, `room` ahead, before `left` seconds are over."""
     accel, braking, reaction = fleet.accel[k], fleet.braking[k], fleet.reaction[k]
@@ -80,9 +87,7 @@ def is_too_soon(
 
 
 @kernel_inline
-def _drive_alone(
-    fleet: Fleet, k: int, times: Floats, speeds: Floats, needed: Floats
-) -> None:
+def _drive_alone(fleet: Fleet, k: int, times: Floats, speeds: Floats, needed: Floats) -> None:
     """At the speed limits all the way, so that the times hold for a vehicle that has waited."""
     time, speed, clearance = 0.0, 0.0, -np.inf
     for sample in range(fleet.samples[k], fleet.samples[k + 1]):

@@ -32,9 +32,10 @@ def furthest(line, points):
     ],
 )
 @pytest.mark.parametrize("shift", [0.0, 5e6])
-def test_flawed_centre_lines_become_drivable(centres, shift):
+@pytest.mark.parametrize("brisk", [False, True])
+def test_flawed_centre_lines_become_drivable(centres, shift, brisk):
     centres = [np.array(centre, dtype=float) + shift for centre in centres]
-    path, whole = Path.through(drivable_line(centres, CAR), CAR), np.concatenate(centres)
+    path, whole = Path.through(drivable_line(centres, CAR, brisk), CAR), np.concatenate(centres)
     assert np.abs(path.curvature).max() < TIGHTEST
     assert furthest(whole, path.points) <= MAX_DEVIATION
     assert np.allclose(path.points[[0, -1]], whole[[0, -1]], rtol=0, atol=0.002)

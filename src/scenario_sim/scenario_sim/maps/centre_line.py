@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +21,32 @@ MAX_GAP = 5.0
 _BLEND_PER_GAP = 2.0
 _SPIKE_ANGLE, _SPIKE_LENGTH = np.radians(100), 1.0
 _WRITTEN_TOLERANCE = 0.004
-_EASING_SPACING, _EASING_REACH, _EASING_TOLERANCE = 0.25, 3.0, 0.25
-_WORTH_EASING = 1.25
+_EASING_SPACING = 0.25
 _TOWN_SPEED = 14.0
 
 
-def drivable_line(centres: Sequence[Floats], spec: VehicleSpec) -> Floats:
-    """Points along consecutive centre lines. An InputError says why there are none."""
+class _Easing(NamedTuple):
+    reach: float
+    tolerance: float
+    least_gain: float
+    """The factor by which it must raise the speed in the worst bend."""
+
+
+_OF_KINKS = _Easing(reach=3.0, tolerance=0.25, least_gain=1.25)
+_OF_CORNERS = _Easing(reach=4.0, tolerance=0.5, least_gain=1.05)
+
+
+def drivable_line(centres: Sequence[Floats], spec: VehicleSpec, brisk: bool = False) -> Floats:
+    """Points along consecutive centre lines. An InputError says why there are none.
+
+    A `brisk` line rounds its corners more widely, as a driver does.
+    """
     line = _without_spikes(joined(centres))
-    with suppress(InputError):
-        eased = eased_curve(line, _EASING_SPACING, _EASING_REACH, _EASING_TOLERANCE)
-        if _slowest(eased, spec) > _WORTH_EASING * _slowest(line, spec):
-            return _checked(eased, centres, spec)
+    for easing in (_OF_CORNERS, _OF_KINKS) if brisk else (_OF_KINKS,):
+        with suppress(InputError):
+            eased = eased_curve(line, _EASING_SPACING, easing.reach, easing.tolerance)
+            if _slowest(eased, spec) > easing.least_gain * _slowest(line, spec):
+                return _checked(eased, centres, spec)
     return _checked(line, centres, spec)
 
 

@@ -143,7 +143,7 @@ def _shared_ways(graph: LaneGraph, chosen: list[tuple[Wish, Route]]) -> dict[Rou
 def _way(graph: LaneGraph, lanes: Route, radius: float) -> Way:
     centres, widened = blended_centres(graph, lanes, radius)
     try:
-        points, keeps_to_lanes = drivable_line(centres, VehicleSpec()), not widened
+        points, keeps_to_lanes = drivable_line(centres, VehicleSpec(), brisk=True), not widened
     except InputError:
         points, keeps_to_lanes = simplified(joined(centres), 0.004), False
     return Way(lanes, points, keeps_to_lanes, *limits_along(graph, lanes, points))

@@ -72,6 +72,11 @@ class Fleet:
             )
         )
 
+    def emergency_stop(self, halt):
+        from std_srvs.srv import SetBool
+
+        self.graph.call(SetBool, "/emergency_stop", SetBool.Request(data=halt))
+
     def planner_said(self, words):
         lines = (line for array in self._diagnostics for line in array.status)
         return sum(line.name == "/planner" and line.message == words for line in lines)
@@ -130,12 +135,30 @@ def test_a_late_planner_learns_who_is_present_from_a_long_history(graph, fleet):
     fleet.start()
     # Five reports take longer than the settling time.
     graph.spin_until(lambda: fleet.planner_said("Waiting for the path of pathless") >= 5)
+    fleet.emergency_stop(True)
+    graph.spin_until(lambda: fleet.statuses["veteran"] and fleet.statuses["veteran"][-1].halted)
+    fleet.emergency_stop(False)
     assert fleet.plans == []
     fleet.publish_path(pathless)
     fleet.wait_for_plan(veteran, pathless)
     fleet.wait_for_grant(veteran)
     fleet.announce(Trip("latecomer", NORTH), outside=True)
     graph.spin_until(lambda: fleet.planner_said("No usable path: latecomer"))
+
+
+def test_no_grant_grows_while_a_vehicle_on_the_road_has_no_path(graph, fleet):
+    known, pathless = Trip("known", EAST), Trip("pathless", [[-40, 30], [40, 30]])
+    fleet.start()
+    fleet.join(known)
+    fleet.wait_for_grant(known)
+    fleet.announce(pathless)
+    graph.spin_until(lambda: fleet.planner_said("Waiting for the path of pathless"))
+    granted = fleet.statuses["known"][-1].clearance
+    fleet.states["known"] = fleet.states["known"]._replace(x=-39.0)
+    graph.spin_until(lambda: fleet.planner_said("Waiting for the path of pathless") >= 3)
+    assert fleet.statuses["known"][-1].clearance == granted
+    fleet.publish_path(pathless)
+    fleet.wait_for_grant(known, holds=lambda clearance: clearance > granted + 0.5)
 
 
 def test_newcomers_outside_do_not_keep_a_planner_settling(graph, fleet):

@@ -41,12 +41,12 @@ def random_arrivals(seed, count=16):
     ]
 
 
-def test_a_vehicle_enters_at_its_speed_soon_after_its_time_and_an_empty_road_is_no_end():
+def test_a_vehicle_enters_at_its_speed_and_time_and_an_empty_road_is_no_end():
     summary = drive(stream([("early", "east", 1.0), ("late", "north", 70.0)]))
     assert_clean(summary)
     for vehicle in summary["vehicles"].values():
-        assert vehicle["wait_outside_s"] <= 0.3
-        assert vehicle["trip_time_s"] == pytest.approx(120 / 8.5 + 0.3, abs=0.2)
+        assert vehicle["wait_outside_s"] == pytest.approx(0, abs=1e-6)
+        assert vehicle["trip_time_s"] == pytest.approx(120 / 8.5, abs=0.2)
 
 
 def test_vehicles_with_no_room_wait_outside_in_turn_and_the_wait_counts():

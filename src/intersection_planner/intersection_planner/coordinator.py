@@ -32,6 +32,9 @@ class Coordinator:
         self.settings = settings or PlannerSettings()
         self.halted = False
         """Set this for an emergency stop, and clear it to release the vehicles."""
+        self.unheard = ""
+        """Set this to what is missing, in words, while an unknown vehicle may be on the road.
+        Meanwhile nothing is planned and no grant grows."""
         self.epoch = epoch
         self.records: dict[str, Record] = {}
         self._vehicle_count = vehicle_count
@@ -86,12 +89,13 @@ class Coordinator:
         """A clearance for each vehicle that has a state."""
         self._sequence += 1
         on_road = [record for record in self.records.values() if record.needs_place]
-        answered = not any(record.must_answer for record in self.records.values())
+        complete = not self.unheard and len(self.records) >= self._vehicle_count
+        answered = not (self.unheard or any(r.must_answer for r in self.records.values()))
         self._scheduler.step(
             self.records,
             self.epoch,
             self._sequence,
-            may_plan=len(self.records) >= self._vehicle_count and all(r.state for r in on_road),
+            may_plan=complete and all(record.state for record in on_road),
             may_revise=answered and not self.halted,
         )
         if self._scheduler.has_order:
@@ -123,6 +127,8 @@ class Coordinator:
 
     def waiting_for(self) -> str:
         """What must still be heard before any grant can grow, in words; or nothing."""
+        if self.unheard:
+            return self.unheard
         if len(self.records) < self._vehicle_count:
             return f"{self._vehicle_count - len(self.records)} more vehicles to announce themselves"
         on_road = {name: record for name, record in self.records.items() if record.needs_place}

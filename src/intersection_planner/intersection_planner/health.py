@@ -6,10 +6,9 @@ from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
 from intersection_planner.coordinator import Coordinator
 
 
-def planner_health(
-    coordinator: Coordinator, waiting_for: str, without_path: Sequence[str]
-) -> Health:
+def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Health:
     """The gravest finding."""
+    waiting_for = coordinator.waiting_for()
     astray = [name for name, record in coordinator.records.items() if record.astray]
     silent = [name for name, record in coordinator.records.items() if record.silent]
     findings = (

@@ -66,7 +66,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._plans = self.create_publisher(msg.CoordinationPlan, topics.PLAN, qos.LATCHED)
         self._links: dict[str, _Link] = {}
         self._published: Plan | str | None = None
-        self._begun = False
+        self._speaks = self._begun = False
         self._roll_call = RollCall(count_is_known=self._fleet.vehicle_count > 0)
         self._stepped_at = time.monotonic()
         self._roster = Roster(self, self._on_trip, self._on_withdrawal)
@@ -120,20 +120,18 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._coordinator.receive_state(vehicle, state)
 
     def _unheard(self) -> str:
+        # Before the first plan, an earlier planner may have let in one that was announced outside.
+        if pathless := self._roster.without_trip(outside_too=not self._begun):
+            return f"the path of {', '.join(pathless)}"
         if self._begun:
             return ""
-        return self._roll_call.unheard(
-            self._coordinator.records,
-            self._roster.without_trip(),
-            has_announcer=self.count_publishers(topics.VEHICLES) > 0,
-        )
-
-    def _waiting_for(self) -> str:
-        return self._unheard() or self._coordinator.waiting_for()
+        has_announcer = self.count_publishers(topics.VEHICLES) > 0
+        return self._roll_call.unheard(self._coordinator.records, has_announcer)
 
     def _on_emergency_stop(
         self, request: SetBool.Request, response: SetBool.Response
     ) -> SetBool.Response:
+        self._read_inboxes()  # A report of the last stop must not undo its release.
         self._coordinator.halted = request.data
         self._step()
         response.success = True
@@ -148,12 +146,15 @@ class PlannerNode(Node):  # type: ignore[misc]
     def _step(self) -> None:
         self._stepped_at = time.monotonic()
         self._read_inboxes()
-        if not self._unheard():
-            for vehicle, clearance in self._coordinator.step().items():
+        coordinator = self._coordinator
+        coordinator.unheard = self._unheard()
+        self._speaks |= coordinator.halted or not coordinator.unheard
+        if self._speaks:
+            for vehicle, clearance in coordinator.step().items():
                 self._links[vehicle].clearances.publish(convert.clearance_to_message(clearance))
             self._publish_plan()
             self._begin()
-        if waiting := self._waiting_for():
+        if waiting := coordinator.waiting_for():
             self.get_logger().info(
                 f"Waiting for {waiting}", throttle_duration_sec=10.0, skip_first=True
             )
@@ -170,7 +171,7 @@ class PlannerNode(Node):  # type: ignore[misc]
             self._plans.publish(msg.CoordinationPlan(epoch=coordinator.epoch))
 
     def _health(self) -> Health:
-        return planner_health(self._coordinator, self._waiting_for(), self._roster.without_trip())
+        return planner_health(self._coordinator, self._roster.without_trip(outside_too=True))
 
     def _publish_plan(self) -> None:
         coordinator = self._coordinator

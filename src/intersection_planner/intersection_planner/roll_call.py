@@ -1,7 +1,7 @@
 """A planner that starts must first learn who is on the road."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from intersection_planner.record import Record
 
@@ -16,15 +16,11 @@ class RollCall:
         self._found: set[str] = set()
         self._found_at = time.monotonic()
 
-    def unheard(
-        self, records: Mapping[str, Record], without_path: Sequence[str], has_announcer: bool
-    ) -> str:
+    def unheard(self, records: Mapping[str, Record], has_announcer: bool) -> str:
         """What holds up the first plan, because somebody unknown may be on the road; or nothing."""
         # Those outside do not count, or a stream would never settle. None enters without a planner.
         on_road = {name for name, record in records.items() if record.state and record.needs_place}
         if on_road - self._found or not has_announcer:
             self._found, self._found_at = on_road, time.monotonic()
-        if without_path:
-            return f"the path of {', '.join(without_path)}"
         settled = self._count_is_known or time.monotonic() - self._found_at > _SETTLING_TIME
         return "" if settled else "vehicles to announce themselves"

@@ -58,9 +58,10 @@ class Roster:
     def announced_outside(self, namespace: str) -> bool:
         return bool(self._entries[namespace].info.outside)
 
-    def without_trip(self) -> list[str]:
+    def without_trip(self, *, outside_too: bool) -> list[str]:
         """The ids of those that are announced, but whose path is missing or was refused."""
-        return [entry.info.id for entry in self._entries.values() if entry.checksum is None]
+        infos = [entry.info for entry in self._entries.values() if entry.checksum is None]
+        return [info.id for info in infos if outside_too or not info.outside]
 
     def _on_info(self, first: VehicleInfo) -> None:
         # All that waits is read first: most vehicles in a latched history have withdrawn since.

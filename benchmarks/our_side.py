@@ -39,7 +39,9 @@ class Ours:
 
     def _time_alone(self, scenario: Scenario, vehicle: Vehicle) -> float:
         if (kind := entry_kind(vehicle)) not in self._alone:
-            # From time 0, so that the steps which entering takes count as delay.
             solo = replace(scenario, vehicles=(replace(vehicle, depart=0.0),))
-            self._alone[kind] = summarise(ClosedLoop(solo).finish())["mean_trip_time_s"]
+            summary = summarise(ClosedLoop(solo).finish())
+            if not summary["ok"]:
+                raise RuntimeError(f"vehicle {vehicle.trip.id} fails alone: {describe(summary)}")
+            self._alone[kind] = summary["mean_trip_time_s"]
         return self._alone[kind]

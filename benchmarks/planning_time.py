@@ -10,7 +10,6 @@ import numpy as np
 
 from benchmarks.clock import timed
 from benchmarks.page import publish, table
-from intersection_core import Trip
 from intersection_planner import PlannerSettings, Solution, plan_trips
 from intersection_planner.warm_up import warm_up
 from scenario_sim.generate import random_junction
@@ -43,18 +42,7 @@ def _twenty_vehicles() -> None:
 
 def _plan(scenario: Scenario) -> Solution:
     """With new trips, so that their speed limits are worked out again."""
-    trips = [
-        Trip(
-            t.id,
-            t.points,
-            t.spec,
-            start=t.start,
-            goal=t.goal,
-            leaves=t.leaves,
-            stretches=t.stretches,
-        )
-        for t in scenario.trips
-    ]
+    trips = [trip.changed() for trip in scenario.trips]
     return plan_trips(trips, scenario.planner, scenario.speeds)
 
 

@@ -13,9 +13,9 @@ from tests.planner.layouts import CAR_GAP, EAST, LAYOUTS, NORTH, layout, random_
 FOOTPRINT, DISC = PlannerSettings(), PlannerSettings(conflict_model="disc")
 
 
-def assert_covered(a, b, settings, random):
+def assert_covered(a, b, settings, random, close=False):
     """Wherever two grown bodies overlap, some rectangle holds that pair of progress values."""
-    conflicts = find_conflicts([a, b], settings)
+    conflicts = find_conflicts([a, b], settings, close=close)
     on_a, on_b = (np.append(random.uniform(t.start, t.goal, 400), t.start) for t in (a, b))
     tree = shapely.STRtree(bodies(b, on_b, settings.margin))
     hits = tree.query(bodies(a, on_a, settings.margin), predicate="intersects")
@@ -39,10 +39,18 @@ def test_no_overlap_of_bodies_is_missed(name, settings):
         PlannerSettings(conflict_model="disc", disc_radius=2.0),
     ],
 )
-def test_no_overlap_is_missed_on_random_curves(settings):
+@pytest.mark.parametrize("close", [False, True])
+def test_no_overlap_is_missed_on_random_curves(settings, close):
     random = np.random.default_rng(3)
-    overlaps = [assert_covered(*random_trips(random, 2), settings, random) for _ in range(40)]
-    assert np.count_nonzero(overlaps) > 20
+    pairs = (random_trips(random, 2) for _ in range(40))
+    assert np.count_nonzero([assert_covered(*pair, settings, random, close) for pair in pairs]) > 20
+
+
+@pytest.mark.parametrize(("close", "metres"), [(False, 2.0), (True, 0.5)])
+def test_a_follower_s_stairs_have_the_documented_length(close, metres):
+    trips = [Trip(name, [(0, 0), (100, 0)], leaves=True) for name in "ab"]
+    enter = find_conflicts(trips, FOOTPRINT, close=close).enter[1:, 0]
+    assert np.diff(enter) == pytest.approx(metres, rel=0.02)
 
 
 def test_a_crossing_is_one_tight_rectangle():

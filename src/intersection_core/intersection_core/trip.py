@@ -65,6 +65,18 @@ class Trip:
         except InputError as error:
             raise InputError(f"vehicle {id}: {error}") from None
 
+    def changed(self, *, spec: VehicleSpec | None = None, start: float | None = None) -> "Trip":
+        """A copy that differs only in what is given."""
+        return Trip(
+            self.id,
+            self.points,
+            spec or self.spec,
+            start=self.start if start is None else start,
+            goal=self.goal,
+            leaves=self.leaves,
+            stretches=self.stretches,
+        )
+
     def _longest(self) -> float:
         """Rounding a corner shortens a path, and a place at the polyline's end must stay valid."""
         return max(self.path.length, float(lengths_along(self.points)[-1]))

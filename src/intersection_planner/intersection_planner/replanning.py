@@ -29,6 +29,7 @@ _LEAST_GAIN = 0.05  # seconds over all vehicles; less is not worth a change of o
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
+_MOST_ROWS_FOR_BOTH = 12_000  # rectangles; with more, a control period holds only one search
 
 
 class Snapshot(NamedTuple):
@@ -142,6 +143,8 @@ class Replanner:
             seed = settings.seed + self._rounds
             if is_open.any() and (ranked := sequenced(order, timetable, seed)):
                 yield ranked
+                if len(problem.zone) > _MOST_ROWS_FOR_BOTH:
+                    return
             if order.is_deadlock_free():
                 work = min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK)
                 yield refine(order, "delay", timetable, None, Effort(work=work, seed=seed))

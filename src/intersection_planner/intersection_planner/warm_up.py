@@ -1,5 +1,6 @@
 """Load the compiled kernels, or compile them, before anybody waits for a plan."""
 
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -38,3 +39,6 @@ def warm_up(settings: PlannerSettings) -> None:
         sequenced(order, timetable, seed=0)
         graph = precedence_graph(order.conflicts, [timetable])
         reinsert(graph, blank_labels(graph, 1), new_search(choices_of(order), MAKESPAN, 1), 0, 0)
+    # Numba leaves so many objects that a full collection among them takes a control period.
+    gc.collect()
+    gc.freeze()

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from intersection_core.errors import IntersectionError
-from intersection_core.trip import Trip
 from intersection_planner import Coordinator, PlannerSettings
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.generate import random_junction
@@ -83,11 +82,7 @@ def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple
             yaw_noise=noise.yaw,
             speed_noise=noise.speed,
         )
-        ends = {"start": trip.start, "goal": trip.goal}
-        trip = Trip(
-            trip.id, trip.points, spec, leaves=trip.leaves, stretches=trip.stretches, **ends
-        )
-        changed.append(replace(vehicle, trip=trip))
+        changed.append(replace(vehicle, trip=trip.changed(spec=spec)))
     return tuple(changed)
 
 

@@ -18,11 +18,18 @@ _ROUNDING = 1e-9
 
 
 def find_conflicts(
-    trips: Sequence[Trip], settings: PlannerSettings, starts: Floats | None = None
+    trips: Sequence[Trip],
+    settings: PlannerSettings,
+    starts: Floats | None = None,
+    *,
+    close: bool = False,
 ) -> Conflicts:
-    """`starts` replaces the trips' own, for vehicles that are found somewhere else."""
+    """`starts` replaces the trips' own, for vehicles that are found somewhere else.
+
+    `close` lets vehicles follow more closely, at the cost of more rectangles.
+    """
     start = np.array([trip.start for trip in trips]) if starts is None else starts
-    footprints = Footprints(trips, start, settings.margin)
+    footprints = Footprints(trips, start, settings.margin, close)
     discs = Discs(trips, settings.disc_radius) if settings.conflict_model == "disc" else None
     pairs = [(0, 0)]
     covers = [PairCover(np.empty((0, 2)), np.empty((0, 2)), np.empty(0, dtype=np.int64))]

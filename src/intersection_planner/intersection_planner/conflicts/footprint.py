@@ -16,7 +16,7 @@ from intersection_planner.conflicts.sweep_kernels import (
     swept_boxes,
 )
 
-_CELLS_PER_STAIR = 8  # 2 m for a car
+_CELLS_PER_STAIR, _CELLS_PER_SHORT_STAIR = 8, 2  # 2 m and 0.5 m for a car
 _FINE_STEPS = np.concatenate([np.arange(0.0, 0.08, 0.0005), np.arange(0.08, 0.5, 0.005)])
 
 
@@ -39,8 +39,9 @@ class Sweep:
 class Footprints:
     """Covers pairs of trips. Vehicles of one size on one pair of paths share the geometry."""
 
-    def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float) -> None:
+    def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float, close: bool) -> None:
         self._trips, self._starts, self._margin = trips, starts, margin
+        self._stair = _CELLS_PER_SHORT_STAIR if close else _CELLS_PER_STAIR
         shared: dict[tuple[Path, bytes], Sweep] = {}
         self.sweeps: list[Sweep] = []
         for trip in trips:
@@ -83,9 +84,8 @@ class Footprints:
         edges = np.concatenate([trip.path.progress, start + steps, end - steps])
         return Sweep(trip, self._margin, np.unique(edges[(edges >= start) & (edges <= end)]))
 
-    @staticmethod
     def _cover(
-        a: Sweep, b: Sweep, runs: Ints, limits: tuple[int, int, int, int]
+        self, a: Sweep, b: Sweep, runs: Ints, limits: tuple[int, int, int, int]
     ) -> PairCover | None:
-        boxes = cover_runs(runs, a.cells, b.cells, limits, _CELLS_PER_STAIR)
+        boxes = cover_runs(runs, a.cells, b.cells, limits, self._stair)
         return PairCover(*rectangle_edges(boxes, a.edges, b.edges, limits)) if len(boxes) else None

@@ -13,6 +13,7 @@ from intersection_planner.settings import PlannerSettings
 
 _MOST_PAIRS = 20_000
 _MOST_KINDS = 200
+_MOST_CLOSE_ROWS = 10_000  # rectangles; a group with more has no time for short stairs
 
 
 class PairBook:
@@ -27,11 +28,12 @@ class PairBook:
         self._kinds[trip.kind] = trip
         _touch(self._kinds, trip.kind, _MOST_KINDS)
 
-    def between(self, first: Trip, second: Trip) -> Conflicts:
+    def between(self, first: Trip, second: Trip, close: bool = False) -> Conflicts:
         """From the beginning of both paths."""
-        key = first.kind, second.kind
+        key = first.kind, second.kind, close
         if key not in self._pairs:
-            self._pairs[key] = find_conflicts([first, second], self._settings, np.zeros(2))
+            pair = [first, second]
+            self._pairs[key] = find_conflicts(pair, self._settings, np.zeros(2), close=close)
         _touch(self._pairs, key, _MOST_PAIRS)
         return self._pairs[key]
 
@@ -54,7 +56,8 @@ class PairBook:
         committed: float,
     ) -> Conflicts:
         """The group and the newcomer, who is numbered last, with only the newcomer's rectangles."""
-        pairs = [self.between(trip, newcomer) for trip in trips]
+        close = len(group.zone) < _MOST_CLOSE_ROWS
+        pairs = [self.between(trip, newcomer, close) for trip in trips]
         rows = [len(pair.zone) for pair in pairs]
         zones = np.cumsum([0, *(len(pair.zone_rows) for pair in pairs)])
         others = np.repeat(np.arange(len(trips)), rows)

@@ -65,15 +65,7 @@ def _setting_off(trip: Trip, track: Track, figures: Figures) -> tuple[float, flo
 
 def _time_alone(trip: Trip, start: float, speed: float) -> float | None:
     try:
-        rest = Trip(
-            trip.id,
-            trip.points,
-            trip.spec,
-            start=start,
-            goal=trip.goal,
-            leaves=trip.leaves,
-            stretches=trip.stretches,
-        )
+        rest = trip.changed(start=start)
         plan = plan_trips([rest], PlannerSettings(timing="earliest"), [speed]).plan
     except IntersectionError:  # it was already at its goal
         return None

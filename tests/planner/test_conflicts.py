@@ -48,7 +48,7 @@ def test_no_overlap_is_missed_on_random_curves(settings, close):
 
 @pytest.mark.parametrize(("close", "metres"), [(False, 2.0), (True, 0.5)])
 def test_a_follower_s_stairs_have_the_documented_length(close, metres):
-    trips = [Trip(name, [(0, 0), (100, 0)], leaves=True) for name in "ab"]
+    trips = [Trip(f"at_{start}", [(0, 0), (100, 0)], start=start, leaves=True) for start in (10, 0)]
     enter = find_conflicts(trips, FOOTPRINT, close=close).enter[1:, 0]
     assert np.diff(enter) == pytest.approx(metres, rel=0.02)
 

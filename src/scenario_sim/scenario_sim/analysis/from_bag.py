@@ -37,7 +37,7 @@ def _recording(found: BagTopics, name: str) -> Recording:
     heard = [(log, states) for log in found.visits if (states := _in_order(log, notes))]
     if not heard:
         raise InputError("it holds no usable intersection_msgs/VehicleState on any /<ns>/state")
-    origin = min(_departure(log, states) for log, states in heard)
+    origin = min(min(_departure(log, states), states[0].time) for log, states in heard)
     if max(states[-1].time for _, states in heard) - origin > LONGEST_RUN:
         raise InputError("its states span more than a day; the vehicles' clocks must disagree")
 
@@ -84,9 +84,10 @@ def _recording(found: BagTopics, name: str) -> Recording:
 
 
 def _departure(log: VehicleTopics, states: list[VehicleState]) -> float:
-    """One that begins outside the road has waited since the stamp of its announcement."""
+    """One that begins outside wishes to depart at its announcement's stamp, which may lie ahead."""
     announced = decoding.time_of(log.info) if log.info and states[0].outside else 0.0
-    return min(announced, states[0].time) if announced else states[0].time
+    entry = next((state for state in states if not state.outside), states[-1])
+    return announced if 0 < announced <= entry.time + 1e-6 else states[0].time
 
 
 def _in_order(log: VehicleTopics, notes: list[str]) -> list[VehicleState]:

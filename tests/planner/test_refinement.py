@@ -113,7 +113,8 @@ def test_any_work_limit_leaves_an_order_no_worse(objective):
 
 def test_the_gain_survives_acceleration_and_braking_distances():
     last = {"refined": [], "incremental": [], "fcfs": []}
-    for seed in range(8):
+    # The gain varies by 10 % from one junction to the next, so a few cannot show one of 5 %.
+    for seed in range(100):
         scenario = random_junction(seed, mixed=True, max_speed=13.9)
         for algorithm, arrivals in last.items():
             plan = plan_trips(scenario.trips, replace(scenario.planner, algorithm=algorithm)).plan

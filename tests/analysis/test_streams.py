@@ -27,10 +27,10 @@ def page_data(recording):
     return json.loads(text.split("</script>")[0])
 
 
-def north_waits(lag):
-    """The northbound car wishes to leave at 1 s, reports from 2 s on, and enters at `lag`."""
+def north_waits(lag, wish=1):
+    """The northbound car wishes to leave at `wish`, reports from 2 s on, and enters at `lag`."""
     entries = [e for e in crossing(lag, rate=10) if e[0] != "/vehicles" or e[2].id != "north"]
-    entries.append(info("north", EPOCH + 1, outside=True, leaves=True, **CAR))
+    entries.append(info("north", EPOCH + wish, outside=True, leaves=True, **CAR))
     for time in EPOCH + np.arange(2, lag - 0.05, 0.1):
         waiting = state(time, y=-20.0, yaw=math.pi / 2, speed=2.0, outside=True)
         entries.append(("/fleet/north/state", time, waiting))
@@ -56,6 +56,15 @@ def test_a_wait_outside_counts_as_delay_and_as_a_queue(tmp_path):
     assert traffic.throughput == pytest.approx([0, 0, 0, 0, 2 * 3600 / 8.1])
     assert np.isnan(traffic.mean_delay[:-1]).all()
     assert (traffic.mean_delay[-1], traffic.worst_delay[-1]) == pytest.approx((3.5, 7), abs=0.21)
+
+
+@pytest.mark.parametrize(("wish", "departure"), [(5, 5.0), (8, 8.0), (20, 2.0)])
+def test_a_departure_may_be_announced_ahead_but_not_for_after_the_entry(tmp_path, wish, departure):
+    summary = read_recording(write_bag(tmp_path / "bag", north_waits(8, wish))).summary
+    north = summary["vehicles"]["north"]
+    assert (north["departure_s"], north["wait_outside_s"]) == pytest.approx(
+        (departure, 8 - departure), abs=1e-4
+    )
 
 
 def test_a_vehicle_that_never_entered_is_short_of_its_goal(tmp_path):

@@ -81,11 +81,11 @@ def in_sumo() -> dict[int, dict[str, Best]]:
 def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]) -> None:
     delays, flows = [], []
     for demand, controls in sumo.items():
-        runs, bests = ours.get(demand, {}), list(controls.values())
-        own = [runs.get(algorithm) for algorithm in ALGORITHMS]
+        runs, bests = ours[demand], list(controls.values())
+        own = [runs[algorithm] for algorithm in ALGORITHMS]
         level = [demand, len(bests[0].outcome.departures)]
         delays.append([*level, *map(_delay, [*(best.outcome for best in bests), *own])])
-        tried = [*(best.tried for best in bests), *([run] if run else [] for run in own)]
+        tried = [*(best.tried for best in bests), *([run] for run in own)]
         flows.append([*level, *map(_most_per_hour, tried)])
     header = [
         "Demand, vehicles an hour",
@@ -107,11 +107,9 @@ def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]
 
 
 def _most_per_hour(runs: list[Outcome]) -> str:
-    return f"{max(run.per_hour(_FILLED, _DURATION) for run in runs):.0f}" if runs else "not run"
+    return f"{max(run.per_hour(_FILLED, _DURATION) for run in runs):.0f}"
 
 
-def _delay(outcome: Outcome | None) -> str:
-    if outcome is None:
-        return "not run"
+def _delay(outcome: Outcome) -> str:
     short = len(outcome.departures) - outcome.served
     return f"{outcome.mean_delay:.1f}" + (f" ({short})" if short else "")

@@ -77,7 +77,6 @@ def report(site: Site, sumo: dict[str, Best], ours: dict[str, Outcome]) -> None:
     ]
     header = ["Control", "Served", "Pairs touching", "Mean delay, s", "Of it outside, s"]
     header += ["95th percentile, s", "Worst, s", "Mean against SUMO's best"]
-    rows += [[f"Ours: `{each}`", *["not run"] * 7] for each in ALGORITHMS if each not in ours]
     heading = f"### An hour in {site.name.title()}\n\n`python -m benchmarks real_traffic`"
     publish(f"traffic_{site.name}", f"{heading}\n\n{table(header, rows)}")
 

@@ -37,7 +37,8 @@ def city_runs(request):
 
 
 MISSED = pytest.mark.xfail(
-    strict=True, reason="8 %: with a braking distance between followers, no order gives more"
+    strict=True,
+    reason="the braking distance between followers limits the gain; see docs/benchmarks.md",
 )
 
 

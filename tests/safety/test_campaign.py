@@ -31,6 +31,7 @@ def test_a_failure_is_saved_as_a_scenario_that_reproduces_it(tmp_path, monkeypat
         faults=(Fault(kind="stall", vehicle="a", at=3.0),),
     )
     monkeypatch.setattr(campaign, "faulty_junction", lambda seed: hopeless)
+    monkeypatch.setattr(campaign.trial, "faulty_junction", lambda seed: hopeless)
     monkeypatch.setattr(campaign, "run_trials", lambda seeds, jobs: map(campaign.run_trial, seeds))
     assert execute(["campaign", "--runs", "1", "--seed", "5", "--out", str(tmp_path / "c")]) == 1
     [failure] = json.loads((tmp_path / "c" / "campaign.json").read_text())["failures"]

@@ -1,0 +1,57 @@
+"""One run of a campaign, and what many add up to."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from intersection_core.errors import IntersectionError
+from intersection_planner import Coordinator, PlannerSettings
+from scenario_sim.campaign.draw import faulty_junction
+from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.summary import Summary, summarise
+
+
+class Trial(NamedTuple):
+    seed: int
+    summary: Summary | None
+    error: str = ""
+    """Why the run could not be finished, if there is no summary."""
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.summary and self.summary["ok"])
+
+
+def run_trial(
+    seed: int, coordinator: Callable[[PlannerSettings], Coordinator] = Coordinator
+) -> Trial:
+    scenario = faulty_junction(seed)
+    try:
+        loop = ClosedLoop(scenario, coordinator=coordinator(scenario.planner))
+        return Trial(seed, summarise(loop.finish()))
+    except IntersectionError as error:
+        return Trial(seed, None, str(error))
+    except Exception as error:  # A crash is a finding too, and must not end the search.
+        return Trial(seed, None, f"crashed: {error!r}")
+
+
+def totals(trials: list[Trial]) -> dict[str, Any]:
+    summaries = [trial.summary for trial in trials if trial.summary]
+    vehicles = [vehicle for summary in summaries for vehicle in summary["vehicles"].values()]
+    return {
+        "runs": len(trials),
+        "runs_with_errors": len(trials) - len(summaries),
+        "vehicles": len(vehicles),
+        "driven_s": round(sum(summary["duration_s"] for summary in summaries)),
+        **{
+            f"runs_with_{key}": sum(bool(summary[key]) for summary in summaries)
+            for key in ("collisions", "broken_limits")
+        },
+        "vehicles_short_of_goal": sum(not vehicle["arrived"] for vehicle in vehicles),
+        "least_gap_m": min((summary["least_gap_m"] for summary in summaries), default=None),
+        "max_tracking_error_m": max((v["max_tracking_error_m"] for v in vehicles), default=None),
+        **{
+            key: sum(v[key] for v in vehicles)
+            for key in ("solves", "failed_solves", "guarded_steps")
+        },
+        "failures": [trial._asdict() for trial in trials if not trial.ok],
+    }

@@ -1,10 +1,14 @@
 import json
 from dataclasses import replace
+from functools import partial
 
+from intersection_planner import Coordinator
 from scenario_sim import campaign
+from scenario_sim.campaign.folder import complete_campaign
+from scenario_sim.campaign.local import local_trials
 from scenario_sim.cli.main import execute
-from scenario_sim.scenario import Fault
-from tests.builders import assert_clean, drive, three_cars
+from scenario_sim.scenario import load_scenario
+from tests.builders import assert_clean, drive
 from tests.safety.without_clearances import TrustingCoordinator
 
 
@@ -25,19 +29,28 @@ def test_without_clearances_and_without_faults_nothing_touches():
     assert_clean(drive(calm, coordinator=TrustingCoordinator(calm.planner)))
 
 
-def test_a_failure_is_saved_as_a_scenario_that_reproduces_it(tmp_path, monkeypatch):
-    hopeless = replace(
-        three_cars(noise={"position": 0.02}, network={"loss": 0.2}, seed=5),
-        faults=(Fault(kind="stall", vehicle="a", at=3.0),),
-    )
-    monkeypatch.setattr(campaign, "faulty_junction", lambda seed: hopeless)
-    monkeypatch.setattr(campaign.trial, "faulty_junction", lambda seed: hopeless)
-    monkeypatch.setattr(campaign, "run_trials", lambda seeds, jobs: map(campaign.run_trial, seeds))
-    assert execute(["campaign", "--runs", "1", "--seed", "5", "--out", str(tmp_path / "c")]) == 1
-    [failure] = json.loads((tmp_path / "c" / "campaign.json").read_text())["failures"]
-    assert (
-        execute(["run", str(tmp_path / "c" / "campaign_5.yaml"), "--out", str(tmp_path / "r")]) == 1
-    )
-    again = json.loads((tmp_path / "r" / "summary.json").read_text())
+class HaltingCoordinator(Coordinator):
+    """Stops everybody for good after three seconds."""
+
+    steps = 0
+
+    def step(self):
+        self.steps += 1
+        if self.steps > 30:
+            self.halted = True
+        return super().step()
+
+
+def test_a_failure_is_saved_as_a_scenario_that_reproduces_it(tmp_path, capsys):
+    run = partial(campaign.run_trial, coordinator=HaltingCoordinator)
+    complete_campaign(tmp_path, range(5, 6), partial(local_trials, jobs=1, run=run))
+    capsys.readouterr()
+    # The command finds the campaign finished, and gives its verdict.
+    assert execute(["campaign", "--runs", "1", "--seed", "5", "--out", str(tmp_path)]) == 1
+    assert f"FAILED: intersection run {tmp_path / 'campaign_5.yaml'}" in capsys.readouterr().out
+    [failure] = json.loads((tmp_path / "campaign.json").read_text())["failures"]
+    saved = load_scenario(tmp_path / "campaign_5.yaml")
+    again = drive(saved, coordinator=HaltingCoordinator(saved.planner))
+    assert again["short_of_goal"]
     for key in ("short_of_goal", "duration_s", "least_gap_m", "max_tracking_error_m"):
         assert again[key] == failure["summary"][key]

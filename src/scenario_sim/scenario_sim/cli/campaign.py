@@ -1,51 +1,59 @@
 """`intersection campaign`."""
 
 import argparse
-import json
 import os
+import signal
+import sys
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from intersection_core.settings import check_range
-from scenario_sim.files import claim_folder, write_files
 
 
 def add_parser(commands: Any) -> None:
     about = "Drive many random junctions with random faults, and save each failure as a scenario."
     parser = commands.add_parser("campaign", help=about, description=about)
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="a new folder, or that of an interrupted campaign to resume",
+    )
     parser.add_argument("--runs", type=int, default=100, metavar="N", help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the first run")
-    parser.add_argument(
-        "--jobs", type=int, default=os.cpu_count() or 1, metavar="N", help="default: one a core"
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="local processes; default: one a core")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://HOST:8786"
     )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from scenario_sim.campaign import Trial, faulty_junction, run_trials, totals
-    from scenario_sim.scenario import scenario_text
+    from scenario_sim.campaign.cluster import connect
+    from scenario_sim.campaign.folder import Trials, complete_campaign
+    from scenario_sim.campaign.local import local_trials
 
+    jobs = (os.cpu_count() or 1) if arguments.jobs is None else arguments.jobs
     check_range("--runs", arguments.runs, 1, 1e6)
     check_range("--seed", arguments.seed, 0, 1e18)
-    check_range("--jobs", arguments.jobs, 1, 1024)
-    claim_folder(arguments.out, overwrite=False)
+    check_range("--jobs", jobs, 1, 1024)
     seeds = range(arguments.seed, arguments.seed + arguments.runs)
-    trials: list[Trial] = []
-    try:
-        with tqdm(total=len(seeds), unit=" runs", disable=None) as bar:
-            for trial in run_trials(seeds, min(arguments.jobs, len(seeds))):
-                trials.append(trial)
-                bar.update()
-                if not trial.ok:
-                    file = arguments.out / f"campaign_{trial.seed}.yaml"
-                    write_files({file: scenario_text(faulty_junction(trial.seed))})
-                    bar.write(f"FAILED: intersection run {file} --out DIR")
-    finally:
-        figures = totals(trials)
-        write_files({arguments.out / "campaign.json": json.dumps(figures, indent=2) + "\n"})
+    with ExitStack() as stack:
+        # Batch systems stop a job with SIGTERM, which then does what Ctrl-C does.
+        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stack.callback(signal.signal, signal.SIGTERM, usual)
+        trials: Trials = partial(local_trials, jobs=jobs)
+        if arguments.scheduler is not None:
+            trials = stack.enter_context(connect(arguments.scheduler)).trials
+        try:
+            figures = complete_campaign(arguments.out, seeds, trials)
+        except KeyboardInterrupt:
+            print("Interrupted. The same command resumes the campaign.", file=sys.stderr)
+            raise
     for name, value in figures.items():
         print(f"{name.replace('_', ' ')}: {len(value) if name == 'failures' else value}")
     return 1 if figures["failures"] else 0

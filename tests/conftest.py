@@ -9,13 +9,14 @@ from tests.graph_tools import Graph, free_domain, require_ros
 
 
 @pytest.fixture
-def ros_domain(monkeypatch):
+def ros_domain(monkeypatch, tmp_path):
     """Processes that the test starts inherit a private domain on loopback."""
     require_ros()
     with free_domain() as domain:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
         monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
         monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
+        monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros_home"))
         monkeypatch.delenv("DISPLAY", raising=False)
         yield domain
 

@@ -9,7 +9,7 @@ class TrustingCoordinator(Coordinator):
     def step(self):
         if self.plan is None:
             self._last = super().step()
-        unlimited = {"progress": math.inf, "hold": math.inf, "recall": False}
+        unlimited = {"progress": 1e9, "hold": math.inf, "recall": False}
         self._last = {
             name: clearance._replace(sequence=clearance.sequence + 1, **unlimited)
             for name, clearance in self._last.items()

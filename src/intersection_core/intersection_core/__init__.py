@@ -1,7 +1,14 @@
 """What planner and tracker share. The names exported here are the package's public surface."""
 
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
-from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
+from intersection_core.messages import (
+    Clearance,
+    Control,
+    Phase,
+    TrackerStatus,
+    VehicleState,
+    Whereabouts,
+)
 from intersection_core.path import Path
 from intersection_core.plan import Passing, Plan
 from intersection_core.stretch import Stretch
@@ -23,4 +30,5 @@ __all__ = [
     "Trip",
     "VehicleSpec",
     "VehicleState",
+    "Whereabouts",
 ]

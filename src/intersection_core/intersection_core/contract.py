@@ -18,4 +18,7 @@ STOP_TOLERANCE = 0.05
 NOISE_SIGMAS = 5.0
 """A measurement is trusted to lie within this many standard deviations of the truth."""
 
+SIDE_SMOOTHING = 0.28
+"""The weight of each new pose in a vehicle's average offset. It leaves 0.4 of the noise."""
+
 FRAME = "map"

@@ -7,7 +7,14 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
-from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
+from intersection_core.messages import (
+    Clearance,
+    Control,
+    Phase,
+    TrackerStatus,
+    VehicleState,
+    Whereabouts,
+)
 from intersection_core.plan import Passing, Plan
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
@@ -17,28 +24,32 @@ def time_of(message: Any) -> float:
     return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
 
-def _values(message: Any, names: tuple[str, ...]) -> list[Any]:
-    return [time_of(message), *(getattr(message, name) for name in names[1:])]
+def _values(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
+    """A message out of an older bag lacks the newer fields, which then keep their defaults."""
+    given = {name: getattr(message, name) for name in names[1:] if hasattr(message, name)}
+    return {"time": time_of(message), **given}
 
 
 def state_from_message(message: Any) -> VehicleState:
-    return VehicleState._make(
-        [*_values(message, VehicleState._fields[:-1]), message.header.frame_id]
-    )
+    return VehicleState(**_values(message, VehicleState._fields), frame=message.header.frame_id)
 
 
 def control_from_message(message: Any) -> Control:
-    control = Control._make(_values(message, Control._fields))
+    control = Control(**_values(message, Control._fields))
     return control._replace(stop_steer=tuple(control.stop_steer))
 
 
 def clearance_from_message(message: Any) -> Clearance:
-    return Clearance._make(_values(message, Clearance._fields))
+    return Clearance(**_values(message, Clearance._fields))
 
 
 def status_from_message(message: Any) -> TrackerStatus:
-    status = TrackerStatus._make(_values(message, TrackerStatus._fields))
-    return status._replace(phase=Phase(min(message.phase, max(Phase))))
+    status = TrackerStatus(**_values(message, TrackerStatus._fields))
+    known = status.whereabouts <= max(Whereabouts)
+    return status._replace(
+        phase=Phase(min(message.phase, max(Phase))),
+        whereabouts=Whereabouts(status.whereabouts) if known else Whereabouts.IN_DOUBT,
+    )
 
 
 def path_from_message(path: Any) -> tuple[str, Floats]:
@@ -72,6 +83,9 @@ def plan_from_message(message: Any) -> Plan:
     for vehicle in message.vehicles:
         if not len(vehicle.progress) == len(vehicle.alpha) + 1 == len(times):
             raise InputError(f"the plan for {vehicle.id} does not match the plan's times")
+    visits = tuple(map(int, getattr(message, "visits", ())))
+    if visits and len(visits) != len(message.vehicles):
+        raise InputError("the plan's visits do not match its vehicles")
     return Plan(
         vehicles=tuple(vehicle.id for vehicle in message.vehicles),
         trips=tuple(vehicle.trip for vehicle in message.vehicles),
@@ -86,4 +100,6 @@ def plan_from_message(message: Any) -> Plan:
         clock_offsets=tuple(vehicle.clock_offset for vehicle in message.vehicles),
         epoch=message.epoch,
         revision=message.revision,
+        planner=getattr(message, "planner", 0),
+        visits=visits,
     )

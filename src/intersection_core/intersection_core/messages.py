@@ -47,6 +47,11 @@ class Clearance(NamedTuple):
     hold: float = math.inf
     margin: float = 0.0
     recall: bool = False
+    planner: int = 0
+    visit: int = 0
+    proposed: int = 0
+    offered: bool = False
+    passed: float = -math.inf
 
 
 class Phase(IntEnum):
@@ -56,6 +61,14 @@ class Phase(IntEnum):
     SOLVER_FAILED = 3
     ASTRAY = 4
     BAD_STATE = 5
+
+
+class Whereabouts(IntEnum):
+    ON_ROAD = 0
+    OUTSIDE = 1
+    LEFT = 2
+    IN_DOUBT = 3
+    LAP_UNKNOWN = 4
 
 
 class TrackerStatus(NamedTuple):
@@ -72,3 +85,8 @@ class TrackerStatus(NamedTuple):
     lateral_error: float = 0.0
     solve_time: float = 0.0
     guarded: bool = False
+    planner: int = 0
+    visit: int = 0
+    proposed: int = 0
+    whereabouts: Whereabouts = Whereabouts.ON_ROAD
+    passed: float = -math.inf

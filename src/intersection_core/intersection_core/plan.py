@@ -36,6 +36,9 @@ class Plan:
     """What each vehicle adds to `start_time` to get the stamp of the state planned from."""
     epoch: int = 0
     revision: int = 0
+    planner: int = 0
+    visits: tuple[int, ...] = ()
+    """The visit that each vehicle's part is for; 0 if its tracker had not been heard yet."""
 
     def schedule(self, column: int) -> tuple[Floats, Floats]:
         """One vehicle's times, on its own clock, and its progress."""

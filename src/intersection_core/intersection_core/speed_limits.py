@@ -6,7 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import NOISE_SIGMAS, PLANNED_BRAKING, REFERENCE_REACTION
+from intersection_core.contract import (
+    CONTROL_LIFETIME,
+    NOISE_SIGMAS,
+    PLANNED_BRAKING,
+    REFERENCE_REACTION,
+)
 from intersection_core.path import Path
 from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
@@ -71,6 +76,11 @@ def speed_for_stretches(
 def stopping_distance(speed: float, spec: VehicleSpec, reaction: float) -> float:
     """With full brakes, after rolling on for `reaction` seconds and the actuator's lag."""
     return speed * (reaction + spec.actuator_lag) + speed * speed / (2 * spec.max_decel)
+
+
+def unstoppable_to(spec: VehicleSpec, progress: float, speed: float) -> float:
+    """How far a vehicle that is measured here may get, even if it is told to stop now."""
+    return progress + spec.allowance + stopping_distance(max(speed, 0.0), spec, CONTROL_LIFETIME)
 
 
 def planned_stopping_distance(speed: float, spec: VehicleSpec) -> float:

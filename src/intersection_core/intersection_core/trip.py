@@ -1,5 +1,6 @@
 """What a vehicle tells the others about itself."""
 
+import copy
 import math
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.messages import VehicleState
 from intersection_core.path import Path, checked_points
 from intersection_core.smoothing import lengths_along
 from intersection_core.speed_limits import speed_limits
@@ -76,6 +78,15 @@ class Trip:
             leaves=self.leaves,
             stretches=self.stretches,
         )
+
+    def overshot_to(self, progress: float) -> "Trip":
+        """The same trip, with its checksum, for a vehicle that cannot stop before `progress`."""
+        trip = copy.copy(self)
+        trip.checksum, trip.goal = self.checksum, progress
+        return trip
+
+    def is_at_start(self, state: VehicleState, tolerance: float) -> bool:
+        return math.dist(self.path.pose(self.start)[:2], (state.x, state.y)) <= tolerance
 
     def _longest(self) -> float:
         """Rounding a corner shortens a path, and a place at the polyline's end must stay valid."""

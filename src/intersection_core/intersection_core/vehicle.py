@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import NOISE_SIGMAS, STOP_TOLERANCE
+from intersection_core.contract import NOISE_SIGMAS, SIDE_SMOOTHING, STOP_TOLERANCE
 from intersection_core.errors import InputError
 
 _MAY_BE_ZERO = {"rear_overhang", "actuator_lag", "position_noise", "yaw_noise", "speed_noise"}
 _SMALLEST, _LARGEST = 1e-3, 1e3
 _CREEP = 0.02  # m/s
-_LEAST_STRAY = 1 / 30  # in lengths; no controller tracks to a margin of zero
+_LEAST_STRAY = 1 / 12  # in widths
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,14 +89,37 @@ class VehicleSpec:
         rear = -self.rear_overhang
         return np.array([[rear, -half], [self.front, -half], [self.front, half], [rear, half]])
 
-    def is_astray(self, lateral_error: float, heading_error: float, margin: float) -> bool:
-        """Whether an end of the body is further to the side than the margin and noise explain."""
+    @cached_property
+    def side_doubt(self) -> float:
+        """How far an end of the body may be from where the average of a few poses puts it."""
+        noise = math.hypot(self.position_noise, self.yaw_noise * self.front)
+        return NOISE_SIGMAS * noise * math.sqrt(SIDE_SMOOTHING / (2 - SIDE_SMOOTHING))
+
+    @property
+    def least_stray(self) -> float:
+        """A smaller margin stops nobody sooner than this, as no controller tracks to zero."""
+        return _LEAST_STRAY * self.width
+
+    def reserved_outline(self, margin: float) -> Floats:
+        """The body, grown by the margin and the doubt. Along its path, progress holds the doubt."""
+        growth = np.array([margin, margin + self.side_doubt])
+        return np.asarray(self.outline + growth * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
+
+    def pose_tolerance(self, margin: float) -> float:
+        """How far a pose may be from where the one before it leads. Both have their noise."""
+        return max(max(margin, self.least_stray) + self.allowance, 1.5 * self.allowance)
+
+    def stray(self, lateral_error: float, heading_error: float) -> float:
+        """How far to the side the further end of the body is."""
         turn = math.sin(heading_error) if abs(heading_error) < math.pi / 2 else 1.0
-        stray = max(
+        return max(
             abs(lateral_error + self.front * turn), abs(lateral_error - self.rear_overhang * turn)
         )
+
+    def is_astray(self, lateral_error: float, heading_error: float, margin: float) -> bool:
+        """Whether one pose is further to the side than the margin and its noise explain."""
         noise = self.allowance + NOISE_SIGMAS * self.yaw_noise * self.front
-        return stray > max(margin, _LEAST_STRAY * self.length) + noise
+        return self.stray(lateral_error, heading_error) > max(margin, self.least_stray) + noise
 
 
 def place(outlines: Floats, poses: Floats) -> Floats:

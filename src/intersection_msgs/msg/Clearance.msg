@@ -10,3 +10,10 @@ float64 progress                # granted; the planner never takes it back. -inf
 float64 hold                    # stop here if still possible; inf for no hold, -inf to halt
 float64 margin                  # how far the body may stray from its path
 bool recall                     # please stop, and then hand back what is left of the grant
+
+# A planner that leaves `planner` at 0 says none of the following.
+uint64 planner                  # tells planners of one epoch apart; the larger number counts
+uint64 visit                    # the grant is for this visit alone; 0 only says hello
+uint32 proposed                 # checksum of the newest trip that the vehicle has announced
+bool offered                    # the grant is on a new trip: take it only if it can still be kept
+float64 passed                  # how far the vehicle has surely come; -inf if that is not known

@@ -6,7 +6,7 @@ uint8 DRIVING=1
 uint8 ARRIVED=2
 uint8 SOLVER_FAILED=3           # braking for this step
 uint8 ASTRAY=4                  # further from its path than the margin; stopping
-uint8 BAD_STATE=5               # the state is stale, not finite or in another frame; stopping
+uint8 BAD_STATE=5               # the state is stale, unusable or out of reach; stopping
 uint8 phase
 
 uint64 epoch                    # the newest planner that it has heard
@@ -24,3 +24,17 @@ bool guarded                    # the last check had to brake for the clearance
 
 float64[] predicted_x           # the NMPC's predicted rear-axle positions
 float64[] predicted_y
+
+# A tracker that leaves `visit` at 0 says none of the following.
+uint64 planner                  # as in the newest clearance
+uint64 visit                    # a new number each time that it begins again with no grant
+uint32 proposed                 # checksum of a new trip that it has not taken yet; 0 for none
+
+uint8 ON_ROAD=0
+uint8 OUTSIDE=1
+uint8 LEFT=2
+uint8 IN_DOUBT=3                # it cannot trust the vehicle's state; `progress` is reckoned
+uint8 LAP_UNKNOWN=4             # its path passes this place more than once; `progress` is a guess
+uint8 whereabouts
+
+float64 passed                  # how far it has surely come. Only this frees ground for others

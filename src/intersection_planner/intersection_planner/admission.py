@@ -6,20 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.arrays import Floats, Ints
+from intersection_core.errors import NoPlanError
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.rolling import PairBook, among, merged
 from intersection_planner.ordering import PassingOrder
+from intersection_planner.ordering.complete import any_order
 
 
 class Applicant(NamedTuple):
-    """A vehicle that waits outside."""
+    """A vehicle that wants a place in the order: a newcomer, a held one, or one with a new trip."""
 
     trip: Trip
     start: float
     speed: float
     committed: float
-    """The grant that it needs to enter at that speed."""
+    """The grant that it holds, or needs at that speed."""
+    on_road: bool
 
 
 class Refusal(NamedTuple):
@@ -27,6 +30,8 @@ class Refusal(NamedTuple):
 
     vehicle: str = ""
     progress: float = 0.0
+    reason: NoPlanError | None = None
+    """Given to one on the road."""
 
 
 def carried_over(order: PassingOrder, progress: Floats, committed: Floats) -> PassingOrder:
@@ -40,22 +45,27 @@ def carried_over(order: PassingOrder, progress: Floats, committed: Floats) -> Pa
 def admit(
     order: PassingOrder, trips: Sequence[Trip], applicant: Applicant, book: PairBook
 ) -> PassingOrder | Refusal:
-    """The newcomer goes last wherever it can. Refinement may move it up later."""
-    book.note(applicant.trip)
-    added = book.with_newcomer(
-        order.conflicts, trips, applicant.trip, applicant.start, applicant.committed
-    )
+    """The newcomer goes last wherever it can. Refinement may move it up later.
+
+    If that deadlocks and it is on the road, the whole order is made anew.
+    """
+    trip, start, _, committed, on_road = applicant
+    book.note(trip)
+    added = book.with_newcomer(order.conflicts, trips, trip, start, committed, on_road)
     contested = (added.must_lead[:, 0] & added.must_lead[:, 1])[added.zone]
-    if contested.any():
-        return _refusal(
-            added, np.flatnonzero(contested & (added.enter[:, 1] < applicant.committed))
-        )
+    if contested.any() and not on_road:
+        return _refusal(added, np.flatnonzero(contested & (added.enter[:, 1] < committed)))
     leads = added.must_lead[added.zone, 1]
     conflicts, source = merged(order.conflicts, added)
     joined = PassingOrder(
         conflicts, np.vstack([order.leads, np.column_stack([~leads, leads])])[source]
     )
-    return joined if joined.is_deadlock_free() else Refusal()
+    if not contested.any() and joined.is_deadlock_free():
+        return joined
+    try:
+        return any_order(conflicts) if on_road else Refusal()
+    except NoPlanError as error:
+        return Refusal(reason=error)
 
 
 def _refusal(added: Conflicts, rows: Ints) -> Refusal:

@@ -1,24 +1,31 @@
 """Paths and states in; plan and clearances out."""
 
 import math
+import os
+from collections import Counter
 from concurrent.futures import Executor
 from itertools import count
+from pathlib import Path
 
-from intersection_core.errors import InputError, IntersectionError
+from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
-from intersection_planner.record import Record
+from intersection_planner.clearance.ballot import Ballot
+from intersection_planner.clearance.emergency_stop import EmergencyStop
+from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.record import Record
+from intersection_planner.clearance.stages import GRANTED, Stage
 from intersection_planner.scheduler import Scheduler
 from intersection_planner.settings import PlannerSettings
-from intersection_planner.strays import stray_holds
 
 
 class Coordinator:
     """Call `step` once a control period. Nothing is planned before `vehicle_count` have a state.
 
-    With an `executor`, planning runs there and clearances go on meanwhile. `epoch` must be larger
-    than that of any earlier planner; if a tracker shows that it is not, it is raised.
+    With an `executor`, planning runs there and clearances go on meanwhile. `epoch` should be larger
+    than that of any earlier planner; if a tracker shows that it is not, it is raised. With a
+    `stop_file`, an emergency stop outlasts the planner even if no tracker is left to report it.
     """
 
     def __init__(
@@ -28,19 +35,38 @@ class Coordinator:
         vehicle_count: int = 0,
         epoch: int = 1,
         executor: Executor | None = None,
+        stop_file: str | os.PathLike[str] | None = None,
     ) -> None:
         self.settings = settings or PlannerSettings()
-        self.halted = False
-        """Set this for an emergency stop, and clear it to release the vehicles."""
         self.unheard = ""
         """Set this to what is missing, in words, while an unknown vehicle may be on the road.
         Meanwhile nothing is planned and no grant grows."""
-        self.epoch = epoch
         self.records: dict[str, Record] = {}
         self._vehicle_count = vehicle_count
-        self._scheduler = Scheduler(self.settings, executor)
+        self._ballot = Ballot(epoch)
+        self._stop = EmergencyStop(Path(stop_file) if stop_file else None)
+        self._scheduler = Scheduler(self.settings, executor, self._ballot)
         self._ranks = count()
         self._sequence = 0
+
+    @property
+    def epoch(self) -> int:
+        return self._ballot.epoch
+
+    @epoch.setter
+    def epoch(self, epoch: int) -> None:
+        self._ballot.epoch = epoch
+
+    @property
+    def halted(self) -> bool:
+        """Set this for an emergency stop, and clear it to release the vehicles."""
+        return self._stop.in_force
+
+    @halted.setter
+    def halted(self, halted: bool) -> None:
+        # An order to a planner that stands by must reach the vehicles too.
+        self._ballot.may_outbid |= self._ballot.stands_by and halted != self.halted
+        self._stop.set(halted)
 
     @property
     def plan(self) -> Plan | None:
@@ -48,22 +74,41 @@ class Coordinator:
         return self._scheduler.plan
 
     @property
+    def ready(self) -> bool:
+        """Whether it has a passing order, be that of nobody."""
+        return self._scheduler.has_order
+
+    @property
     def error(self) -> IntersectionError | None:
-        """Why there is no plan, if planning failed."""
-        return self._scheduler.error
+        """Why there is no plan, or why some are held out of it. The others drive on."""
+        held = {r.trip.id: r.why_held for r in self.records.values() if r.why_held}
+        if self._scheduler.error or not held:
+            return self._scheduler.error
+        return NoPlanError("; ".join(dict.fromkeys(held.values())), list(held))
 
-    def add_trip(self, trip: Trip, rank: int | None = None, *, outside: bool = False) -> None:
-        """A new or changed trip. Vehicles are planned by `rank`, or else as they were added.
+    @property
+    def trouble(self) -> str:
+        """What went wrong with the last planning job; or nothing. It is being tried again."""
+        return self._scheduler.failure
 
-        One that is `outside` waits off the road until it is cleared. For any other, no grant grows
-        until there is a plan that includes it.
+    def add_trip(
+        self, trip: Trip, rank: int | None = None, *, outside: bool = False, name: str | None = None
+    ) -> None:
+        """A new vehicle, or a proposal of a new trip for a known one.
+
+        Vehicles are planned by `rank`, or else as they were added. One that is `outside` waits off
+        the road until it is cleared. For any other, no grant grows until its tracker has answered.
+        A second vehicle with the same id needs a `name` of its own in all other calls.
         """
-        known = self.records.get(trip.id)
-        if known is None or known.trip.checksum != trip.checksum:
-            rank = known.rank if known else next(self._ranks) if rank is None else rank
-            # Before the first plan, an earlier planner may have let it in.
-            trusted = outside and known is None and self._scheduler.has_order
-            self.records[trip.id] = Record(trip, self.settings.margin, rank, trusted)
+        name = trip.id if name is None else name
+        if known := self.records.get(name):
+            if known.trip.checksum != trip.checksum:
+                known.announce(trip)
+            return
+        rank = next(self._ranks) if rank is None else rank
+        # Before the first plan, an earlier planner may have let it in.
+        newcomer = outside and self.ready
+        self.records[name] = Record(trip, self.settings.margin, rank, self._sequence, newcomer)
 
     def withdraw(self, vehicle: str) -> None:
         """The vehicle says that it is off the road. It may be announced again."""
@@ -78,70 +123,99 @@ class Coordinator:
             record.observe(state)
 
     def receive_status(self, vehicle: str, status: TrackerStatus) -> None:
+        figures = status.time, status.clearance, status.progress, status.passed
         record = self.records.get(vehicle)
-        if status.epoch > self.epoch:
-            self._start_epoch(status.epoch + 1)
-        elif record and status.epoch == self.epoch and status.trip == record.trip.checksum:
-            self.halted |= status.halted and not record.answered and not record.outside
-            record.hear(status, self._sequence)
+        if self._ballot.is_obeyed_in(status) and record and not any(map(math.isnan, figures)):
+            if status.halted:
+                self._stop.hear_report()
+            record.reports.hear(status, self._sequence)
 
     def step(self) -> dict[str, Clearance]:
-        """A clearance for each vehicle that has a state."""
+        """A clearance for each vehicle that has a state. None while another planner is obeyed."""
+        if self._ballot.takes_over():
+            self._forget_grants()
+        if self._ballot.stands_by:
+            return {}
+        records = self.records.values()
+        ids = Counter(record.trip.id for record in records)
+        for record in records:
+            record.doubled = ids[record.trip.id] > 1 or record.reports.has_twins(self._sequence)
+            record.review(self._sequence)
         self._sequence += 1
-        on_road = [record for record in self.records.values() if record.needs_place]
-        complete = not self.unheard and len(self.records) >= self._vehicle_count
-        answered = not (self.unheard or any(r.must_answer for r in self.records.values()))
+        counted = not self.unheard and len(records) >= self._vehicle_count
+        answered = not (self.unheard or any(record.must_answer for record in records))
         self._scheduler.step(
-            self.records,
-            self.epoch,
+            records,
             self._sequence,
-            may_plan=complete and all(record.state for record in on_road),
-            may_revise=answered and not self.halted,
+            complete=counted and all(record.state or record.outside for record in records),
+            answered=answered,
+            halted=self.halted,
         )
-        if self._scheduler.has_order:
+        if self.ready:
             # From here on, vehicles may withdraw.
             self._vehicle_count = 0
-        granting = answered and self._scheduler.has_order
-        for record, limit in self._scheduler.limits() if granting else ():
-            record.grant(limit)
-        heard = [record for record in self.records.values() if record.state]
-        clearances = {}
-        for record, hold in zip(heard, stray_holds(heard, self.settings.margin), strict=True):
-            record.silent_steps += 1
-            if self.error and record.answered and record.needs_place:
-                record.recall(self._sequence)
-            recalled = record.recalled_from is not None
-            clearances[record.trip.id] = Clearance(
-                time=record.time,
-                epoch=self.epoch,
-                sequence=self._sequence,
-                trip=record.trip.checksum,
-                progress=record.granted
-                if record.left or (granting and not recalled)
-                else -math.inf,
-                hold=-math.inf if self.halted else hold if record.answered else math.inf,
-                margin=self.settings.margin,
-                recall=recalled,
-            )
-        return clearances
+        granting, ground = answered and self.ready, Ground(records, self.settings.margin)
+        if granting:
+            self._ballot.may_outbid = False
+            self._extend_grants(ground)
+        return {
+            name: self._clearance(record, ground, granting)
+            for name, record in self.records.items()
+            if record.state
+        }
 
     def waiting_for(self) -> str:
         """What must still be heard before any grant can grow, in words; or nothing."""
+        if self._ballot.stands_by:
+            return "another planner to fall silent"
         if self.unheard:
             return self.unheard
         if len(self.records) < self._vehicle_count:
             return f"{self._vehicle_count - len(self.records)} more vehicles to announce themselves"
-        on_road = {name: record for name, record in self.records.items() if record.needs_place}
-        if silent := [name for name, record in on_road.items() if not record.state]:
+        records = self.records.items()
+        if silent := [name for name, record in records if not (record.state or record.outside)]:
             return f"the state of {', '.join(silent)}"
-        if silent := [name for name, record in self.records.items() if record.must_answer]:
+        if silent := [name for name, record in records if record.must_answer]:
             return f"the tracker of {', '.join(silent)}"
         return ""
 
-    def _start_epoch(self, epoch: int) -> None:
-        """Another planner has spoken, so no grant is known any longer."""
-        self.epoch = epoch
+    def _extend_grants(self, ground: Ground) -> None:
+        """The one place where a grant grows: within the order, and over free ground."""
+        if any(record.may_be_anywhere for record in self.records.values()):
+            return
+        for record, claim, limit in self._scheduler.limits():
+            proposes = record.offer is not None and claim is not record.offer
+            if record.stage in GRANTED and limit > claim.granted and not (proposes or claim.astray):
+                wanted = min(limit, claim.wanted(record.reports.round_trip))
+                ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
+
+    def _clearance(self, record: Record, ground: Ground, granting: bool) -> Clearance:
+        claim, status = record.ordered_claim, record.reports.newest
+        answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
+        progress = claim.granted if granting and record.stage in GRANTED else -math.inf
+        visit = record.visit or 0
+        if record.stage == Stage.LEFT:
+            progress, visit = math.inf, status.visit if status else 0
+        return Clearance(
+            time=record.time,
+            epoch=self.epoch,
+            sequence=self._sequence,
+            trip=claim.trip.checksum,
+            progress=progress,
+            hold=-math.inf if self.halted else ground.give_way(record) if answered else math.inf,
+            margin=self.settings.margin,
+            recall=record.recalled,
+            planner=self._ballot.name,
+            visit=visit,
+            proposed=record.trip.checksum,
+            offered=claim is record.offer,
+            passed=claim.progress if answered else -math.inf,
+        )
+
+    def _forget_grants(self) -> None:
         self._scheduler.start_afresh()
         known, self.records = self.records, {}
-        for record in known.values():
-            self.add_trip(record.trip, record.rank)
+        for name, record in known.items():
+            self.add_trip(record.trip, record.rank, name=name)
+            if record.state and not record.in_doubt:
+                self.records[name].observe(record.state)

@@ -1,22 +1,35 @@
 """The planner's line on /diagnostics."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
+from intersection_planner.clearance.record import Record
+from intersection_planner.clearance.stages import STOPPING
 from intersection_planner.coordinator import Coordinator
 
 
 def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Health:
     """The gravest finding."""
     waiting_for = coordinator.waiting_for()
-    astray = [name for name, record in coordinator.records.items() if record.astray]
-    silent = [name for name, record in coordinator.records.items() if record.silent]
+
+    def those(holds: Callable[[Record], bool]) -> str:
+        return ", ".join(name for name, record in coordinator.records.items() if holds(record))
+
+    doubled, leapt = those(lambda r: r.doubled), those(lambda r: r.in_doubt)
+    astray, silent = those(lambda r: r.ordered_claim.astray), those(lambda r: r.silent)
+    overshot = those(lambda r: r.claim.trip.goal > r.trip.goal and not r.proposes)
+    stranded = those(lambda r: r.proposes and r.stage in STOPPING)
     findings = (
+        (ERROR, doubled and f"Two vehicles have one id: {doubled}"),
         (ERROR, str(coordinator.error or "")),
-        (ERROR, astray and f"Astray: {', '.join(astray)}"),
+        (ERROR, leapt and f"In a place that it cannot have reached: {leapt}"),
+        (ERROR, astray and f"Astray: {astray}"),
+        (ERROR, coordinator.trouble),
         (WARN, coordinator.halted and "Emergency stop"),
         (WARN, waiting_for and f"Waiting for {waiting_for}"),
-        (WARN, silent and f"Silent: {', '.join(silent)}"),
+        (WARN, silent and f"Silent: {silent}"),
+        (WARN, stranded and f"Cannot take its new path: {stranded}"),
+        (WARN, overshot and f"Too fast to stop at its goal: {overshot}"),
         (WARN, without_path and f"No usable path: {', '.join(without_path)}"),
         (OK, "Coordinating"),
     )

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from intersection_core.arrays import Bools, Floats
-from intersection_core.contract import CONTROL_LIFETIME
+from intersection_core.contract import STOP_TOLERANCE
 from intersection_core.errors import InputError, NoPlanError
 from intersection_core.plan import Plan
-from intersection_core.speed_limits import stopping_distance
+from intersection_core.speed_limits import stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts, find_conflicts
 from intersection_planner.ordering import Ordering, PassingOrder, find_ordering
@@ -50,16 +50,24 @@ def plan_trips(
     if moving.shape != (len(trips),) or not (np.isfinite(moving) & (moving >= 0)).all():
         raise InputError("speeds needs one finite value, not below 0, for each trip")
     start = np.array([trip.start for trip in trips])
-    committed = [unstoppable_to(trip, trip.start, v) for trip, v in zip(trips, moving, strict=True)]
+    committed = []
+    for trip, speed in zip(trips, moving.tolist(), strict=True):
+        check_can_stop(trip, speed)
+        committed.append(unstoppable_to(trip.spec, trip.start, speed))
     return solve(
         trips, settings or PlannerSettings(), start, moving, np.array(committed), show_progress
     )
 
 
-def unstoppable_to(trip: Trip, progress: float, speed: float) -> float:
-    """How far a vehicle that is measured here may get, even if it is told to stop now."""
-    spec = trip.spec
-    return progress + spec.allowance + stopping_distance(max(speed, 0.0), spec, CONTROL_LIFETIME)
+def check_can_stop(trip: Trip, speed: float) -> None:
+    """Raises NoPlanError if full brakes from the start carry the vehicle past where it parks."""
+    needed, room = stopping_distance(speed, trip.spec, 0.0), trip.goal - trip.start
+    if not trip.leaves and needed > room + STOP_TOLERANCE:
+        raise NoPlanError(
+            f"no plan exists: {trip.id} is too fast to stop at its goal "
+            f"(from {speed:g} m/s it needs {needed:.1f} m, and has {room:.1f} m)",
+            [trip.id],
+        )
 
 
 def solve(

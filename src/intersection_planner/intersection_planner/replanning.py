@@ -41,6 +41,13 @@ class Snapshot(NamedTuple):
     paces: Floats
     overdue: Bools
     """Vehicles that have waited so long that nobody may overtake them any more."""
+    bars: Floats
+    """Where ground that is claimed outside the order stops each vehicle; or inf."""
+
+    @property
+    def prospects(self) -> Floats:
+        """The paces to order by: one that cannot get through counts as stalled."""
+        return np.where(self.bars < np.inf, 0.0, self.paces)
 
 
 class Outcome(NamedTuple):
@@ -50,6 +57,25 @@ class Outcome(NamedTuple):
     stops: Floats | None = None
     """(N,) where vehicles wait that could enter the junction but not leave it."""
     refusals: dict[str, Refusal] | None = None
+
+
+class _Group(NamedTuple):
+    trips: list[Trip]
+    order: PassingOrder
+    now: Snapshot
+    carried: bool = False
+    """Whether the order has been cut down to what lies ahead."""
+
+    def without(self, gone: Bools) -> "_Group":
+        if self.carried and not gone.any():
+            return self
+        progress = np.where(gone, np.inf, self.now.progress)
+        return _Group(
+            list(compress(self.trips, ~gone)),
+            carried_over(self.order, progress, self.now.committed),
+            Snapshot._make(column[~gone] for column in self.now),
+            carried=True,
+        )
 
 
 class Replanner:
@@ -66,24 +92,25 @@ class Replanner:
         now: Snapshot,
         applicants: Sequence[Applicant],
         reorder: bool,
+        retime: bool,
     ) -> Outcome:
-        staying = now.progress < np.inf
-        order = carried_over(current, now.progress, now.committed)
-        trips = list(compress(trips, staying))
-        now = Snapshot._make(column[staying] for column in now)
+        group = _Group(list(trips), current, now).without(now.progress == np.inf)
         refusals = {}
         for applicant in applicants:
             self._rolling = True
-            answer = admit(order, trips, applicant, self._book)
+            # A vehicle with a new trip gives up its old place, but only for a new one.
+            rest = group.without(np.array([t.id == applicant.trip.id for t in group.trips], bool))
+            answer = admit(rest.order, rest.trips, applicant, self._book)
             if isinstance(answer, Refusal):
                 refusals[applicant.trip.id] = answer
                 continue
-            order, trips = answer, [*trips, applicant.trip]
-            added = (applicant.start, applicant.speed, applicant.committed, np.inf, False)
-            now = Snapshot._make(np.append(*pair) for pair in zip(now, added, strict=True))
-        admitted = len(refusals) < len(applicants)
+            added = (applicant.start, applicant.speed, applicant.committed, np.inf, False, np.inf)
+            now = Snapshot._make(np.append(*pair) for pair in zip(rest.now, added, strict=True))
+            group = _Group([*rest.trips, applicant.trip], answer, now, carried=True)
+        trips, order, now, _ = group
         best = self._best(trips, order, now) if reorder and trips else order
-        retime = admitted or best is not order or (reorder and self._settings.timing != "relative")
+        retime |= len(refusals) < len(applicants) or best is not order
+        retime |= reorder and self._settings.timing != "relative"
         plan = self._timed(trips, best, now) if retime and trips else None
         return Outcome(plan, best, self._stops(trips, best, now), refusals)
 
@@ -97,7 +124,7 @@ class Replanner:
         return timed_plan(trips, timing, order, waypoints, now.speeds, np.isfinite(now.paces))
 
     def _best(self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot) -> PassingOrder:
-        best, outlook = current, None
+        best, outlook, now = current, None, now._replace(paces=now.prospects)
         for order in self._candidates(trips, current, now):
             if (order.leads == best.leads).all():
                 continue
@@ -160,8 +187,9 @@ class Replanner:
     def _stops(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Floats:
         """Behind a stalled vehicle, keep the junction clear for those who are yet to come."""
         conflicts, stops = order.conflicts, np.full(len(trips), np.inf)
-        if self._rolling and (now.paces == 0).any():
-            reach = order.furthest(np.where(now.paces == 0, conflicts.start, conflicts.goal))[0]
+        if self._rolling and (now.prospects == 0).any():
+            furthest = np.minimum(conflicts.goal, now.bars)
+            reach = order.furthest(np.where(now.paces == 0, conflicts.start, furthest))[0]
             for k in np.flatnonzero((reach < conflicts.goal) & (now.paces > 0)).tolist():
                 enter, leave = self._book.junction(trips[k])
                 if conflicts.committed[k] <= enter and reach[k] < leave + trips[k].spec.slack:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 
-from intersection_planner.record import Record
+from intersection_planner.clearance.record import Record
 
 _SETTLING_TIME = 3.0  # seconds without finding another vehicle on the road
 
@@ -19,7 +19,11 @@ class RollCall:
     def unheard(self, records: Mapping[str, Record], has_announcer: bool) -> str:
         """What holds up the first plan, because somebody unknown may be on the road; or nothing."""
         # Those outside do not count, or a stream would never settle. None enters without a planner.
-        on_road = {name for name, record in records.items() if record.state and record.needs_place}
+        on_road = {
+            name
+            for name, record in records.items()
+            if record.state and not (record.state.outside or record.state.left)
+        }
         if on_road - self._found or not has_announcer:
             self._found, self._found_at = on_road, time.monotonic()
         settled = self._count_is_known or time.monotonic() - self._found_at > _SETTLING_TIME

@@ -1,8 +1,8 @@
 """Keep a passing order in force: decide when to plan, and whether a result may be adopted."""
 
 import math
-from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,14 +11,20 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.errors import IntersectionError
+from intersection_core.errors import IntersectionError, NoPlanError
 from intersection_core.plan import Plan
-from intersection_planner.admission import Applicant
+from intersection_planner.admission import Refusal
+from intersection_planner.applications import Application, Applications, application_as_it_is
+from intersection_planner.clearance.ballot import Ballot
+from intersection_planner.clearance.claim import Claim
+from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.record import Record
+from intersection_planner.clearance.stages import Stage
 from intersection_planner.conflicts.rolling import nobody
-from intersection_planner.lateness import judge_paces
+from intersection_planner.jobs import Jobs
+from intersection_planner.lateness import Lateness
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.planning import solve
-from intersection_planner.record import Record
 from intersection_planner.replanning import Outcome, Replanner, Snapshot
 from intersection_planner.settings import PlannerSettings
 
@@ -26,173 +32,304 @@ _SECOND = round(1.0 / CONTROL_PERIOD)
 # Seconds behind the plan. `relative` plans leave no room to brake, so all run a little behind them.
 _TOO_LATE = {"earliest": 1.5, "relative": 6.0}
 _PLANNING_TIME = 0.3  # seconds for which grants go on growing while an executor plans
+_FAILURES_TO_REPORT = 3
+_ROUNDING = 1e-9
+
+
+class _Member(NamedTuple):
+    """Once its claim is no longer in the order, the order passes over it."""
+
+    record: Record
+    claim: Claim
+    lateness: Lateness
 
 
 class _InForce(NamedTuple):
     order: PassingOrder
-    members: list[Record]
-    """The order's vehicles, by their numbers in it."""
+    members: list[_Member]
+    """By their numbers in the order."""
     stops: Floats
 
     def order_limits(self) -> Floats:
-        return self.order.limits(np.array([r.progress for r in self.members], dtype=float))
-
-    def serves(self, on_road: list[Record]) -> bool:
-        """Whether it has a place for everybody on the road, and honours every grant."""
-        granted = np.array([-math.inf if r.left else r.granted for r in self.members])
-        return set(on_road) <= set(self.members) and bool((self.order_limits() >= granted).all())
+        progress = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
+        return self.order.limits(np.array(progress, dtype=float))
 
 
-class _Job(NamedTuple):
-    result: Future[Outcome]
-    records: dict[str, Record]
-    stamps: dict[str, float]
-    """Of the states that it was made from."""
-    applicants: list[Applicant]
+class _Basis(NamedTuple):
+    """What a job was made from."""
+
+    members: list[_Member]
+    applications: list[Application]
+    stamps: dict[str, tuple[float, int]]
+    """Each vehicle's time and visit."""
     handed_back: list[Record]
+    is_first: bool
 
 
 class Scheduler:
-    def __init__(self, settings: PlannerSettings, executor: Executor | None) -> None:
+    def __init__(
+        self, settings: PlannerSettings, executor: Executor | None, ballot: Ballot
+    ) -> None:
         self.plan: Plan | None = None
         self.error: IntersectionError | None = None
-        self._settings, self._executor = settings, executor
-        self._replanner = Replanner(settings)
+        """Why there is no order at all, or why planning keeps failing."""
+        self.failure = ""
+        """What went wrong with the last job, if anything did."""
+        self._settings, self._ballot, self._has_executor = settings, ballot, executor is not None
+        self._jobs: Jobs[_Basis, Outcome] = Jobs(executor, settings.time_budget)
+        self._replanner, self._applications = Replanner(settings), Applications()
         self._current: _InForce | None = None
-        self._job: _Job | None = None
-        self._records: Mapping[str, Record] = {}
-        self._epoch = self._sequence = self._quiet_until = 0
-        self._unrefined = False
+        self._sequence = self._quiet_until = self._retry_at = self._failures = 0
+        self._unrefined = self._in_use = False
 
     @property
     def has_order(self) -> bool:
         return self._current is not None
 
-    def limits(self) -> list[tuple[Record, float]]:
+    def limits(self) -> Iterator[tuple[Record, Claim, float]]:
         """How far the order in force lets each of its vehicles go."""
-        if self._current is None:
-            return []
-        limits = np.minimum(self._current.order_limits(), self._current.stops)
-        return list(zip(self._current.members, limits.tolist(), strict=True))
+        if self._current:
+            limits = np.minimum(self._current.order_limits(), self._current.stops).tolist()
+            for (record, claim, _), limit in zip(self._current.members, limits, strict=True):
+                if claim.in_order:
+                    yield record, claim, limit
 
     def start_afresh(self) -> None:
-        self._current, self._job, self._quiet_until = None, None, 0
+        for record, _, _ in self.limits():
+            record.unplace()
+        self._jobs.drop_all()
+        self._current, self._in_use = None, False
+        self._quiet_until = self._retry_at = 0
 
     def step(
         self,
-        records: Mapping[str, Record],
-        epoch: int,
+        records: Collection[Record],
         sequence: int,
         *,
-        may_plan: bool,
-        may_revise: bool,
+        complete: bool,
+        answered: bool,
+        halted: bool,
     ) -> None:
-        """Afterwards, any order in force serves every vehicle that needs a place."""
-        self._records, self._epoch, self._sequence = records, epoch, sequence
-        on_road = [record for record in records.values() if record.needs_place]
-        if self._current and not self._current.serves(on_road):
-            self.start_afresh()
-        if self._current:
-            if may_revise:
-                self._watch(self._current)
-        elif may_plan and self._job is None and sequence >= self._quiet_until:
-            self._plan_for(sorted(on_road, key=lambda record: record.rank))
-        if self._job and self._job.result.done():
-            self._adopt(self._job, on_road)
+        """Afterwards, the order in force honours the grant of every claim that is in it.
 
-    def _plan_for(self, records: list[Record]) -> None:
-        trips = [record.trip for record in records]
-        columns = np.array([(r.start, r.speed, r.committed) for r in records]).T.copy()
+        Until all have `answered`, it is only a draft, and is made anew whenever it does not fit.
+        """
+        self._sequence = sequence
+        if self._current and not self._in_use:
+            self._check_draft(self._current, records, answered)
+        if self._jobs.falls_overdue(sequence):
+            self._note_failure("a planning job hangs", records)
+        may_submit = not self._jobs.busy(sequence) and sequence >= self._retry_at
+        if self._current is None and complete and may_submit:
+            self._plan_for(records)
+        elif self._current and answered and not halted:
+            self._watch(self._current, records, may_submit)
+        if finished := self._jobs.finished():
+            self._take(*finished, records, answered)
+        self._in_use |= answered and self.has_order
+
+    def _check_draft(self, draft: _InForce, records: Collection[Record], answered: bool) -> None:
+        fits = all(record.claim.in_order for record in _placeable(records))
+        for (_, claim, _), limit in zip(draft.members, draft.order_limits().tolist(), strict=True):
+            fits &= claim.in_order and _honours(limit, claim, claim.trip.goal)
+        if not fits:
+            self.start_afresh()
+
+    def _plan_for(self, records: Collection[Record]) -> None:
+        ranked = sorted(_placeable(records), key=lambda record: record.rank)
+        applications = [application_as_it_is(record, record.claim) for record in ranked]
+        trips = [each.applicant.trip for each in applications]
+        columns = np.array([each.applicant[1:4] for each in applications], dtype=float).T.copy()
 
         def job() -> Outcome:
             if not trips:
-                return Outcome(None, PassingOrder.forced(nobody()))
+                return _nobody()
             solution = solve(trips, self._settings, *columns)
             return Outcome(solution.plan, solution.order)
 
-        self._submit(job, [], [])
+        self._submit(job, [], applications, is_first=True)
 
-    def _watch(self, current: _InForce) -> None:
+    def _watch(self, current: _InForce, records: Collection[Record], may_submit: bool) -> None:
         """Revise the order for newcomers, and when somebody is late."""
-        members, limits = current.members, current.order_limits()
-        late = judge_paces(members, np.minimum(limits, current.stops))
-        for record in members:
-            record.recall_if_stalled(self._sequence)
-        if self._job:
+        ground, limits = Ground(records, self._settings.margin), current.order_limits()
+        present, late = [], 0.0
+        stops = np.minimum(limits, current.stops).tolist()
+        for member, limit in zip(current.members, stops, strict=True):
+            record, claim, lateness = member
+            if claim.in_order:
+                present.append(member)
+                late = max(late, lateness.judge(limit, ground.bar(record, claim)))
+                lateness.recall_if_hoarding()
+        if not may_submit:
             return
-        applicants = [
-            record.application()
-            for record in self._records.values()
-            if record.may_apply(self._records, self._sequence)
-        ]
+        found = (self._applications.of(record, ground, self._sequence) for record in records)
+        applications = [each for each in found if each]
         # A newcomer is best moved up at once, while its approach is still ungranted.
-        newcomers = self._unrefined or bool(applicants)
-        behind = late > _TOO_LATE[self._settings.timing] or any(r.stall_is_news for r in members)
-        reorder = any(record.awaits_reordering for record in members) or (
+        newcomers = self._unrefined or bool(applications)
+        behind = late > _TOO_LATE[self._settings.timing] or any(m.lateness.is_news for m in present)
+        reorder = any(member.record.awaits_reordering for member in present) or (
             self._sequence >= self._quiet_until and (newcomers or behind)
         )
-        if not (applicants or reorder):
+        retime = any(member.record.needs_timing for member in present)
+        if not (applications or reorder or retime):
             return
         if reorder:
             self._quiet_until = self._sequence + (_SECOND if newcomers else 2 * _SECOND)
-            for record in members:
-                record.planned_as_stalled = record.pace == 0
-        self._unrefined = bool(applicants)
-        trips, now = [record.trip for record in members], self._snapshot(members, limits)
-        job = partial(self._replanner.revise, trips, current.order, now, applicants, reorder)
-        self._submit(job, members, applicants)
+            for member in present:
+                member.lateness.note_planned()
+        self._unrefined = bool(applications)
+        job = partial(
+            self._replanner.revise,
+            [member.claim.trip for member in current.members],
+            current.order,
+            self._snapshot(current.members, limits),
+            [each.applicant for each in applications],
+            reorder,
+            retime,
+        )
+        self._submit(job, present, applications, is_first=False)
 
-    def _snapshot(self, members: list[Record], limits: Floats) -> Snapshot:
-        columns = [(r.progress, r.speed, r.granted, r.pace, r.overdue) for r in members]
-        progress, speeds, granted, paces, overdue = np.array(columns).reshape(-1, 5).T.copy()
-        if self._executor:
+    def _snapshot(self, members: list[_Member], limits: Floats) -> Snapshot:
+        rows = [
+            (claim.progress, claim.speed, claim.granted, late.pace, late.overdue, late.bar)
+            if claim.in_order
+            else (math.inf, 0.0, math.inf, math.inf, False, math.inf)
+            for _, claim, late in members
+        ]
+        progress, speeds, granted, paces, overdue, bars = np.array(rows).reshape(-1, 6).T.copy()
+        if self._has_executor:
             granted = np.maximum(granted, np.minimum(limits, granted + _PLANNING_TIME * speeds))
-        return Snapshot(progress, speeds, granted, paces, overdue > 0)
+        return Snapshot(progress, speeds, granted, paces, overdue > 0, bars)
 
     def _submit(
-        self, job: Callable[[], Outcome], members: list[Record], applicants: list[Applicant]
+        self,
+        job: Callable[[], Outcome],
+        members: list[_Member],
+        applications: list[Application],
+        is_first: bool,
     ) -> None:
-        result: Future[Outcome] = self._executor.submit(job) if self._executor else Future()
-        if not self._executor:
-            try:
-                result.set_result(job())
-            except IntersectionError as error:
-                result.set_exception(error)
-        records = {record.trip.id: record for record in members} | dict(self._records)
-        stamps = {name: record.time for name, record in records.items()}
-        handed_back = [record for record in records.values() if record.awaits_reordering]
-        self._job = _Job(result, records, stamps, applicants, handed_back)
+        records = [member.record for member in members] + [each.record for each in applications]
+        stamps = {record.trip.id: (record.time, record.visit or 0) for record in records}
+        handed_back = [record for record in records if record.awaits_reordering]
+        basis = _Basis(members, applications, stamps, handed_back, is_first)
+        self._jobs.submit(job, basis, self._sequence)
 
-    def _adopt(self, job: _Job, on_road: list[Record]) -> None:
-        self._job = None
+    def _take(
+        self, result: Future[Outcome], basis: _Basis, records: Collection[Record], answered: bool
+    ) -> None:
         try:
-            outcome = job.result.result()
+            outcome = result.result()
         except IntersectionError as error:
-            self.error, self._current, self._quiet_until = error, None, self._sequence + _SECOND
+            self.error, self._retry_at = error, self._sequence + _SECOND
+            if basis.is_first and answered and isinstance(error, NoPlanError):
+                # Now they are admitted one by one, and those for whom there is no place are held.
+                self._current = _InForce(_nobody().order, [], np.empty(0))
+                self.error, self._retry_at = None, 0
+                for record in records:
+                    if record.trip.id in error.vehicles:
+                        record.why_held = str(error)
             return
-        members = [job.records[name] for name in outcome.order.conflicts.vehicles]
-        stops = np.full(len(members), np.inf) if outcome.stops is None else outcome.stops
-        proposed = _InForce(outcome.order, members, stops)
-        if not proposed.serves(on_road):
+        except (Exception, CancelledError) as error:
+            self._note_failure(f"a planning job failed with {error!r}", records)
+            self._retry_at = self._sequence + min(self._failures, _SECOND)
+            return
+        self.failure, self._failures, self.error = "", 0, None
+        if not self._adopt(outcome, basis, Ground(records, self._settings.margin), records):
             self._quiet_until = 0
-            return
-        for applicant in job.applicants:
-            refusal = (outcome.refusals or {}).get(applicant.trip.id)
-            job.records[applicant.trip.id].answer(applicant, refusal, self._sequence)
-        for record in job.handed_back if self._current else members:
-            record.end_recall()
-        self.error, self._current = None, proposed
-        if outcome.plan:
-            self.plan = self._stamped(outcome.plan, job.stamps)
-            for column, record in enumerate(members):
-                record.schedule = self.plan.schedule(column)
 
-    def _stamped(self, plan: Plan, stamps: Mapping[str, float]) -> Plan:
-        newest = max(stamps[name] for name in plan.vehicles)
-        return replace(
+    def _note_failure(self, what: str, records: Collection[Record]) -> None:
+        self.failure, self._failures = what, self._failures + 1
+        if self._failures >= _FAILURES_TO_REPORT and not self._jobs.any_pending:
+            self.error = IntersectionError(what)
+        # The job may have left its books half written, or may still be at them.
+        self._replanner = Replanner(self._settings)
+        for record in records:
+            record.resume()
+
+    def _adopt(
+        self, outcome: Outcome, basis: _Basis, ground: Ground, records: Collection[Record]
+    ) -> bool:
+        refusals = outcome.refusals or {}
+        admitted = {a.applicant.trip.id: a for a in basis.applications}
+        refused = [(admitted.pop(name), refusal) for name, refusal in refusals.items()]
+        known = {member.claim.trip.id: member for member in basis.members}
+        known |= {
+            name: _Member(a.record, a.claim, Lateness(a.record)) for name, a in admitted.items()
+        }
+        members = [known[name] for name in outcome.order.conflicts.vehicles]
+        joining = {a.claim: a.applicant for a in admitted.values() if a.may_be_granted(ground)}
+
+        progress = [
+            max(claim.progress, joining[claim].start)
+            if claim in joining
+            else claim.progress
+            if claim.in_order
+            else math.inf
+            for _, claim, _ in members
+        ]
+        limits = outcome.order.limits(np.array(progress, dtype=float)).tolist()
+        placed = set()
+        for (record, claim, _), limit in zip(members, limits, strict=True):
+            if claim in joining or claim.in_order:
+                goal = joining[claim].trip.goal if claim in joining else claim.trip.goal
+                if not _honours(limit, claim, goal):
+                    return False
+                placed.add(record)
+        needed = _placeable(records) if basis.is_first else (r for r, _, _ in self.limits())
+        if not placed.issuperset(needed):
+            return False
+
+        stops = np.full(len(members), np.inf) if outcome.stops is None else outcome.stops
+        self._current = _InForce(outcome.order, members, stops)
+        for record, claim, _ in members:
+            if applicant := joining.get(claim):
+                granted = -math.inf if record.stage == Stage.UNHEARD else applicant.committed
+                if claim.granted > -math.inf:
+                    granted = claim.granted
+                record.place(claim, applicant.trip, applicant.start, granted)
+        for application, refusal in refused:
+            blocker = known.get(refusal.vehicle)
+            self._refuse(application, refusal, blocker.claim if blocker else None)
+        for record in basis.handed_back:
+            record.resume()
+        if outcome.plan:
+            self._publish(outcome.plan, members, basis)
+        return True
+
+    def _refuse(self, application: Application, refusal: Refusal, blocker: Claim | None) -> None:
+        record, claim, _ = application
+        self._applications.refuse(claim, refusal, blocker, self._sequence)
+        if claim is record.claim and record.stage == Stage.HELD:
+            record.why_held = str(refusal.reason or "")
+            record.recall_wanted |= claim.has_spare_grant
+
+    def _publish(self, plan: Plan, members: list[_Member], basis: _Basis) -> None:
+        stamps, visits = zip(*(basis.stamps[name] for name in plan.vehicles), strict=True)
+        self.plan = replace(
             plan,
-            start_time=newest,
-            clock_offsets=tuple(stamps[name] - newest for name in plan.vehicles),
-            epoch=self._epoch,
+            start_time=max(stamps),
+            clock_offsets=tuple(stamp - max(stamps) for stamp in stamps),
+            epoch=self._ballot.epoch,
             revision=self.plan.revision + 1 if self.plan else 1,
+            planner=self._ballot.name,
+            visits=visits,
         )
+        for column, (record, _, lateness) in enumerate(members):
+            lateness.schedule = self.plan.schedule(column)
+            record.needs_timing = visits[column] not in (0, record.visit) or (
+                record.time < stamps[column]
+            )
+
+
+def _placeable(records: Collection[Record]) -> list[Record]:
+    """Those that a first plan must hold."""
+    return [record for record in records if record.claims and not record.doubled]
+
+
+def _honours(limit: float, claim: Claim, goal: float) -> bool:
+    """Whether an order, made for a trip to `goal`, keeps everybody out of this claim."""
+    return limit >= claim.granted and (claim.trip.leaves or claim.granted <= goal + _ROUNDING)
+
+
+def _nobody() -> Outcome:
+    return Outcome(None, PassingOrder.forced(nobody()))

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from intersection_core.trip import Trip
-from intersection_planner.conflicts.footprint import Sweep
-from intersection_planner.conflicts.sweep_kernels import first_overlap
+from intersection_planner.conflicts.footprint import sweep_of
+from intersection_planner.conflicts.sweep_kernels import first_blocked
 from intersection_planner.ordering.branching import MAKESPAN, new_search
 from intersection_planner.ordering.labels import blank_labels
 from intersection_planner.ordering.neighbourhoods import reinsert
@@ -29,8 +29,8 @@ def warm_up(settings: PlannerSettings) -> None:
     )
     for model, timing in zip(CONFLICT_MODELS, TIMINGS, strict=True):
         order = plan_trips(trips, replace(small, conflict_model=model, timing=timing)).order
-    cells = Sweep(trips[0], small.margin).cells
-    first_overlap(cells, 0, cells)
+    cells = sweep_of(trips[0], small.margin, 0.0, 0.0).cells
+    first_blocked(cells, 0, 1, cells)
     order.limits(order.conflicts.start)
     if settings.algorithm == "refined":
         # These three trips need no single order, ranking or reinsertion, but others do.

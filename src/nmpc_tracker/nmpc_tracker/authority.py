@@ -2,64 +2,102 @@
 
 import math
 
-from intersection_core.contract import CONTROL_LIFETIME
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Clearance, VehicleState
-from intersection_core.trip import Trip
+from intersection_core.names import fresh_name
+from intersection_core.vehicle import VehicleSpec
 
 
 class Authority:
-    def __init__(self, trip: Trip) -> None:
-        self._trip = trip
-        self.epoch = self.sequence = 0
-        self.granted = -math.inf
-        self.hold = math.inf
+    """A grant belongs to one visit. What a planner was promised, and a halt, outlast visits."""
+
+    def __init__(self) -> None:
+        self.epoch = self.planner = self.sequence = 0
+        self.halted = False
         self.margin = math.inf
-        self.handed_back = False
+        self.newest: Clearance | None = None
         self._recalled = False
-        self._awake_since = self._resting_since = math.inf
-        self._moved_under = math.inf
+        self.begin_visit()
+        self._first_visit = True
+
+    def begin_visit(self) -> None:
+        self.visit = fresh_name()
+        self.granted, self.hold = -math.inf, math.inf
+        self.handed_back = self._left = self._first_visit = False
+        self.waiting: Clearance | None = None
+        """A first grant on a trip. It counts once the tracker has checked it and called `take`."""
+        self._awake_since = self._moved_under = math.inf
+        self._rested: float | None = None
+        self._time = 0.0
 
     @property
     def stop(self) -> float:
         """The progress that the vehicle may not pass."""
-        return -math.inf if self._recalled else min(self.granted, self.hold)
+        if self._recalled or self.handed_back or self.halted:
+            return -math.inf
+        return min(self.granted, self.hold)
 
     @property
-    def has_answer(self) -> bool:
-        """Whether a planner has said more than hello."""
-        return self.granted > -math.inf
+    def has_grant(self) -> bool:
+        return self.granted > -math.inf and not self.handed_back
 
-    def receive(self, clearance: Clearance) -> None:
-        """Old, repeated and reordered clearances, and those for another trip, change nothing."""
-        usable = (
-            clearance.trip == self._trip.checksum
-            and (clearance.epoch, clearance.sequence) > (self.epoch, self.sequence)
-            # One from before this tracker started may since have been handed back.
-            and clearance.time >= self._awake_since - 1e-6
-            and not any(map(math.isnan, (clearance.progress, clearance.hold, clearance.margin)))
-        )
-        if not usable:
+    def receive(self, clearance: Clearance, trip: int, proposed: int | None) -> None:
+        """Old, repeated and reordered clearances, and those for another vehicle, change nothing."""
+        number = clearance.epoch, clearance.planner, clearance.sequence
+        figures = clearance.progress, clearance.hold, clearance.margin, clearance.passed
+        if number <= (self.epoch, self.planner, self.sequence) or any(map(math.isnan, figures)):
             return
-        self.epoch, self.sequence = clearance.epoch, clearance.sequence
-        if clearance.progress == -math.inf and clearance.hold == math.inf and not clearance.recall:
-            return
-        self.hold, self.margin, self._recalled = clearance.hold, clearance.margin, clearance.recall
-        if not clearance.recall:
-            self.granted = max(self.granted, clearance.progress)
-            self.handed_back, self._resting_since = False, math.inf
+        known = {trip, proposed}
+        if clearance.planner:
+            addressed = clearance.visit == self.visit
+            if not (addressed or clearance.trip in known or clearance.proposed in known):
+                return
+        else:
+            # With no visit named, only its stamp shows that a clearance is of this one.
+            if clearance.trip not in known or clearance.time < self._awake_since - 1e-6:
+                return
+            addressed = figures[:2] != (-math.inf, math.inf) or clearance.recall
+        self.epoch, self.planner, self.sequence = number
+        self.newest, self.margin, self.waiting = clearance, clearance.margin, None
+        # Anybody may stop it. Only a planner that has heard this visit lets it go again.
+        self.halted = clearance.hold == -math.inf or (self.halted and not addressed)
+        self._recalled = clearance.recall or (self._recalled and not addressed)
+        if addressed and not clearance.recall:
+            self._hear_grant(clearance, trip)
 
-    def observe(self, state: VehicleState, progress: float) -> None:
+    def _hear_grant(self, clearance: Clearance, trip: int) -> None:
+        if clearance.progress == math.inf:
+            if self._left or (self._first_visit and not clearance.planner):
+                self.take(clearance)
+        elif clearance.trip == trip and (self.has_grant or not clearance.planner):
+            self.take(clearance)
+        elif clearance.progress > -math.inf:
+            self.waiting = clearance
+
+    def take(self, clearance: Clearance, new_trip: bool = False) -> None:
+        if clearance.progress > -math.inf:
+            if new_trip:
+                self._moved_under = math.inf
+            kept = self.granted if self.has_grant and not new_trip else -math.inf
+            self.granted, self.handed_back = max(kept, clearance.progress), False
+        self.hold = math.inf if clearance.hold == -math.inf else clearance.hold
+        self.waiting = None
+
+    def observe(self, state: VehicleState, spec: VehicleSpec, progress: float) -> None:
         """Hand a recalled grant back once the vehicle stands and no command can still move it."""
-        spec = self._trip.spec
-        self._awake_since = min(self._awake_since, state.time)
+        self._awake_since, self._left = min(self._awake_since, state.time), state.left
+        # Counted step by step, so that a clock that jumps does not shorten the wait.
+        elapsed, self._time = min(state.time - self._time, CONTROL_PERIOD), state.time
         if state.speed != 0:
-            self._moved_under = self.granted if self.has_answer else math.inf
-        if not self._recalled or abs(state.speed) > spec.rest_speed:
-            self._resting_since = math.inf
+            self._moved_under = self.granted if self.granted > -math.inf else math.inf
+        stopping = self._recalled or self.handed_back
+        if not stopping or (abs(state.speed) > spec.rest_speed and not state.outside):
+            self._rested, self.handed_back = None, False
             return
-        self._resting_since = min(self._resting_since, state.time)
-        if state.time - self._resting_since >= CONTROL_LIFETIME + 3 * spec.actuator_lag - 1e-6:
+        self._rested = 0.0 if self._rested is None else self._rested + max(elapsed, 0.0)
+        if self._rested >= CONTROL_LIFETIME + 3 * spec.actuator_lag - 1e-6:
             # Noise hides where it stands, but it never passed the grant under which it last moved.
             here = max(min(progress + spec.allowance, self._moved_under), progress - spec.allowance)
-            self.granted = min(self.granted, here) if self.has_answer else here
+            still_short = progress - spec.allowance <= self.granted < here
+            self.granted = -math.inf if state.outside else self.granted if still_short else here
             self.handed_back = True

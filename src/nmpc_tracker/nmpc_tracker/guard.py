@@ -45,8 +45,10 @@ def within_limits(
 def within_room(
     spec: VehicleSpec, speed: float, room: float, accel: float, previous_accel: float
 ) -> float:
-    """The highest acceleration up to `accel` after which full braking stops within `room`."""
-    speed += NOISE_SIGMAS * spec.speed_noise
+    """The highest acceleration up to `accel` after which full braking stops within `room`.
+
+    `speed` is a bound on the true one.
+    """
     room -= _RESERVE
     if _worst_distance(spec, speed, accel, previous_accel) <= room:
         return accel

@@ -76,7 +76,7 @@ class HostNode(Node):  # type: ignore[misc]
         self._nodes: dict[str, _HostedNode] = {}
         self._new_trips: dict[str, Trip] = {}
         self._plans = PlanFeed(self)
-        Roster(self, self._on_trip, self._on_withdrawal, only=sharing.serves)
+        Roster(self, self._on_trip, self._on_withdrawal, only=sharing.serves, doubled_ids=True)
         self.create_timer(_POLL_PERIOD, self._poll, clock=Clock(clock_type=ClockType.STEADY_TIME))
         publish_group_diagnostics(self, self._health)
 
@@ -87,8 +87,6 @@ class HostNode(Node):  # type: ignore[misc]
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
         self._new_trips[namespace] = trip
-        if namespace in self._nodes:
-            self._nodes[namespace].shell.follow(None)
 
     def _on_withdrawal(self, namespace: str, _vehicle: str) -> None:
         self._new_trips.pop(namespace, None)

@@ -43,8 +43,9 @@ class Reference:
     def has_plan(self) -> bool:
         return self._plan is not None
 
-    def follow(self, times: Floats, progress: Floats) -> None:
-        self._plan = times, progress
+    def follow(self, schedule: tuple[Floats, Floats] | None) -> None:
+        """Times and progress; or None, to forget the plan."""
+        self._plan = schedule
 
     def speeds(
         self, time: float, progress: float, speed: float, stop: float, last_stop: float

@@ -37,9 +37,7 @@ class TrackerShell:
         self._logger, self._settings = node.get_logger(), settings
         self._clock, self._newest_plan = clock, plan
         self._tracker: Tracker | None = None
-        self._plan: Plan | None = None
         self._answered = -math.inf
-        self._left = False
         self._status: TrackerStatus | None = None
         self._refusal = ""
         self._controls = node.create_publisher(msg.ControlInput, topics.CONTROL, qos.STREAM)
@@ -47,19 +45,17 @@ class TrackerShell:
         self._clearances = Inbox(node, msg.Clearance, topics.CLEARANCE, qos.RECENT)
 
     def follow(self, trip: Trip | None) -> None:
-        """Start afresh, with no grant. Without a trip no control goes out, so the vehicle stops."""
-        self._tracker = Tracker(trip, self._settings) if trip else None
-        self._plan, self._status, self._left = None, None, False
+        """Without a trip no control goes out, so the vehicle stops."""
+        if trip and self._tracker:
+            self._tracker.propose(trip)
+        else:
+            self._tracker, self._status = Tracker(trip, self._settings) if trip else None, None
 
     def answer(self, message: msg.VehicleState) -> None:
         state = convert.state_from_message(message)
-        if self._tracker and self._left and not state.left:
-            # It is back on the map, where the endless grant of one that has left must not count.
-            self.follow(self._tracker.trip)
         # States may come faster than the control period, which the NMPC is built for.
         if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
             return
-        self._left = state.left
         self._pass_on_news(self._tracker)
         problem = state.defect() or self._mistimed(state)
         control, status = self._tracker.step(state, stale=bool(problem))
@@ -67,7 +63,7 @@ class TrackerShell:
         self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
         self._status = status
         if status.phase == Phase.BAD_STATE:
-            reason = problem or "it is older than the one before"
+            reason = problem or "it cannot follow from the one before"
             self._refusal = f"Refused a state, as {reason}; stopping"
             self._logger.error(self._refusal, throttle_duration_sec=2.0)
             return
@@ -76,12 +72,10 @@ class TrackerShell:
             self._logger.warning(_WARNINGS[status.phase], throttle_duration_sec=2.0)
 
     def _pass_on_news(self, tracker: Tracker) -> None:
-        if (plan := self._newest_plan()) and plan is not self._plan:
-            self._plan = plan
+        if plan := self._newest_plan():
             tracker.receive_plan(plan)
         for message, _ in self._clearances.take():
-            if self._left or message.progress != math.inf:
-                tracker.receive_clearance(convert.clearance_from_message(message))
+            tracker.receive_clearance(convert.clearance_from_message(message))
 
     def health(self) -> Health:
         status = self._status

@@ -3,21 +3,26 @@
 import math
 import time
 
-import numpy as np
-
 from intersection_core import contract
 from intersection_core.arrays import Floats
-from intersection_core.messages import Clearance, Control, Phase, TrackerStatus, VehicleState
+from intersection_core.messages import (
+    Clearance,
+    Control,
+    Phase,
+    TrackerStatus,
+    VehicleState,
+    Whereabouts,
+)
 from intersection_core.plan import Plan
-from intersection_core.progress import PathFix, ProgressMeter
-from intersection_core.speed_limits import speed_for_stretches, stopping_distance
+from intersection_core.progress import PathFix, fix_near
+from intersection_core.speed_limits import speed_for_stretches, stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
-from nmpc_tracker.authority import Authority
 from nmpc_tracker.guard import within_limits, within_room
+from nmpc_tracker.pilot import Pilot
 from nmpc_tracker.problem import Solver
-from nmpc_tracker.reference import Reference
 from nmpc_tracker.settings import TrackerSettings
+from nmpc_tracker.state_filter import StateFilter
 
 _HOLDING_BRAKE = 0.1  # of max_decel
 _STANDSTILL = 1e-3  # m/s
@@ -35,86 +40,55 @@ def make_solver(spec: VehicleSpec, settings: TrackerSettings) -> Solver:
 
 
 class Tracker:
-    """Drives one trip. Without a plan and a clearance, or in any doubt, it brakes."""
+    """Drives one vehicle. Without a plan and a clearance, or in any doubt, it brakes."""
 
     def __init__(self, trip: Trip, settings: TrackerSettings | None = None) -> None:
-        self.trip = trip
-        self._solver = make_solver(trip.spec, settings or TrackerSettings())
-        self._reference = Reference(trip)
-        self._authority = Authority(trip)
-        self._meter = ProgressMeter(trip)
-        self._plan_number = (-1, -1)
+        self._settings = settings or TrackerSettings()
+        self._solver, self._solver_spec = make_solver(trip.spec, self._settings), trip.spec
+        self._pilot = Pilot(trip)
         self._control = Control(-math.inf, 0.0, 0.0)
         self._previous = (0.0, 0.0)
+        self._filter = StateFilter()
+        self._most_accel = 0.0
         self._lagging_accel = 0.0
         self._solved_at: tuple[float, float] | None = None
 
+    @property
+    def trip(self) -> Trip:
+        """The one that it drives. A proposed trip replaces it only once that is safe."""
+        return self._pilot.course.trip
+
+    def propose(self, trip: Trip) -> None:
+        """A new path or goal. Give the planner the same trip. The old one withdraws a proposal."""
+        self._pilot.propose(trip)
+
     def receive_plan(self, plan: Plan) -> None:
-        ours = (self.trip.id, self.trip.checksum)
-        for column, entry in enumerate(zip(plan.vehicles, plan.trips, strict=True)):
-            if entry == ours and (plan.epoch, plan.revision) > self._plan_number:
-                times, progress = plan.schedule(column)
-                if len(times) and np.isfinite(times + progress).all():
-                    self._plan_number = plan.epoch, plan.revision
-                    self._reference.follow(times, progress)
+        self._pilot.receive_plan(plan)
 
     def receive_clearance(self, clearance: Clearance) -> None:
-        self._authority.receive(clearance)
+        self._pilot.receive_clearance(clearance)
 
     def step(self, state: VehicleState, stale: bool = False) -> tuple[Control, TrackerStatus]:
         """Answer one state. The same state may be answered again, with what has come in since."""
-        if stale or state.defect() or state.time < self._control.time:
-            return self._refuse(state)
-        if state.time > self._control.time:
+        pilot, self._solved_at = self._pilot, None
+        trusted = None if stale or state.defect() else pilot.observe(state)
+        if trusted is None:
+            return self._refuse()
+        state, spec = trusted, self.trip.spec
+        if spec != self._solver_spec:
+            self._solver, self._solver_spec = make_solver(spec, self._settings), spec
+        if state.time != self._control.time:
             self._remember_control(state)
         if state.outside:
             self._previous, self._lagging_accel = (0.0, 0.0), 0.0
-        trip, spec, authority = self.trip, self.trip.spec, self._authority
-        fix = self._meter.measure(state)
-        authority.observe(state, fix.progress)
-        phase = self._phase(state, fix)
-        self._solved_at = None
+        accel = self._lagging_accel if spec.actuator_lag else self._previous[0]
+        smooth = self._filter.update(spec, state, accel, self._most_accel)
+        phase = self._phase(state, smooth)
         if state.left or (state.outside and phase != Phase.DRIVING):
-            return self._stand(state, fix, phase)
-
-        last_stop = min(authority.hold, math.inf if trip.leaves else trip.goal)
-        stop = min(authority.stop, last_stop) if phase == Phase.DRIVING else -math.inf
-        in_hand = spec.allowance + spec.actuator_lag * max(state.speed, 0.0)
-        speed = max(state.speed + spec.actuator_lag * self._lagging_accel, 0.0)
-        short = in_hand + contract.STOP_TOLERANCE / 2
-        places, speeds = self._reference.speeds(
-            state.time, fix.progress, speed, stop - short, last_stop - short
-        )
-        if state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL:
-            return self._stand(state, fix, phase)
-
-        began = time.perf_counter()
-        wanted = self._solve(state, fix, places, speeds)
-        solve_time = time.perf_counter() - began
-        if wanted is None:
-            phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, self._steer_home(state, fix))
-        fastest = max(speed, state.speed)
-        limit = speed_for_stretches(trip.stretches, spec, fix.progress)
-        accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous, limit)
-        safe = within_room(spec, speed, stop - in_hand - fix.progress, accel, self._previous[0])
-        distance = stopping_distance(fastest, spec, 2 * contract.CONTROL_LIFETIME)
-        self._control = Control(
-            state.time, safe, steer_rate, *self._reference.stop_steering(fix.progress, distance)
-        )
-        guarded = safe < accel and stop > -math.inf
-        details = (fix.progress, speeds[1], fix.lateral_error, solve_time, guarded)
-        return self._control, TrackerStatus(*self._status_head(state.time, phase), *details)
-
-    def _stand(
-        self, state: VehicleState, fix: PathFix, phase: Phase
-    ) -> tuple[Control, TrackerStatus]:
-        """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
-        self._solver.reset()
-        stopped = max(abs(state.speed), self._lagging_accel, self._previous[0]) == 0
-        share = _HOLDING_BRAKE if stopped else 1.0
-        self._control = Control(state.time, -share * self.trip.spec.max_decel, 0.0)
-        head = self._status_head(state.time, phase)
-        return self._control, TrackerStatus(*head, fix.progress, 0.0, fix.lateral_error)
+            return self._stand(state, phase)
+        if not pilot.may_steer and state.speed > spec.rest_speed:
+            return self._leave_to_stop(), self._status(state.time, phase)
+        return self._drive(state, smooth, phase)
 
     def prediction(self) -> Floats | None:
         """The rear axle's positions (n, 2) that the last step predicted, if it solved anything."""
@@ -122,28 +96,81 @@ class Tracker:
             return None
         return self._solver.prediction()[:, :2] + self._solved_at
 
-    def _phase(self, state: VehicleState, fix: PathFix) -> Phase:
-        trip, authority = self.trip, self._authority
+    def _drive(
+        self, state: VehicleState, smooth: VehicleState, phase: Phase
+    ) -> tuple[Control, TrackerStatus]:
+        """The NMPC drives by the smoothed state. The last check goes by the measured one."""
+        pilot, trip, spec = self._pilot, self.trip, self.trip.spec
+        progress, reference = pilot.course.fix.progress, pilot.course.reference
+        fix = pilot.course.fix if smooth is state else fix_near(trip, smooth, progress)
+        last_stop = min(pilot.authority.hold, math.inf if trip.leaves else trip.goal)
+        stop = min(pilot.stop, last_stop) if phase == Phase.DRIVING else -math.inf
+        in_hand = spec.allowance + spec.actuator_lag * max(state.speed, 0.0)
+        lagging = spec.actuator_lag * self._lagging_accel
+        short = in_hand + contract.STOP_TOLERANCE / 2
+        places, speeds = reference.speeds(
+            state.time,
+            fix.progress,
+            max(smooth.speed + lagging, 0.0),
+            stop - short,
+            last_stop - short,
+        )
+        if state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL:
+            return self._stand(state, phase)
+
+        began = time.perf_counter()
+        wanted = self._solve(smooth, fix, places, speeds)
+        solve_time = time.perf_counter() - began
+        if wanted is None:
+            phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, self._steer_home(state, fix))
+        fastest = max(state.speed + lagging, state.speed, 0.0)
+        limit = speed_for_stretches(trip.stretches, spec, progress)
+        accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous, limit)
+        bound = max(self._filter.fastest + lagging, 0.0)
+        safe = within_room(spec, bound, stop - in_hand - progress, accel, self._previous[0])
+        if safe < accel and bound and spec.speed_noise and state.speed <= spec.rest_speed:
+            # Only the doubt in its speed keeps it from creeping on, and a full stop ends that.
+            safe = -spec.max_decel
+        distance = stopping_distance(fastest, spec, 2 * contract.CONTROL_LIFETIME)
+        self._control = Control(
+            state.time, safe, steer_rate, *reference.stop_steering(fix.progress, distance)
+        )
+        guarded = safe < accel and stop > -math.inf
+        return self._control, self._status(state.time, phase, speeds[1], solve_time, guarded)
+
+    def _stand(self, state: VehicleState, phase: Phase) -> tuple[Control, TrackerStatus]:
+        """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
+        self._solver.reset()
+        stopped = max(abs(state.speed), self._lagging_accel, self._previous[0]) == 0
+        share = _HOLDING_BRAKE if stopped else 1.0
+        self._control = Control(state.time, -share * self.trip.spec.max_decel, 0.0)
+        return self._control, self._status(state.time, phase)
+
+    def _phase(self, state: VehicleState, smooth: VehicleState) -> Phase:
+        pilot, trip, spec = self._pilot, self.trip, self.trip.spec
+        authority, progress = pilot.authority, pilot.course.fix.progress
         if state.left:
             return Phase.ARRIVED
-        if not (self._reference.has_plan and authority.has_answer):
+        if pilot.whereabouts == Whereabouts.IN_DOUBT:
+            return Phase.BAD_STATE
+        if not authority.newest or pilot.whereabouts == Whereabouts.LAP_UNKNOWN:
             return Phase.WAITING
-        if state.outside:
-            braking = stopping_distance(max(state.speed, 0.0), trip.spec, contract.CONTROL_LIFETIME)
-            if authority.stop < fix.progress + trip.spec.allowance + braking:
-                return Phase.WAITING
-        if trip.spec.is_astray(fix.lateral_error, fix.heading_error, authority.margin):
+        if pilot.course.astray:
             return Phase.ASTRAY
-        parked = not trip.leaves and state.speed <= trip.spec.rest_speed
-        if parked and fix.progress >= trip.goal - trip.spec.allowance - contract.STOP_TOLERANCE:
+        parked = not (trip.leaves or state.outside) and smooth.speed <= spec.rest_speed
+        if parked and progress >= trip.goal - spec.allowance - contract.STOP_TOLERANCE:
             return Phase.ARRIVED
+        if not pilot.course.reference.has_plan or authority.granted == -math.inf:
+            return Phase.WAITING
+        if state.outside and pilot.stop < unstoppable_to(spec, progress, state.speed):
+            return Phase.WAITING
         return Phase.DRIVING
 
     def _solve(
         self, state: VehicleState, fix: PathFix, places: list[float], speeds: list[float]
     ) -> tuple[float, float] | None:
         spec = self.trip.spec
-        reference = self._reference.states(places, speeds, state.x, state.y)
+        reference = self._pilot.course.reference.states(places, speeds, state.x, state.y)
         steer = max(min(state.steer, spec.max_steer), -spec.max_steer)
         # Brakes that hold a standing vehicle are no input to carry on from.
         accel = self._previous[0] if speeds[0] > spec.rest_speed else max(self._previous[0], 0.0)
@@ -163,27 +190,58 @@ class Tracker:
 
     def _remember_control(self, state: VehicleState) -> None:
         spec, elapsed = self.trip.spec, state.time - self._control.time
-        in_force = elapsed < contract.CONTROL_LIFETIME + contract.CONTROL_PERIOD / 2
+        in_force = 0 < elapsed < contract.CONTROL_LIFETIME + contract.CONTROL_PERIOD / 2
         before, self._previous = self._previous, self._control[1:3] if in_force else (0.0, 0.0)
+        self._most_accel = max(before[0], self._previous[0])
         if spec.actuator_lag:
+            lagged = self._lagging_accel
             # An upper bound: if the last command was lost, the one before it acted instead.
-            acted, kept = max(before[0], self._previous[0]), math.exp(-elapsed / spec.actuator_lag)
+            acted, kept = (
+                max(before[0], self._previous[0]),
+                math.exp(-max(elapsed, 0.0) / spec.actuator_lag),
+            )
             self._lagging_accel = kept * self._lagging_accel + (1 - kept) * acted
+            self._most_accel = max(lagged, self._lagging_accel)
             if state.speed <= 0:
                 self._lagging_accel = max(self._lagging_accel, 0.0)
 
-    def _refuse(self, state: VehicleState) -> tuple[Control, TrackerStatus]:
-        """Brake under the last good stamp, so that the last good steering plan still applies."""
-        self._solved_at = None
-        stamp = max(self._control.time, 0.0)
-        control = self._control._replace(time=stamp, accel=-self.trip.spec.max_decel)
-        return control, TrackerStatus(*self._status_head(stamp, Phase.BAD_STATE))
+    def _leave_to_stop(self) -> Control:
+        """Under the last good stamp, so that the vehicle keeps the steering of its last control."""
+        stamp = self._control.time if self._control.time > -math.inf else 0.0
+        return self._control._replace(time=stamp, accel=-self.trip.spec.max_decel)
 
-    def _status_head(
-        self, stamp: float, phase: Phase
-    ) -> tuple[float, Phase, int, int, int, float, bool, bool]:
-        authority = self._authority
-        return (
-            *(stamp, phase, authority.epoch, authority.sequence, self.trip.checksum),
-            *(authority.granted, authority.hold == -math.inf, authority.handed_back),
+    def _refuse(self) -> tuple[Control, TrackerStatus]:
+        control = self._leave_to_stop()
+        status = self._status(control.time, Phase.BAD_STATE)
+        return control, status._replace(whereabouts=Whereabouts.IN_DOUBT)
+
+    def _status(
+        self,
+        stamp: float,
+        phase: Phase,
+        reference_speed: float = 0.0,
+        solve_time: float = 0.0,
+        guarded: bool = False,
+    ) -> TrackerStatus:
+        pilot = self._pilot
+        authority, course = pilot.authority, pilot.course
+        return TrackerStatus(
+            time=stamp,
+            phase=phase,
+            epoch=authority.epoch,
+            sequence=authority.sequence,
+            trip=course.trip.checksum,
+            clearance=authority.granted,
+            halted=authority.halted,
+            handed_back=authority.handed_back,
+            progress=course.fix.progress,
+            reference_speed=reference_speed,
+            lateral_error=course.fix.lateral_error,
+            solve_time=solve_time,
+            guarded=guarded,
+            planner=authority.planner,
+            visit=authority.visit,
+            proposed=pilot.proposal.trip.checksum if pilot.proposal else 0,
+            whereabouts=pilot.whereabouts,
+            passed=course.passed,
         )

@@ -1,7 +1,9 @@
 """The closed loop in one process: the same Coordinator, Tracker and World that the nodes hold."""
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from typing import TypeVar
 
 from intersection_core.errors import IntersectionError
 from intersection_core.messages import Control, TrackerStatus
@@ -10,9 +12,12 @@ from intersection_core.trip import Trip
 from intersection_planner import Coordinator
 from nmpc_tracker import Tracker, TrackerSettings
 from scenario_sim.links import Links
+from scenario_sim.outages import Outages
 from scenario_sim.run import Run
 from scenario_sim.run_log import RunLog
 from scenario_sim.scenario import Scenario
+
+Message = TypeVar("Message")
 
 _HANDSHAKE_ROUNDS = 10
 
@@ -21,6 +26,7 @@ class ClosedLoop:
     """Raises NoPlanError if the vehicles cannot be planned from where they start.
 
     A `helper` thread steps half the trackers. acados frees the GIL, and the result is the same.
+    A planner that a fault restarts is made by `planner`, which also makes the first by default.
     """
 
     def __init__(
@@ -30,15 +36,21 @@ class ClosedLoop:
         coordinator: Coordinator | None = None,
         log: RunLog | None = None,
         helper: Executor | None = None,
+        planner: Callable[..., Coordinator] = Coordinator,
     ) -> None:
         self.run = Run(scenario, log)
         self.trackers: dict[str, Tracker] = {}
-        self.coordinator = coordinator or Coordinator(scenario.planner)
+        """Those that are running."""
+        self._outages = Outages(scenario)
+        executor = {"executor": self._outages} if self._outages.strike_jobs else {}
+        self._new_planner = partial(planner, scenario.planner, **executor)
+        self.coordinator = coordinator or self._new_planner()
+        self._planner_runs, self._stop_ordered = True, False
         self._tracking, self._links = tracking, Links(scenario)
         self._helper = helper
         self._plan: Plan | None = None
         for trip in self.run.world.trips:
-            self._announce(trip, outside=False)
+            self._announce(trip)
         for _ in range(_HANDSHAKE_ROUNDS):
             self._exchange()
             if self.coordinator.error:
@@ -48,13 +60,16 @@ class ClosedLoop:
         raise IntersectionError(f"no clearance reached {', '.join(self.run.unready())}")
 
     def step(self) -> None:
-        self.run.advance()
-        for name in self.run.withdrawn:
+        run = self.run
+        run.advance()
+        for name in run.withdrawn:
             self.coordinator.withdraw(name)
-            del self.trackers[name]
-        for vehicle in self.run.joined:
-            self._announce(vehicle.trip, outside=True)
-        self._links.advance(self.run.world.time)
+            self.trackers.pop(name, None)
+        for trip in (*(vehicle.trip for vehicle in run.joined), *run.proposed):
+            self._announce(trip)
+        self._outages.advance(run.world.time)
+        self._restart_processes()
+        self._links.advance(run.world.time)
         self._exchange()
 
     def finish(self) -> Run:
@@ -62,9 +77,34 @@ class ClosedLoop:
             self.step()
         return self.run
 
-    def _announce(self, trip: Trip, outside: bool) -> None:
-        self.trackers[trip.id] = Tracker(trip, self._tracking)
-        self.coordinator.add_trip(trip, outside=outside)
+    def _announce(self, trip: Trip) -> None:
+        self.coordinator.add_trip(trip, outside=self.run.world.measured[trip.id].outside)
+        if tracker := self.trackers.get(trip.id):
+            tracker.propose(trip)
+        elif not self._outages.has("restart_tracker", trip.id):
+            self.trackers[trip.id] = Tracker(trip, self._tracking)
+
+    def _restart_processes(self) -> None:
+        """As on the graph, one that starts knows only the newest announcements."""
+        outages, announced = self._outages, self.run.announced
+        for name, trip in announced.items():
+            if outages.has("restart_tracker", name):
+                self.trackers.pop(name, None)
+            elif name not in self.trackers:
+                self.trackers[name] = Tracker(trip, self._tracking)
+                self._send_plan(name)
+        was_running, self._planner_runs = self._planner_runs, not outages.has("restart_planner")
+        if self._planner_runs and not was_running:
+            # It has the halt of the old one, as the node has from its stop file.
+            halted, self.coordinator = self.coordinator.halted, self._new_planner()
+            self.coordinator.halted = halted
+            for name, trip in announced.items():
+                self.coordinator.add_trip(trip, outside=self.run.world.measured[name].outside)
+        if self._planner_runs and outages.has("emergency_stop"):
+            self.coordinator.halted = self._stop_ordered = True
+        elif self._planner_runs and self._stop_ordered:
+            # A planner that restarts may learn of the stop again, and is then released again.
+            self.coordinator.halted = False
 
     def _track(self) -> list[tuple[Control, TrackerStatus]]:
         def answers(names: list[str]) -> list[tuple[Control, TrackerStatus]]:
@@ -77,19 +117,42 @@ class ClosedLoop:
         return answers(names[:half]) + later.result()
 
     def _exchange(self) -> None:
-        run, links, coordinator = self.run, self._links, self.coordinator
-        for name, (control, status) in zip(self.trackers, self._track(), strict=True):
-            state = run.world.measured[name]
-            links.send(name, partial(coordinator.receive_state, name, state))
-            run.world.receive_control(name, control)
-            run.note_status(name, status)
-            links.send(name, partial(coordinator.receive_status, name, status))
-        clearances = coordinator.step()
-        if coordinator.plan and coordinator.plan is not self._plan:
-            self._plan = coordinator.plan
+        run, links = self.run, self._links
+        answers = dict(zip(self.trackers, self._track(), strict=True))
+        for name, state in run.world.measured.items():
+            links.send(name, partial(self._to_planner, Coordinator.receive_state, name, state))
+            if name in answers:
+                control, status = answers[name]
+                run.world.receive_control(name, control)
+                run.note_status(name, status)
+                links.send(
+                    name, partial(self._to_planner, Coordinator.receive_status, name, status)
+                )
+        if not self._planner_runs:
+            return
+        clearances = self.coordinator.step()
+        if self.coordinator.plan and self.coordinator.plan is not self._plan:
+            self._plan = self.coordinator.plan
             run.note_plan(self._plan)
-            for name, tracker in self.trackers.items():
-                links.send(name, partial(tracker.receive_plan, self._plan), reliable=True)
-        for name, tracker in self.trackers.items():
-            if name in clearances:
-                links.send(name, partial(tracker.receive_clearance, clearances[name]))
+            for name in self.trackers:
+                self._send_plan(name)
+        for name, clearance in clearances.items():
+            links.send(name, partial(self._to_tracker, Tracker.receive_clearance, name, clearance))
+
+    def _send_plan(self, name: str) -> None:
+        if self._plan:
+            deliver = partial(self._to_tracker, Tracker.receive_plan, name, self._plan)
+            self._links.send(name, deliver, reliable=True)
+
+    def _to_planner(
+        self, receive: Callable[[Coordinator, str, Message], None], name: str, message: Message
+    ) -> None:
+        """A message goes to whichever process runs when it arrives."""
+        if self._planner_runs:
+            receive(self.coordinator, name, message)
+
+    def _to_tracker(
+        self, receive: Callable[[Tracker, Message], None], name: str, message: Message
+    ) -> None:
+        if tracker := self.trackers.get(name):
+            receive(tracker, message)

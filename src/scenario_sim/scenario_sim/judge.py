@@ -1,7 +1,7 @@
-"""Judge a run by true states alone: bodies touching, limits and arrival.
+"""Judge a run by true states: bodies touching, the guarantee's assumptions, limits and arrival.
 
-It shares no geometry with the planner. Shapely compares bodies after every step, and ever more
-finely within it if they are near enough to have touched.
+It builds bodies from the scenario's figures, and shares no geometry with planner or tracker.
+Shapely compares them after every step, and more finely within it if they may have touched.
 """
 
 import math
@@ -12,12 +12,9 @@ import numpy as np
 import shapely
 
 from intersection_core.arrays import Floats, Ints
-from intersection_core.bicycle import lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.progress import PathFix
-from intersection_core.smoothing import lengths_along
 from intersection_core.trip import Trip
-from intersection_core.vehicle import place
+from scenario_sim.survey import Place
 from scenario_sim.world import SUBSTEPS, Motion
 
 _LIMITS = (
@@ -30,6 +27,19 @@ _LIMITS = (
 )
 _ROUNDING = 1e-6
 _GRAZE_SAMPLES = 25  # to a substep: about a centimetre at city speed
+_MILLIMETRE = 1e-3
+_SIDE_SIGMAS, _NOISE_SIGMAS = 2.0, 5.0  # as docs/safety.md states them
+
+
+def _corners(trip: Trip) -> list[complex]:
+    """From the rear axle, with the real axis forward."""
+    spec = trip.spec
+    rear, front, side = -spec.rear_overhang, spec.length - spec.rear_overhang, spec.width / 2
+    return [complex(rear, -side), complex(front, -side), complex(front, side), complex(rear, side)]
+
+
+def _travel(points: Floats) -> Floats:
+    return np.asarray(np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T).cumsum())
 
 
 def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
@@ -38,8 +48,14 @@ def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
 
 
 class Judge:
-    def __init__(self, trips: Sequence[Trip]) -> None:
-        self._trips = list(trips)
+    """`measured` says that the states are not true ones, so that their noise is allowed for."""
+
+    def __init__(self, trips: Sequence[Trip], margin: float = 0.3, measured: bool = False) -> None:
+        self._trips, self._margin, self._measured = list(trips), margin, measured
+        self.grants = [math.inf] * len(trips)
+        """The progress that each may not pass, as far as is known."""
+        self.stray = [0.0] * len(trips)
+        """The furthest that a corner has been outside the body as its path would place it."""
         self.least_gap = np.full(len(trips), np.inf)
         self.tracking_error = [0.0] * len(trips)
         self.arrival: list[float | None] = [None] * len(trips)
@@ -51,23 +67,30 @@ class Judge:
         self._trips.append(trip)
         self.least_gap = np.append(self.least_gap, np.inf)
         self.tracking_error.append(0.0)
+        self.stray.append(0.0)
+        self.grants.append(math.inf)
         self.arrival.append(None)
         self._renumber()
 
     def remove(self, k: int) -> None:
-        del self._trips[k], self.tracking_error[k], self.arrival[k]
+        del self._trips[k], self.tracking_error[k], self.arrival[k], self.stray[k], self.grants[k]
         self.least_gap = np.delete(self.least_gap, k)
+        self._renumber()
+
+    def follow(self, k: int, trip: Trip) -> None:
+        """The vehicle has taken another trip."""
+        self._trips[k], self.arrival[k] = trip, None
         self._renumber()
 
     def _renumber(self) -> None:
         specs = [trip.spec for trip in self._trips]
-        self._outlines = np.array([spec.outline for spec in specs])
+        self._outlines = np.array([_corners(trip) for trip in self._trips])
         self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
         self._wheelbases = np.array([spec.wheelbase for spec in specs])
         self._limits = np.array([[getattr(spec, name) for name in _LIMITS] for spec in specs])
         self._pairs = np.triu_indices(len(specs), 1)
 
-    def observe(self, motion: Motion, fixes: Sequence[PathFix]) -> None:
+    def observe(self, motion: Motion, fixes: Sequence[Place]) -> None:
         """`fixes` are the true ones at the end of the motion."""
         if not motion.on_road.any():
             return
@@ -78,28 +101,51 @@ class Judge:
         for k in np.flatnonzero(motion.on_road).tolist():
             trip, fix = self._trips[k], fixes[k]
             self.tracking_error[k] = max(self.tracking_error[k], abs(fix.lateral_error))
+            self._check_reservation(k, fix, motion.time)
             if trip.leaves:
                 arrived = fix.progress >= trip.goal
             else:
-                arrived = abs(fix.progress - trip.goal) <= 2 * trip.spec.slack and speeds[k] < 0.05
+                near = 0.1 + 4 * _NOISE_SIGMAS * trip.spec.position_noise
+                arrived = abs(fix.progress - trip.goal) <= near and speeds[k] < 0.05
             if not arrived:
                 self.arrival[k] = None
             elif self.arrival[k] is None:
                 self.arrival[k] = round(motion.time + CONTROL_PERIOD, 6)
 
-    def _poses_on_map(self, motion: Motion, fixes: Sequence[PathFix]) -> Floats:
+    def _check_reservation(self, k: int, fix: Place, time: float) -> None:
+        """Every corner is within what is reserved around its place, and that within the grant."""
+        trip, turn = (
+            self._trips[k],
+            complex(math.cos(fix.heading_error), math.sin(fix.heading_error)),
+        )
+        spec, corners = trip.spec, _corners(trip)
+        placed = [corner * turn + 1j * fix.lateral_error for corner in corners]
+        aside = max(abs(corner.imag) for corner in placed) - corners[2].imag
+        along = max(max(c.real - corners[2].real, corners[0].real - c.real) for c in placed)
+        noise = math.hypot(spec.position_noise, spec.yaw_noise * corners[2].real)
+        allowed = _MILLIMETRE + _NOISE_SIGMAS * noise * self._measured
+        self.stray[k] = max(self.stray[k], aside, along)
+        if max(aside - _SIDE_SIGMAS * noise, along) > self._margin + allowed:
+            self._note(k, "margin", max(aside, along), time)
+        if fix.progress > self.grants[k] + allowed:
+            self._note(k, "grant", fix.progress - self.grants[k], time)
+
+    def _poses_on_map(self, motion: Motion, fixes: Sequence[Place]) -> Floats:
         """A vehicle that leaves is off the map from its goal on, not from the end of that step."""
         poses = motion.states[:, :, :3].copy()
         for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):
             if trip.leaves and fix.progress > trip.goal and motion.on_road[k]:
-                along = lengths_along(poses[:, k, :2])
+                along = _travel(poses[:, k, :2])
                 kept = np.minimum(along, along[-1] - (fix.progress - trip.goal))
                 poses[:, k] = np.column_stack([np.interp(kept, along, c) for c in poses[:, k].T])
         return poses
 
     def _check_bodies(self, motion: Motion, poses: Floats) -> None:
         first, second = self._pairs
-        corners = place(self._outlines, poses)
+        placed = (
+            poses[..., :1] + 1j * poses[..., 1:2] + self._outlines * np.exp(1j * poses[..., 2:])
+        )
+        corners = np.stack([placed.real, placed.imag], axis=-1)
         # No point of a body is further than this from where the step leaves it.
         travel = np.hypot(*(corners - corners[-1]).T).max(axis=(0, 2))
         centres = corners[-1].mean(axis=1)
@@ -128,7 +174,7 @@ class Judge:
 
     def _check_limits(self, motion: Motion) -> None:
         speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
-        lateral = lateral_accel(speed, steer, self._wheelbases, np)
+        lateral = speed * speed * np.tan(steer) / self._wheelbases
         accel, steer_rate = motion.commands.T
         values = np.column_stack(
             [
@@ -142,11 +188,11 @@ class Judge:
         for k in np.flatnonzero((speed.min(axis=0) < 0) & motion.on_road).tolist():
             self._note(k, "reversing", -speed[:, k].min(), motion.time)
 
-    def _check_stretches(self, motion: Motion, fixes: Sequence[PathFix]) -> None:
+    def _check_stretches(self, motion: Motion, fixes: Sequence[Place]) -> None:
         for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):
             if not (trip.stretches and motion.on_road[k]):
                 continue
-            speeds, along = motion.states[:, k, 3], lengths_along(motion.states[:, k, :2])
+            speeds, along = motion.states[:, k, 3], _travel(motion.states[:, k, :2])
             along += fix.progress - along[-1]
             for start, end, limit in trip.stretches:
                 if start <= along[-1] and along[0] <= end:

@@ -1,16 +1,20 @@
-"""The planner's radio links, with the scenario's delay, loss and blackouts."""
+"""The planner's radio links, with the scenario's delay, loss, repeats and blackouts."""
 
 from collections import deque
 from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
 
 import numpy as np
 
-from scenario_sim.scenario import Fault, Scenario
+from scenario_sim.scenario import Fault, Network, Scenario
+
+_LATEST_REPEAT = 2.0  # seconds
 
 
 def links_are_perfect(scenario: Scenario) -> bool:
     blackouts = any(fault.kind == "blackout" for fault in scenario.faults)
-    return not (blackouts or scenario.network.delay or scenario.network.loss)
+    return not blackouts and scenario.network == Network()
 
 
 class Links:
@@ -24,7 +28,8 @@ class Links:
         self._random = np.random.default_rng([scenario.seed, 2])
         self._time = 0.0
         self._dark: set[str] = set()
-        self._in_flight: deque[tuple[float, str, Callable[[], object]]] = deque()
+        self._in_flight: list[tuple[float, int, str, Callable[[], object]]] = []
+        self._sent = count()
         self._to_resend: dict[str, Callable[[], object]] = {}
 
     def send(self, vehicle: str, deliver: Callable[[], object], reliable: bool = False) -> None:
@@ -38,10 +43,18 @@ class Links:
         ):
             if reliable:
                 self._to_resend[vehicle] = deliver
-        elif self._network.delay:
-            self._in_flight.append((self._time + self._network.delay, vehicle, deliver))
         else:
-            deliver()
+            network, draw = self._network, self._random.random
+            delays = [network.delay + (network.jitter and network.jitter * draw())]
+            if network.repeat and draw() < network.repeat:
+                delays.append(delays[0] + _LATEST_REPEAT * draw())
+            for delay in delays:
+                if delay:
+                    heappush(
+                        self._in_flight, (self._time + delay, next(self._sent), vehicle, deliver)
+                    )
+                else:
+                    deliver()
 
     def advance(self, time: float) -> None:
         self._time = time
@@ -49,14 +62,15 @@ class Links:
             self._blackouts.append(self._coming.popleft())
         self._blackouts = [fault for fault in self._blackouts if fault.active(time)]
         self._dark = {fault.vehicle for fault in self._blackouts}
-        held: deque[tuple[float, str, Callable[[], object]]] = deque()
+        held = []
         while self._in_flight and self._in_flight[0][0] <= time + 1e-9:
-            entry = self._in_flight.popleft()
+            entry = heappop(self._in_flight)
             # What was in the air when a blackout began comes out after it, as old news.
-            if entry[1] in self._dark:
+            if entry[2] in self._dark:
                 held.append(entry)
             else:
-                entry[2]()
-        self._in_flight.extendleft(reversed(held))
+                entry[3]()
+        for entry in held:
+            heappush(self._in_flight, entry)
         for vehicle, deliver in list(self._to_resend.items()):
             self.send(vehicle, deliver, reliable=True)

@@ -9,6 +9,9 @@ from typing import IO, Any
 
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
+from intersection_core.trip import Trip
+from intersection_planner.planning import check_can_stop
+from scenario_sim.detours import Detours
 from scenario_sim.entrances import Entrances
 from scenario_sim.judge import Judge
 from scenario_sim.run_log import RunLog
@@ -28,8 +31,16 @@ class Run:
 
     def __init__(self, scenario: Scenario, log: RunLog | None = None) -> None:
         self.scenario, self.log = scenario, log
+        for vehicle in scenario.vehicles:
+            check_can_stop(vehicle.trip, vehicle.speed)
         self.world = World(scenario)
-        self.judge = Judge(self.world.trips)
+        self.judge = Judge(self.world.trips, scenario.planner.margin)
+        self.announced = {trip.id: trip for trip in self.world.trips}
+        """The newest trip of each vehicle that is present. It may still be driving an older one."""
+        self.proposed: list[Trip] = []
+        """The new trips of the last step, to be announced."""
+        self._detours = Detours(scenario)
+        self._visits: dict[str, int] = {}
         self.first_plan: Plan | None = None
         self.plan_count = 0
         self.statuses: dict[str, dict[float, TrackerStatus]] = {t.id: {} for t in self.world.trips}
@@ -49,10 +60,23 @@ class Run:
         self.plan_count += 1
 
     def note_status(self, vehicle: str, status: TrackerStatus) -> None:
+        if offset := self.world.clock_offset(vehicle):
+            status = status._replace(time=round(status.time - offset, 6))
         self._newest[vehicle] = status
+        self._note_grant(vehicle, status)
+        if not 0 <= status.time <= self.world.time + 1e-6:
+            return
         state = self.world.measured[vehicle]
         if not (state.left or (state.outside and status.phase == Phase.WAITING)):
             self.statuses[vehicle][status.time] = status
+
+    def unanswered(self) -> list[str]:
+        """Those whose tracker has not answered the present state, be it only with a status."""
+        now = self.world.time - 1e-6
+        waiting = (
+            name for name, s in self._newest.items() if s.phase == Phase.WAITING and s.time > now
+        )
+        return sorted(set(self.world.unanswered()).difference(waiting))
 
     def unready(self) -> list[str]:
         """Time may start once every tracker has answered the first state under a clearance."""
@@ -79,6 +103,9 @@ class Run:
                 world.add(vehicle)
                 self.judge.add(vehicle.trip)
                 self.statuses[vehicle.trip.id], self._moved_at = {}, world.time
+                self.announced[vehicle.trip.id] = vehicle.trip
+        self.proposed = self._detours.due(world)
+        self.announced |= {trip.id: trip for trip in self.proposed}
 
     @property
     def idle_time(self) -> float:
@@ -94,6 +121,8 @@ class Run:
     def finished(self) -> bool:
         if self._entrances.more_to_come:
             return False
+        if self._detours.under_way(self.world):
+            return self.idle_time > PATIENCE
         return None not in self.judge.arrival or self.idle_time > PATIENCE
 
     @property
@@ -127,6 +156,23 @@ class Run:
             for vehicle, statuses in self.statuses.items():
                 self.log.add_statuses(vehicle, list(statuses.values()))
 
+    def _note_grant(self, vehicle: str, status: TrackerStatus) -> None:
+        """The judge holds a vehicle to the trip on which it last had a grant, and to that grant."""
+        world, k = self.world, self.world.number(vehicle)
+        granted = status.clearance > -math.inf and not status.handed_back
+        trip = self.announced[vehicle]
+        if status.trip == trip.checksum != world.trips[k].checksum:
+            if granted or status.phase == Phase.ARRIVED:
+                world.follow(k, trip, status.progress)
+                self.judge.follow(k, trip)
+                self._places[vehicle], self.judge.grants[k] = world.fixes[k].progress, math.inf
+        elif granted and self._visits.get(vehicle, status.visit) != status.visit:
+            # If nobody knew its lap any longer, it may have been cleared on another.
+            world.follow(k, world.trips[k], status.progress)
+        handed_back = status.clearance > -math.inf and self._visits.get(vehicle) == status.visit
+        if status.trip == world.trips[k].checksum and (granted or handed_back):
+            self._visits[vehicle], self.judge.grants[k] = status.visit, status.clearance
+
     def _let_in(self) -> None:
         """A vehicle enters when its tracker has answered the present state under a clearance."""
         for vehicle in self.world.outside():
@@ -149,7 +195,7 @@ class Run:
             if self.log:
                 self.log.add_statuses(vehicle, list(statuses.values()))
             held: dict[str, Any]
-            for held in (self._newest, self._entered, self._places):
+            for held in (self._newest, self._entered, self._places, self._visits, self.announced):
                 held.pop(vehicle, None)
             self.world.remove(k)
             self.judge.remove(k)
@@ -172,4 +218,5 @@ class Run:
             statuses,
             judge.tracking_error[k],
             judge.least_gap[k],
+            judge.stray[k],
         )

@@ -7,6 +7,7 @@ from scenario_sim.run import Run
 from scenario_sim.vehicle_figures import rounded
 
 _MOST_NAMES = 30
+_ASSUMPTIONS = {"margin": "left the ground reserved for it", "grant": "passed its grant"}
 FORMAT_VERSION = 1
 
 Summary = dict[str, Any]
@@ -57,9 +58,9 @@ def account(summary: Summary) -> list[str]:
     for collision in summary["collisions"]:
         lines.append(f"{' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s")
     for broken in summary["broken_limits"]:
+        what = _ASSUMPTIONS.get(broken["limit"], f"broke {broken['limit']}")
         lines.append(
-            f"{broken['vehicle']} broke {broken['limit']} at {broken['time']:.1f} s "
-            f"(worst {broken['worst']:.3f})"
+            f"{broken['vehicle']} {what} at {broken['time']:.1f} s (worst {broken['worst']:.3f})"
         )
     if short:
         more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""

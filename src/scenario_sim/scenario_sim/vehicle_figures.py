@@ -19,6 +19,7 @@ def vehicle_figures(
     statuses: Sequence[TrackerStatus],
     tracking_error: float,
     least_gap: float,
+    stray: float = 0.0,
 ) -> Figures:
     """Trip times count from the wished departure, so a wait outside is part of them."""
 
@@ -33,6 +34,7 @@ def vehicle_figures(
         "trip_time_s": since_departure(arrival),
         "predicted_trip_time_s": since_departure(predicted_arrival),
         "max_tracking_error_m": rounded(tracking_error),
+        "max_corner_stray_m": rounded(stray),
         "least_gap_m": rounded(least_gap),
         "solves": len(solves),
         "median_solve_ms": rounded(median(solves)) if solves else None,

@@ -1,6 +1,7 @@
 """Controls in, states out: the vehicles' true motion, their faults and their sensors."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from intersection_core.arrays import Bools, Floats
 from intersection_core.bicycle import rk4_step, wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
-from intersection_core.progress import PathFix, ProgressMeter
+from intersection_core.trip import Trip
 from scenario_sim.scenario import Fault, Scenario, Vehicle
+from scenario_sim.survey import Place, Survey
 
 SUBSTEPS = 5
 _SUBSTEP = CONTROL_PERIOD / SUBSTEPS
@@ -45,12 +47,12 @@ class World:
         self.states: Floats = np.empty((0, 5))
         """(N, 5) the true states."""
         self.on_road: Bools = np.empty(0, dtype=bool)
-        self.fixes: list[PathFix] = []
+        self.fixes: list[Place] = []
         """Where each vehicle truly is on its path."""
         self.measured: dict[str, VehicleState] = {}
         """What the sensors say now, for every vehicle."""
         self._outside: list[str] = []
-        self._meters: list[ProgressMeter] = []
+        self._surveys: list[Survey] = []
         self._controls: list[Control] = []
         # Metres since the state that each control answers, metres in the last step, and m/s^2.
         self._memory: Floats = np.empty((0, 3))
@@ -66,8 +68,8 @@ class World:
         self.states = np.vstack([self.states, (*trip.path.pose(trip.start), vehicle.speed, steer)])
         self.on_road = np.append(self.on_road, not vehicle.depart)
         self._outside += [trip.id] if vehicle.depart else []
-        self.fixes.append(PathFix(trip.start, 0.0, 0.0))
-        self._meters.append(ProgressMeter(trip))
+        self.fixes.append(Place(trip.start, 0.0, 0.0))
+        self._surveys.append(Survey(trip.path, trip.start))
         self._controls.append(Control(-math.inf, 0.0, 0.0))
         self._memory = np.vstack([self._memory, np.zeros(3)])
         self._renumber()
@@ -75,10 +77,22 @@ class World:
 
     def remove(self, k: int) -> None:
         del self.measured[self.trips[k].id]
-        del self.vehicles[k], self.fixes[k], self._meters[k], self._controls[k]
+        del self.vehicles[k], self.fixes[k], self._surveys[k], self._controls[k]
         self.states, self._memory = np.delete(self.states, k, 0), np.delete(self._memory, k, 0)
         self.on_road = np.delete(self.on_road, k)
         self._renumber()
+
+    def follow(self, k: int, trip: Trip, progress: float) -> None:
+        """From now on the vehicle is held against this trip, on the lap nearest to `progress`."""
+        pose = self.states[k, :3].tolist()
+        self.vehicles[k], self.trips[k] = replace(self.vehicles[k], trip=trip), trip
+        self._surveys[k] = Survey.nearest(trip.path, pose[0], pose[1], pose[2], progress)
+        self.fixes[k] = self._surveys[k].place(*pose)
+
+    def clock_offset(self, vehicle: str) -> float:
+        """How far the vehicle's own clock is ahead."""
+        faults = self._faults.get(vehicle, ())
+        return sum(fault.seconds for fault in faults if fault.active(self.time))
 
     def number(self, vehicle: str) -> int:
         return self._index[vehicle]
@@ -111,6 +125,8 @@ class World:
     def receive_control(self, vehicle: str, control: Control) -> None:
         """One that is old, from the future or not finite is ignored."""
         k = self._index[vehicle]
+        if offset := self.clock_offset(vehicle):
+            control = control._replace(time=round(control.time - offset, 6))
         finite = math.isfinite(sum(control[:3]) + sum(control.stop_steer) + control.stop_spacing)
         if finite and self._controls[k].time <= control.time <= self.time + 1e-6:
             if control.time > self._controls[k].time:
@@ -138,7 +154,7 @@ class World:
         rows = self.states.tolist()
         for k in np.flatnonzero(self.on_road).tolist():
             trip = self.trips[k]
-            self.fixes[k] = self._meters[k].measure(VehicleState(self.time, *rows[k]))
+            self.fixes[k] = self._surveys[k].place(*rows[k][:3])
             self.on_road[k] = not (trip.leaves and self.fixes[k].progress >= trip.goal)
         self._measure(0)
         return motion
@@ -210,6 +226,18 @@ class World:
             self.trips[first:], seen.tolist(), self.on_road[first:].tolist(), strict=True
         ):
             outside = trip.id in self._outside
-            self.measured[trip.id] = VehicleState(
+            state = VehicleState(
                 time, x, y, wrap(yaw), speed, steer, not (on_road or outside), outside
             )
+            self.measured[trip.id] = self._falsified(trip.id, state)
+
+    def _falsified(self, vehicle: str, state: VehicleState) -> VehicleState:
+        for fault in self._faults.get(vehicle, ()):
+            if fault.active(self.time):
+                cos, sin = math.cos(state.yaw), math.sin(state.yaw)
+                state = state._replace(
+                    time=state.time + fault.seconds,
+                    x=state.x + fault.ahead * cos - fault.aside * sin,
+                    y=state.y + fault.ahead * sin + fault.aside * cos,
+                )
+        return state

@@ -114,6 +114,8 @@ def plan_to_message(plan: Plan) -> msg.CoordinationPlan:
         header=header(plan.start_time),
         epoch=plan.epoch,
         revision=plan.revision,
+        planner=plan.planner,
+        visits=plan.visits,
         times=_doubles(plan.times),
         vehicles=[
             msg.VehiclePlan(

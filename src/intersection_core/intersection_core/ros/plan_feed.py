@@ -19,7 +19,7 @@ class PlanFeed:
     def newest(self) -> Plan | None:
         """The same object until another plan comes."""
         message = self._inbox.newest()
-        if message and message.vehicles and not message.error:
+        if message and message.vehicles:
             try:
                 self._plan = convert.plan_from_message(message)
             except InputError as error:

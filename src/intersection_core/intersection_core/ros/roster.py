@@ -33,7 +33,8 @@ class Roster:
     """Calls `on_trip(namespace, trip)` for each new or changed trip.
 
     `on_withdrawal(namespace, id)` follows when such a vehicle withdraws; it may then come again as
-    a new one. `only` picks the namespaces to follow.
+    a new one. `only` picks the namespaces to follow. With `doubled_ids`, a second namespace
+    that announces a known id is followed too.
     """
 
     def __init__(
@@ -42,8 +43,9 @@ class Roster:
         on_trip: Callable[[str, Trip], None],
         on_withdrawal: Callable[[str, str], None] = lambda *_: None,
         only: Callable[[str], bool] = lambda _: True,
+        doubled_ids: bool = False,
     ) -> None:
-        self._node, self._only = node, only
+        self._node, self._only, self._doubled_ids = node, only, doubled_ids
         self._on_trip, self._on_withdrawal = on_trip, on_withdrawal
         self._entries: dict[str, _Entry] = {}
         self._ranks = count()
@@ -81,7 +83,8 @@ class Roster:
             self._refuse(f"vehicle {info.id!r}: {info.ns!r} is not a valid namespace")
             return
         for other, known in self._entries.items():
-            if (known.info.id == info.id) != (other == namespace):
+            same_id, same_place = known.info.id == info.id, other == namespace
+            if same_id != same_place and (same_place or not self._doubled_ids):
                 self._refuse(
                     f"vehicle {info.id!r} in /{namespace} clashes with "
                     f"{known.info.id!r} in /{other}"

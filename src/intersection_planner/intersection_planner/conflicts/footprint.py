@@ -1,12 +1,14 @@
 """Conflicts between two bodies, each grown by the margin."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from intersection_core.arrays import Floats, Ints
 from intersection_core.path import Path
 from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
 from intersection_planner.conflicts.rectangles import PairCover
 from intersection_planner.conflicts.sweep_kernels import (
     BLOCK,
@@ -17,17 +19,16 @@ from intersection_planner.conflicts.sweep_kernels import (
 )
 
 _CELLS_PER_STAIR, _CELLS_PER_SHORT_STAIR = 8, 2  # 2 m and 0.5 m for a car
+_EXTENSION = 4 * BLOCK  # cells; whole blocks and stairs, so that the others stay as they are
 _FINE_STEPS = np.concatenate([np.arange(0.0, 0.08, 0.0005), np.arange(0.08, 0.5, 0.005)])
 
 
 class Sweep:
     """The ground that one grown body covers along one path, cell by cell."""
 
-    def __init__(self, trip: Trip, margin: float, edges: Floats | None = None) -> None:
-        path = trip.path
-        self.edges = path.progress if edges is None else edges
-        outline = trip.spec.outline + margin * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-        poses = np.column_stack([path.points, path.yaw]) if edges is None else path.poses(edges)
+    def __init__(self, path: Path, outline: Floats, edges: Floats) -> None:
+        self.edges = edges
+        poses = path.poses(edges)
         self.cells = swept_boxes(poses, outline, 1)
         self.blocks = swept_boxes(poses, outline, BLOCK)
 
@@ -35,20 +36,38 @@ class Sweep:
         cell = int(self.edges.searchsorted(progress, side="right")) - 1
         return min(max(cell, 0), len(self.cells) - 1)
 
+    def cells_before(self, progress: float) -> int:
+        """How many cells begin before this progress."""
+        return min(int(self.edges.searchsorted(progress)), len(self.cells))
+
+
+def sweep_of(trip: Trip, margin: float, begin: float, end: float) -> Sweep:
+    """Along the whole path, and straight on beyond its ends as far as `begin` and `end`."""
+    path = trip.path
+    lengths = (-begin, end - path.length)
+    step = _EXTENSION * path.length / (len(path.progress) - 1)
+    before, after = (1 << int(each / step).bit_length() if each > 0 else 0 for each in lengths)
+    return _shared_sweep(path, trip.spec, margin, before * _EXTENSION, after * _EXTENSION)
+
+
+@lru_cache(maxsize=1024)
+def _shared_sweep(path: Path, spec: VehicleSpec, margin: float, before: int, after: int) -> Sweep:
+    spacing = path.length / (len(path.progress) - 1)
+    behind, beyond = spacing * np.arange(-before, 0), spacing * np.arange(1, after + 1)
+    edges = np.concatenate([behind, path.progress, path.length + beyond])
+    return Sweep(path, spec.reserved_outline(margin), edges)
+
 
 class Footprints:
-    """Covers pairs of trips. Vehicles of one size on one pair of paths share the geometry."""
+    """Covers pairs of trips. Vehicles of one kind on one pair of paths share the geometry."""
 
     def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float, close: bool) -> None:
         self._trips, self._starts, self._margin = trips, starts, margin
         self._stair = _CELLS_PER_SHORT_STAIR if close else _CELLS_PER_STAIR
-        shared: dict[tuple[Path, bytes], Sweep] = {}
-        self.sweeps: list[Sweep] = []
-        for trip in trips:
-            key = (trip.path, trip.spec.outline.tobytes())
-            if key not in shared:
-                shared[key] = Sweep(trip, margin)
-            self.sweeps.append(shared[key])
+        self.sweeps = [
+            sweep_of(trip, margin, start, trip.goal)
+            for trip, start in zip(trips, starts.tolist(), strict=True)
+        ]
         self._ranges = [self._range(k, sweep) for k, sweep in enumerate(self.sweeps)]
         self._parks_by = np.array([np.inf if t.leaves else t.goal - t.spec.slack for t in trips])
         self._runs: dict[tuple[Sweep, Sweep], Ints] = {}
@@ -81,8 +100,9 @@ class Footprints:
         trip, start = self._trips[k], self._starts[k]
         steps = _FINE_STEPS * trip.spec.length
         end = max(trip.goal, start + steps[1])
-        edges = np.concatenate([trip.path.progress, start + steps, end - steps])
-        return Sweep(trip, self._margin, np.unique(edges[(edges >= start) & (edges <= end)]))
+        edges = np.concatenate([self.sweeps[k].edges, start + steps, end - steps])
+        edges = np.unique(edges[(edges >= start) & (edges <= end)])
+        return Sweep(trip.path, trip.spec.reserved_outline(self._margin), edges)
 
     def _cover(
         self, a: Sweep, b: Sweep, runs: Ints, limits: tuple[int, int, int, int]

@@ -1,5 +1,6 @@
 """Conflicts for a group that vehicles join and leave."""
 
+import math
 from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -28,12 +29,15 @@ class PairBook:
         self._kinds[trip.kind] = trip
         _touch(self._kinds, trip.kind, _MOST_KINDS)
 
-    def between(self, first: Trip, second: Trip, close: bool = False) -> Conflicts:
-        """From the beginning of both paths."""
-        key = first.kind, second.kind, close
+    def between(
+        self, first: Trip, second: Trip, close: bool = False, starts: Sequence[float] = (0.0, 0.0)
+    ) -> Conflicts:
+        """From the beginning of both paths, or from a whole metre before that if `starts` is."""
+        begins = [min(math.floor(start), 0) for start in starts]
+        key = first.kind, second.kind, close, *begins
         if key not in self._pairs:
-            pair = [first, second]
-            self._pairs[key] = find_conflicts(pair, self._settings, np.zeros(2), close=close)
+            pair, begin = [first, second], np.array(begins, dtype=float)
+            self._pairs[key] = find_conflicts(pair, self._settings, begin, close=close)
         _touch(self._pairs, key, _MOST_PAIRS)
         return self._pairs[key]
 
@@ -54,10 +58,19 @@ class PairBook:
         newcomer: Trip,
         start: float,
         committed: float,
+        on_road: bool,
     ) -> Conflicts:
-        """The group and the newcomer, who is numbered last, with only the newcomer's rectangles."""
+        """The group and the newcomer, who is numbered last, with only the newcomer's rectangles.
+
+        One that is `on_road` cannot wait for more room than it has, so its stairs begin there.
+        """
         close = len(group.zone) < _MOST_CLOSE_ROWS
-        pairs = [self.between(trip, newcomer, close) for trip in trips]
+        pairs = [
+            find_conflicts([trip, newcomer], self._settings, np.array([place, start]), close=close)
+            if on_road
+            else self.between(trip, newcomer, close, (place, start))
+            for trip, place in zip(trips, group.start.tolist(), strict=True)
+        ]
         rows = [len(pair.zone) for pair in pairs]
         zones = np.cumsum([0, *(len(pair.zone_rows) for pair in pairs)])
         others = np.repeat(np.arange(len(trips)), rows)

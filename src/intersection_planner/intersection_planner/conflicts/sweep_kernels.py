@@ -170,9 +170,21 @@ def _connect(runs: Ints) -> Ints:
 
 
 @kernel
-def first_overlap(cells: Floats, start: int, boxes: Floats) -> int:
-    """The first of `cells` from `start` on that overlaps `boxes[0]`, or -1."""
-    for cell in range(start, len(cells)):
-        if boxes_overlap(cells, cell, boxes, 0):
-            return cell
-    return -1
+def first_blocked(cells: Floats, first: int, end: int, boxes: Floats) -> int:
+    """The first of `cells[first:end]` that reaches any of `boxes`, or `end`.
+
+    A box that touches only the rear half, and touched the cell before, is being left behind.
+    """
+    front = np.empty((1, 6))
+    for cell in range(first, end):
+        for box in range(len(boxes)):
+            if boxes_overlap(cells, cell, boxes, box):
+                if cell == 0 or not boxes_overlap(cells, cell - 1, boxes, box):
+                    return cell
+                front[0] = cells[cell]
+                front[0, 4] /= 2
+                front[0, 0] += front[0, 4] * front[0, 2]
+                front[0, 1] += front[0, 4] * front[0, 3]
+                if boxes_overlap(front, 0, boxes, box):
+                    return cell
+    return end

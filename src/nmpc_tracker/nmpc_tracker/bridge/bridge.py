@@ -9,7 +9,8 @@ import numpy as np
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.messages import Control, VehicleState
-from intersection_core.progress import ProgressMeter
+from intersection_core.pose_watch import PoseWatch, Verdict
+from intersection_core.progress import ProgressMeter, meter_for_new_path
 from intersection_core.trip import Trip
 from nmpc_tracker.bridge.actuators import COMMAND_PERIOD, Actuators, DriveCommand
 from nmpc_tracker.bridge.sensors import Odometry, Sensors
@@ -39,6 +40,7 @@ class Bridge:
         self._trip: tuple[Trip, ProgressMeter] | None = None
         self._state: VehicleState | None = None
         self.left = False
+        self._watch = PoseWatch()
         self._due = -math.inf
         self._sent: deque[_Sent] = deque(maxlen=_STATES_KEPT)
         self._answered = _Sent(-math.inf, 0.0, -math.inf)
@@ -47,9 +49,11 @@ class Bridge:
         self._now: float | None = None
 
     def follow(self, trip: Trip) -> None:
-        """A new or changed trip. Controls for the last one no longer count."""
-        self._trip, self.left = (trip, ProgressMeter(trip)), False
-        self._cancel_controls()
+        """A new or changed trip. When the vehicle takes it is for the tracker to say."""
+        meter, seen = ProgressMeter(trip), self._watch.reckoned
+        if self._trip and seen and not self.left:
+            meter = meter_for_new_path(trip, seen, self._trip[1].measure(seen).progress)
+        self._trip, self.left = (trip, meter), False
 
     def receive_odometry(self, odometry: Odometry, now: float) -> VehicleState | None:
         """The state, if one is due. Unusable odometry starts a stop and raises InputError."""
@@ -61,13 +65,20 @@ class Bridge:
             raise
         if self._state is None:
             self._actuators.take_over(state)
+        elif self._state.time > now + CONTROL_PERIOD:
+            # The clock was set back, or the stamps of all new states would count as old.
+            self._sent.clear()
+            self._due, self._answered = (
+                -math.inf,
+                _Sent(-math.inf, self._answered.odometer, -math.inf),
+            )
         elif state.time <= self._state.time:
             return None
         self._state = state
         self._actuators.stay_near(state, max(now - state.time, 0.0))
         if state.time < self._due:
             return None
-        self.left = self.left or self._has_left(state)
+        self.left = self._has_left(state)
         self._note_sent(state, now)
         return state._replace(left=self.left)
 
@@ -137,10 +148,16 @@ class Bridge:
     def _has_left(self, state: VehicleState) -> bool:
         if self._trip is None or not self._trip[0].leaves:
             return False
-        trip, meter = self._trip
+        (trip, meter), margin = self._trip, self._spec.width / 2
+        verdict = self._watch.judge(state, trip, margin)
+        if verdict is Verdict.AFRESH and self._watch.moved and trip.is_at_start(state, margin):
+            self._trip, self.left = (trip, ProgressMeter(trip)), False
+            return False
+        if self.left or verdict in (Verdict.OLD, Verdict.DOUBTFUL):
+            return self.left
         fix = meter.measure(state)
         # A pose far from the path says nothing of how far the vehicle has come.
-        astray = self._spec.is_astray(fix.lateral_error, fix.heading_error, self._spec.width / 2)
+        astray = self._spec.is_astray(fix.lateral_error, fix.heading_error, margin)
         return fix.progress - self._spec.allowance >= trip.goal and not astray
 
     def _stop_steer_rate(self) -> float:

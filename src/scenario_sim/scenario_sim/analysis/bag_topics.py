@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 import yaml
-from rosbags.interfaces import Connection, MessageDefinitionFormat
+from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-from rosbags.typesys.store import Typestore
 
 from intersection_core import decoding, topics
 from intersection_core.arrays import Floats
@@ -20,16 +18,16 @@ from intersection_core.errors import InputError
 from intersection_core.messages import TrackerStatus, VehicleState
 from intersection_core.plan import Plan
 from scenario_sim.analysis import bag_context
+from scenario_sim.analysis.bag_types import OURS, BagTypes
 
-_OURS = "intersection_msgs/msg/"
 _WANTED = {
-    topics.VEHICLES[1:]: f"{_OURS}VehicleInfo",
-    topics.PLAN[1:]: f"{_OURS}CoordinationPlan",
+    topics.VEHICLES[1:]: f"{OURS}VehicleInfo",
+    topics.PLAN[1:]: f"{OURS}CoordinationPlan",
     topics.PATH: "nav_msgs/msg/Path",
-    topics.STATE: f"{_OURS}VehicleState",
-    topics.CONTROL: f"{_OURS}ControlInput",
-    topics.STATUS: f"{_OURS}TrackerStatus",
-    topics.CLEARANCE: f"{_OURS}Clearance",
+    topics.STATE: f"{OURS}VehicleState",
+    topics.CONTROL: f"{OURS}ControlInput",
+    topics.STATUS: f"{OURS}TrackerStatus",
+    topics.CLEARANCE: f"{OURS}Clearance",
 }
 
 
@@ -115,7 +113,7 @@ def _parts(bag: Path) -> tuple[list[Path], dict[str, str]]:
 
 def _read_part(found: BagTopics, reader: Reader) -> None:
     wanted = [c for c in reader.connections if _WANTED.get(_name(c)) == c.msgtype]
-    types = _types(wanted)
+    types = BagTypes(wanted)
     # A stream of vehicles uses the same few paths.
     decode_path = lru_cache(maxsize=256)(partial(_path, types))
     # Given no connections, the reader would yield them all.
@@ -124,7 +122,7 @@ def _read_part(found: BagTopics, reader: Reader) -> None:
         if name == topics.PATH:
             _sort_in_path(found, connection, *decode_path(bytes(data)))
         elif name != topics.CLEARANCE or found.margin is None:
-            _sort_in(found, connection, types.deserialize_cdr(data, connection.msgtype))
+            _sort_in(found, connection, types.decode(data, connection.msgtype))
 
 
 def _name(connection: Connection) -> str:
@@ -135,21 +133,8 @@ def _namespace(connection: Connection) -> str:
     return connection.topic.rpartition("/")[0].strip("/")
 
 
-def _types(connections: list[Connection]) -> Typestore:
-    """The bag's own definitions where it has them, and else this version's."""
-    definitions: dict[str, Any] = {}
-    for file in (Path(__file__).parent / "assets").glob("*.msg"):
-        definitions |= get_types_from_msg(file.read_text(encoding="utf-8"), _OURS + file.stem)
-    for name, embedded in {c.msgtype: c.msgdef for c in connections}.items():
-        if embedded.format == MessageDefinitionFormat.MSG and embedded.data:
-            definitions |= get_types_from_msg(embedded.data, name)
-    types = get_typestore(Stores.ROS2_JAZZY)
-    types.register({name: fields for name, fields in definitions.items() if _OURS in name})
-    return types
-
-
-def _path(types: Typestore, data: bytes) -> tuple[str, Floats]:
-    return decoding.path_from_message(types.deserialize_cdr(data, _WANTED[topics.PATH]))
+def _path(types: BagTypes, data: bytes) -> tuple[str, Floats]:
+    return decoding.path_from_message(types.decode(data, _WANTED[topics.PATH]))
 
 
 def _sort_in_path(found: BagTopics, connection: Connection, frame: str, path: Floats) -> None:
@@ -164,14 +149,13 @@ def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
     time = decoding.time_of(message)
     if connection.topic == topics.VEHICLES:
         found.note_info(message, time)
-    elif connection.topic == topics.PLAN and message.vehicles and not message.error:
+    elif connection.topic == topics.PLAN and message.vehicles:
         found.first_plan = found.first_plan or decoding.plan_from_message(message)
         found.plan_count += 1
     elif name == topics.CLEARANCE:
         found.margin = message.margin
     elif name == topics.STATE:
-        values = (getattr(message, part, False) for part in VehicleState._fields[1:-1])
-        state = VehicleState._make([time, *values, message.header.frame_id])
+        state = decoding.state_from_message(message)
         if defect := state.defect():
             found.unusable[f"{connection.topic}, as {defect}"] += 1
         else:

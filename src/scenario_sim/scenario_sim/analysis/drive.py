@@ -8,10 +8,10 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, VehicleState
-from intersection_core.progress import PathFix
 from intersection_core.trip import Trip
 from scenario_sim.analysis.bag_topics import VehicleTopics
 from scenario_sim.analysis.recording import Track, fixes_along, held
+from scenario_sim.survey import Place
 
 _ROUNDING = 1e-4  # of a step; a wall-clock stamp as a float is good to a quarter of a microsecond
 
@@ -22,7 +22,7 @@ class Drive:
     def __init__(
         self, trip: Trip, states: Sequence[VehicleState], log: VehicleTopics, origin: float
     ) -> None:
-        self.trip, self.has_path = trip, log.path is not None
+        self.trip, self.has_path, self.changed_path = trip, log.path is not None, log.path_changed
         self.left = states[-1].left or log.withdrawn_at is not None
         self.waited = states[0].outside
         # It enters in the last state that it reports from outside.
@@ -42,7 +42,7 @@ class Drive:
         ]
 
         on_steps = self.states_at(np.arange(self.first, self.last + 1) * CONTROL_PERIOD)
-        self.fixes = fixes_along(trip, self.first, on_steps)
+        self.fixes = fixes_along(trip, on_steps)
         count = max(len(on_steps) - self.left, 1)
         controls = np.reshape(log.controls, (-1, 3)) - [origin, 0.0, 0.0]
         self.commands = held(controls, self.first, len(on_steps))
@@ -69,8 +69,13 @@ class Drive:
         gain = self.fix_at(self.last).progress - self.fix_at(step).progress
         return step >= 0 and gain < self.trip.spec.length / 10 + 2 * self.trip.spec.allowance
 
-    def fix_at(self, step: int) -> PathFix:
-        fix: PathFix = self.fixes[min(max(step, self.first), self.last) - self.first]
+    def grant_at(self, step: int) -> float:
+        """Generously, since the recording may lack a status; inf if it cannot tell."""
+        near = self.track.clearance[max(step - self.first, 0) :][:4]
+        return float(near.max()) if len(near) == 4 and np.isfinite(near).all() else math.inf
+
+    def fix_at(self, step: int) -> Place:
+        fix: Place = self.fixes[min(max(step, self.first), self.last) - self.first]
         if self.left and step >= self.last and self.trip.leaves:
             # Noise may put the last state a little short of the goal that it truly passed.
             return fix._replace(

@@ -39,6 +39,8 @@ def read_folder(folder: Path) -> Recording:
         notes.append("There is no tracking.csv, so references and clearances are not shown.")
     if (folder / "plan.json").exists():
         plan = _plan(folder / "plan.json", scenario)
+    for vehicle in dict.fromkeys(fault.vehicle for fault in scenario.faults if fault.trip):
+        notes.append(f"{vehicle} was proposed a new trip; its progress is shown along the first.")
     if plan is None and not scenario.continuous:
         notes.append("The folder holds no plan, so neither it nor its zones are shown.")
     with _reading(folder / "trace.csv"):
@@ -96,7 +98,7 @@ def _track(trip: Trip, trace: Floats | None, tracking: Floats) -> Track:
         first=first,
         states=states,
         inputs=trace[:, 6:],
-        progress=np.array([fix.progress for fix in fixes_along(trip, first, states)]),
+        progress=np.array([fix.progress for fix in fixes_along(trip, states)]),
         clearance=clearance,
         reference_speed=reference_speed,
         stays=not trip.leaves,

@@ -7,12 +7,11 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
-from intersection_core.progress import PathFix, ProgressMeter
 from intersection_core.trip import Trip
 from scenario_sim.scenario import Scenario
 from scenario_sim.summary import Summary
+from scenario_sim.survey import Place, Survey
 
 LONGEST_RUN = 24 * 3600.0
 """Seconds. A longer span of stamps means mixed clocks."""
@@ -67,13 +66,11 @@ class Recording:
         return max(track.end for track in self.tracks.values())
 
 
-def fixes_along(trip: Trip, first: int, states: Floats) -> list[PathFix]:
-    """Where states (n, 5), one for each step from `first`, lie on the trip's path."""
-    meter = ProgressMeter(trip)
-    return [
-        meter.measure(VehicleState((first + k) * CONTROL_PERIOD, *state))
-        for k, state in enumerate(states.tolist())
-    ]
+def fixes_along(trip: Trip, states: Floats) -> list[Place]:
+    """Where states (n, 5), one for each step, lie on the trip's path."""
+    poses = states[:, :3].tolist()
+    survey = Survey.nearest(trip.path, poses[0][0], poses[0][1], poses[0][2], trip.start)
+    return [survey.place(*pose) for pose in poses]
 
 
 def held(rows: Floats, first: int, count: int) -> Floats:

@@ -12,6 +12,7 @@ from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
 from intersection_core.plan import Plan
 from scenario_sim.analysis.drive import Drive
+from scenario_sim.judge import Judge
 from scenario_sim.run import PATIENCE, Run
 from scenario_sim.scenario import Scenario
 from scenario_sim.summary import Summary, summarise
@@ -44,6 +45,7 @@ class _Replay(Run):
 
     def __init__(self, scenario: Scenario, drives: Sequence[Drive], plan: Plan | None) -> None:
         super().__init__(replace(scenario, vehicles=()))
+        self.judge = Judge([], scenario.planner.margin, measured=True)
         self._vehicles = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
         self._planned_at = plan.start_time if plan else 0.0
         self._planned_arrivals = plan.arrival_times() if plan else {}
@@ -67,6 +69,7 @@ class _Replay(Run):
                     np.stack([vehicle.states(step) for vehicle in present], axis=1),
                     np.array([vehicle.command(step) for vehicle in present]),
                 )
+                self.judge.grants = [vehicle.drive.grant_at(step) for vehicle in present]
                 self.judge.observe(motion, [vehicle.drive.fix_at(step + 1) for vehicle in present])
 
     @property
@@ -88,8 +91,9 @@ class _Replay(Run):
             vehicle = replace(vehicle, depart=round(entry, 4))
         statuses = list({status.time: status for status in drive.statuses}.values())
         planned = self._planned_arrivals.get(drive.trip.id)
+        figures = judge.tracking_error[k], judge.least_gap[k], judge.stray[k]
         self._judged[drive.trip.id] = vehicle_figures(
-            vehicle, entry, arrival, planned, statuses, judge.tracking_error[k], judge.least_gap[k]
+            vehicle, entry, arrival, planned, statuses, *figures
         )
         judge.remove(k)
 
@@ -111,10 +115,16 @@ def replay(scenario: Scenario, drives: Sequence[Drive], first_plan: Plan | None)
 def _drop_guesses(summary: Summary, drives: Sequence[Drive]) -> None:
     """Without a vehicle's path, nothing is known of its goal or its tracking."""
     vehicles = summary["vehicles"]
+    guessed = {drive.trip.id for drive in drives if not drive.has_path or drive.changed_path}
+    summary["broken_limits"] = [
+        broken
+        for broken in summary["broken_limits"]
+        if broken["vehicle"] not in guessed or broken["limit"] not in ("margin", "grant")
+    ]
     for drive in drives:
         if not drive.has_path:
             vehicles[drive.trip.id].update(
-                arrived=False, trip_time_s=None, max_tracking_error_m=None
+                arrived=False, trip_time_s=None, max_tracking_error_m=None, max_corner_stray_m=None
             )
     times, errors = (
         [figures[key] for figures in vehicles.values() if figures[key] is not None]

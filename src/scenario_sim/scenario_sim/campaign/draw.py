@@ -1,18 +1,21 @@
-"""From a seed to a junction with faults."""
+"""The scenario that a campaign's seed stands for."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from intersection_core.trip import Trip
 from scenario_sim.generate import random_junction
 from scenario_sim.scenario import Fault, Network, Noise, Scenario, Vehicle
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
+_SAME_LANE = 0.05  # metres between the first points of two paths
 
 
 def faulty_junction(seed: int) -> Scenario:
-    """8 to 20 queued vehicles at 30 to 50 km/h, with stalls, blackouts, bad links and noise."""
+    """8 to 20 queued vehicles at 30 to 50 km/h and some newcomers, with every kind of fault
+    that the guarantee covers."""
     random = np.random.default_rng([seed, 3])
 
     def up_to(most: float) -> float:
@@ -32,7 +35,7 @@ def faulty_junction(seed: int) -> Scenario:
     lag = up_to(0.3) * bool(random.random() < 0.3)
     vehicles = with_sensors(calm.vehicles, noise, lag)
     kinds = ["stall"] * random.integers(1, 4) + ["blackout"] * random.integers(0, 3)
-    faults = tuple(
+    faults = [
         Fault(
             kind=kind,
             vehicle=vehicles[random.integers(len(vehicles))].trip.id,
@@ -41,13 +44,15 @@ def faulty_junction(seed: int) -> Scenario:
             speed=round(random.uniform(1.0, 4.0), 1) if kind == "slow" else 0.0,
         )
         for kind in kinds + ["slow"] * random.integers(0, 2)
-    )
+    ]
+    network = Network(delay=up_to(0.5), loss=up_to(0.3), jitter=up_to(0.3), repeat=up_to(0.1))
+    vehicles += _newcomers(random, vehicles)
     return replace(
         calm,
         name=f"campaign_{seed}",
         vehicles=vehicles,
-        faults=faults,
-        network=Network(delay=up_to(0.5), loss=up_to(0.3)),
+        faults=(*faults, *_protocol_faults(random, vehicles)),
+        network=network,
         noise=noise,
     )
 
@@ -66,3 +71,72 @@ def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple
         )
         changed.append(replace(vehicle, trip=trip.changed(spec=spec)))
     return tuple(changed)
+
+
+def _newcomers(random: np.random.Generator, queued: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+    """Each is like one of the queued vehicles. Where those park, no later one could pass."""
+    newcomers = []
+    for number in range(random.integers(0, 4) if queued[0].trip.leaves else 0):
+        like = queued[random.integers(len(queued))]
+        trip = like.trip.changed(start=0.0)
+        speed = round(random.uniform(0, 0.9) * float(trip.speed_limits[0]), 1)
+        depart = round(random.uniform(0.5, _FAULTS_BEGIN_BY), 1)
+        newcomers.append(Vehicle(trip, like.path, speed).repeated(f"newcomer_{number + 1}", depart))
+    return tuple(newcomers)
+
+
+def _protocol_faults(random: np.random.Generator, vehicles: tuple[Vehicle, ...]) -> list[Fault]:
+    def fault(kind: str, vehicle: str, longest: float) -> Fault:
+        at, duration = random.uniform(0.1, _FAULTS_BEGIN_BY), random.uniform(0.1, longest)
+        return Fault(kind=kind, vehicle=vehicle, at=round(at, 1), duration=round(duration, 1))
+
+    def signed(least: float, most: float) -> float:
+        return round(random.uniform(least, most) * float(random.choice([-1, 1])), 1)
+
+    def some(most: int, among: list[Vehicle]) -> list[Vehicle]:
+        return [among[random.integers(len(among))] for _ in range(random.integers(0, most + 1))]
+
+    # A leap can only be told from the states before it, so the one that leaps is there from the
+    # start, and keeps its tracker and its clock.
+    leaper = vehicles[random.integers(sum(not vehicle.depart for vehicle in vehicles))]
+    others = [vehicle for vehicle in vehicles if vehicle is not leaper]
+    faults = [
+        replace(fault("leap", each.trip.id, 8.0), ahead=signed(2, 25), aside=signed(0, 4))
+        for each in some(1, [leaper])
+    ]
+    faults += [fault("restart_tracker", each.trip.id, 3.0) for each in some(2, others)]
+    faults += [
+        replace(fault("clock_jump", each.trip.id, 12.0), seconds=signed(0.5, 100))
+        for each in some(1, others)
+    ]
+    faults += [
+        _with_new_trip(random, fault("new_path", each.trip.id, 12.0), each, vehicles)
+        for each in {each.trip.id: each for each in some(2, list(vehicles))}.values()
+    ]
+    for kind, longest in (
+        ("restart_planner", 3.0),
+        ("emergency_stop", 5.0),
+        ("planning_fails", 6.0),
+        ("planning_hangs", 12.0),
+    ):
+        faults += [fault(kind, "", longest) for _ in range(random.random() < 0.5)]
+    return faults
+
+
+def _with_new_trip(
+    random: np.random.Generator, fault: Fault, vehicle: Vehicle, vehicles: tuple[Vehicle, ...]
+) -> Fault:
+    """Another way from its lane, or a nearer goal. One that parks keeps to its own place."""
+    old = vehicle.trip
+    ways = [
+        other
+        for other in vehicles
+        if np.hypot(*(other.trip.points[0] - old.points[0])) < _SAME_LANE
+        and other.trip.spec == old.spec
+        and old.leaves
+    ]
+    way = ways[random.integers(len(ways))] if ways else vehicle
+    goal = round(way.trip.goal - random.uniform(0.1, 10.0 if old.leaves else 1.0), 2)
+    start = old.start if way.path == vehicle.path else 0.0
+    trip = Trip(old.id, way.trip.points, old.spec, start=start, goal=goal, leaves=old.leaves)
+    return replace(fault, path=way.path, trip=trip, speed=old.spec.max_speed)

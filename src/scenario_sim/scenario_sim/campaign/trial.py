@@ -26,7 +26,7 @@ def run_trial(
 ) -> Trial:
     scenario = faulty_junction(seed)
     try:
-        loop = ClosedLoop(scenario, coordinator=coordinator(scenario.planner))
+        loop = ClosedLoop(scenario, planner=coordinator)
         return Trial(seed, summarise(loop.finish()))
     except IntersectionError as error:
         return Trial(seed, None, str(error))
@@ -46,9 +46,14 @@ def totals(trials: list[Trial]) -> dict[str, Any]:
             f"runs_with_{key}": sum(bool(summary[key]) for summary in summaries)
             for key in ("collisions", "broken_limits")
         },
+        **{
+            key: sum(any(b["limit"] == limit for b in s["broken_limits"]) for s in summaries)
+            for key, limit in (("runs_outside_reserved", "margin"), ("runs_past_a_grant", "grant"))
+        },
         "vehicles_short_of_goal": sum(not vehicle["arrived"] for vehicle in vehicles),
         "least_gap_m": min((summary["least_gap_m"] for summary in summaries), default=None),
         "max_tracking_error_m": max((v["max_tracking_error_m"] for v in vehicles), default=None),
+        "max_corner_stray_m": max((v["max_corner_stray_m"] for v in vehicles), default=None),
         **{
             key: sum(v[key] for v in vehicles)
             for key in ("solves", "failed_solves", "guarded_steps")

@@ -18,6 +18,7 @@ from scenario_sim.deployment.processes import (
 )
 from scenario_sim.files import claim_folder
 from scenario_sim.links import links_are_perfect
+from scenario_sim.outages import refuse_process_faults
 from scenario_sim.run_folder import BAG, remove_bag
 from scenario_sim.scenario import Scenario, scenario_text
 
@@ -44,6 +45,7 @@ def simulation(
     rviz: bool = False,
 ) -> list[Process]:
     """A simulated run. The scenario is saved in `scratch`, which must outlive the processes."""
+    refuse_process_faults(scenario)
     if record and not out:
         raise InputError("recording needs a run folder: give out")
     if out:
@@ -73,10 +75,11 @@ def simulation(
     if markers:
         processes.append(visualiser(file if scenario.lanes else None))
         processes += viewer(True) if rviz else []
-    planner_topics: Parameters = {}
+    # An emergency stop outlasts the processes of this run, but not the run.
+    planning: Parameters = {"stop_file": str(scratch / "emergency_stop")}
     tracker_topics = {}
     if not links_are_perfect(scenario):
-        planner_topics = {"topic_prefix": PLANNER_SIDE}
+        planning["topic_prefix"] = PLANNER_SIDE
         tracker_topics = {topics.PLAN: RELAYED_PLAN}
         processes.append(
             Process(
@@ -88,7 +91,7 @@ def simulation(
         )
     # A restarted planner cannot be told how many vehicles a stream holds by then.
     count = 0 if scenario.continuous else len(scenario.vehicles)
-    processes.append(planner(scenario.planner, count, True, planner_topics))
+    processes.append(planner(scenario.planner, count, True, planning))
     tracking = tracking or TrackerSettings()
     if 0 < count <= _MOST_TRACKER_PROCESSES:
         namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]

@@ -86,7 +86,7 @@ class NetworkNode(Node):  # type: ignore[misc]
     def _send_plan(self, vehicles: set[str]) -> None:
         """Each gets only its own share, or every tracker would decode the whole."""
         plan = self._plan
-        for share in plan.vehicles:
+        for k, share in enumerate(plan.vehicles):
             if share.id in vehicles:
                 own = msg.CoordinationPlan(
                     header=plan.header,
@@ -94,6 +94,8 @@ class NetworkNode(Node):  # type: ignore[misc]
                     revision=plan.revision,
                     times=plan.times,
                     vehicles=[share],
+                    planner=plan.planner,
+                    visits=plan.visits[k : k + 1],
                 )
                 self._send(share.id, self._relays[share.id].plans, own, reliable=True)
 

@@ -8,6 +8,7 @@ from rclpy.publisher import Publisher
 
 from intersection_core.ros import convert
 from intersection_core.ros.announcer import Announcer
+from intersection_core.trip import Trip
 from scenario_sim.nodes.simulated_vehicle import SimulatedVehicle
 from scenario_sim.run import Run
 from scenario_sim.scenario import Vehicle
@@ -38,6 +39,11 @@ class SimulatedFleet:
             self._lingering.append((time.monotonic(), self._vehicles.pop(name)))
         for vehicle in self._run.joined:
             self._announce(vehicle)
+        for trip in self._run.proposed:
+            self._vehicles[trip.id].publish_path(trip)
+            self._publish_info(
+                trip, self._run.world.vehicles[self._run.world.number(trip.id)].depart
+            )
 
     def close_withdrawn(self) -> None:
         while self._lingering and time.monotonic() - self._lingering[0][0] > _LINGER:
@@ -68,9 +74,12 @@ class SimulatedFleet:
 
     def _announce(self, vehicle: Vehicle) -> None:
         trip = vehicle.trip
-        self._vehicles[trip.id] = simulated = SimulatedVehicle(self._node, trip)
-        # Stamped with the wished departure, so that a bag knows the whole wait outside.
-        info = convert.trip_to_info(trip, simulated.namespace, vehicle.depart)
-        info.outside = vehicle.depart > 0
-        self._announcer.announce(info)
+        self._vehicles[trip.id] = SimulatedVehicle(self._node, trip)
+        self._publish_info(trip, vehicle.depart)
         self._unrecorded.add(trip.id)
+
+    def _publish_info(self, trip: Trip, depart: float) -> None:
+        # Stamped with the wished departure, so that a bag knows the whole wait outside.
+        info = convert.trip_to_info(trip, self._vehicles[trip.id].namespace, depart)
+        info.outside = depart > 0
+        self._announcer.announce(info)

@@ -20,10 +20,13 @@ class SimulatedVehicle:
         self.namespace = topics.namespace_for(trip.id)
         topic = partial(topics.vehicle_topic, self.namespace)
         self._paths = node.create_publisher(PathMessage, topic(topics.PATH), qos.LATCHED)
-        self._paths.publish(_encoded(trip.points.tobytes()))
+        self.publish_path(trip)
         self.states = node.create_publisher(msg.VehicleState, topic(topics.STATE), qos.STREAM)
         self.controls = Inbox(node, msg.ControlInput, topic(topics.CONTROL), qos.RECENT)
         self.statuses = Inbox(node, msg.TrackerStatus, topic(topics.STATUS), qos.RECENT)
+
+    def publish_path(self, trip: Trip) -> None:
+        self._paths.publish(_encoded(trip.points.tobytes()))
 
     def close(self) -> None:
         self.controls.close()

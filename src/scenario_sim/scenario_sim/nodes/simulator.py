@@ -19,6 +19,7 @@ from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
 from scenario_sim.files import claim_folder
 from scenario_sim.nodes.simulated_fleet import SimulatedFleet
+from scenario_sim.outages import refuse_process_faults
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
 from scenario_sim.run_folder import write_run_folder
@@ -45,6 +46,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         super().__init__("simulator")
         self._settings = read_parameters(self, SimulatorSettings)
         scenario, out = load_scenario(self._settings.scenario), self._settings.out
+        refuse_process_faults(scenario)
         if out:
             claim_folder(Path(out), self._settings.overwrite)
         self._run = Run(scenario, RunLog(Path(out)) if out else None)
@@ -73,17 +75,17 @@ class SimulatorNode(Node):  # type: ignore[misc]
         # When all stand, a node may be restarting: give it as long as it would have in real time.
         if self._steps and not self._paused and self._run.idle_time < _IDLE:
             self._fleet.read_inboxes()
-            if not self._run.world.unanswered():
+            if not self._run.unanswered():
                 self._step()
 
     def _on_plan(self, message: msg.CoordinationPlan) -> None:
         self._planner_ready = True
-        if message.vehicles and not message.error:
-            self._run.note_plan(convert.plan_from_message(message))
-        elif message.error and not self._steps:
+        if message.error and not self._steps:
             raise (NoPlanError if message.error.startswith("no plan") else InputError)(
                 message.error
             )
+        if message.vehicles:
+            self._run.note_plan(convert.plan_from_message(message))
 
     def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._paused = request.data
@@ -93,7 +95,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
 
     def _awaited(self) -> str:
         """Whose answer to the present state is missing, in words; or nothing."""
-        waiting = self._run.world.unanswered() if self._steps else self._run.unready()
+        waiting = self._run.unanswered() if self._steps else self._run.unready()
         if waiting:
             return f"{len(waiting)} vehicles' trackers or clearances, first {waiting[0]}"
         return "" if self._planner_ready else "the planner"

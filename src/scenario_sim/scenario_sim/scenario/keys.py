@@ -1,6 +1,7 @@
 """The keys of the file format and the fields that they fill, for reader, writer and schema."""
 
 from dataclasses import fields
+from typing import NamedTuple
 
 from intersection_core.vehicle import VehicleSpec
 
@@ -38,6 +39,31 @@ PLANNER = {key: key for key in ("algorithm", "objective", "timing", "orders", "t
 
 PATH = ("points", "csv", "segments", "start", "heading_deg", "speed_limit", "stretches")
 
-FAULT = ("kind", "vehicle", "at", "duration")
-FAULT_FIGURE = {"slow": "speed", "swerve": "steer_rate"}
-"""The one further key that a kind of fault needs."""
+FAULT = ("kind", "at", "duration")
+
+
+class FaultKind(NamedTuple):
+    of_vehicle: bool = True
+    needs: tuple[str, ...] = ()
+    """Further keys, of which it must have one."""
+    takes: tuple[str, ...] = ()
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (*(["vehicle"] if self.of_vehicle else []), *self.needs, *self.takes)
+
+
+FAULTS = {
+    "stall": FaultKind(),
+    "blackout": FaultKind(),
+    "slow": FaultKind(needs=("speed",)),
+    "swerve": FaultKind(needs=("steer_rate",)),
+    "leap": FaultKind(needs=("ahead", "aside")),
+    "clock_jump": FaultKind(needs=("seconds",)),
+    "new_path": FaultKind(needs=("path", "goal"), takes=("speed",)),
+    "restart_tracker": FaultKind(),
+    "restart_planner": FaultKind(of_vehicle=False),
+    "emergency_stop": FaultKind(of_vehicle=False),
+    "planning_fails": FaultKind(of_vehicle=False),
+    "planning_hangs": FaultKind(of_vehicle=False),
+}

@@ -9,11 +9,12 @@ from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.entry import Entry, suggestion
+from scenario_sim.scenario.faults import read_fault
 from scenario_sim.scenario.flows import read_flows
 from scenario_sim.scenario.limits import MAX_FILE_BYTES, MAX_POINTS
 from scenario_sim.scenario.model import Scenario
 from scenario_sim.scenario.paths import GivenPath, read_path, read_points
-from scenario_sim.scenario.sections import read_fault, read_network, read_noise, read_planner
+from scenario_sim.scenario.sections import read_network, read_noise, read_planner
 from scenario_sim.scenario.text import decode, read_bytes
 from scenario_sim.scenario.vehicles import VehicleReader, read_vehicles
 from scenario_sim.scenario.yaml_tree import parse_yaml
@@ -70,8 +71,8 @@ def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
     )
     with top["flows"].blamed():
         scenario = scenario.with_seed(planner.seed)
-    ids = dict.fromkeys(trip.id for trip in scenario.trips)
-    faults = tuple(read_fault(entry, ids) for entry in top["faults"].items("fault"))
+    by_id = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
+    faults = tuple(read_fault(entry, by_id, paths) for entry in top["faults"].items("fault"))
     return replace(scenario, faults=faults)
 
 

@@ -14,8 +14,6 @@ from intersection_core.trip import Trip
 from intersection_planner.settings import PlannerSettings
 from scenario_sim.scenario.limits import MAX_VEHICLES
 
-FAULT_KINDS = ("stall", "blackout", "slow", "swerve")
-
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -62,16 +60,25 @@ class Flow:
 
 @dataclass(frozen=True, kw_only=True)
 class Fault:
-    """Something that goes wrong, of which neither planner nor tracker is told."""
+    """Something that happens to a run, of which neither planner nor tracker is warned."""
 
     kind: str
-    vehicle: str
+    vehicle: str = ""
+    """Empty for a fault of the planner."""
     at: float = 0.0
     duration: float = math.inf
     speed: float = 0.0
     """For `slow`: the speed that the vehicle cannot exceed."""
     steer_rate: float = 0.0
     """For `swerve`: the rate at which the steering turns, whatever is commanded."""
+    ahead: float = 0.0
+    aside: float = 0.0
+    """For `leap`: how far off the reported pose is, along the vehicle and to its left."""
+    seconds: float = 0.0
+    """For `clock_jump`: how far the vehicle's clock is ahead."""
+    path: str = ""
+    trip: Trip | None = field(default=None, compare=False)
+    """For `new_path`: the path's name, and the trip that is proposed."""
 
     def active(self, time: float) -> bool:
         return self.at <= time + 1e-9 < self.at + self.duration
@@ -83,6 +90,10 @@ class Network:
 
     delay: float = 0.0
     loss: float = 0.0
+    jitter: float = 0.0
+    """Each message is later still by up to this, so that messages overtake each other."""
+    repeat: float = 0.0
+    """The share of messages that come a second time, up to 2 s later."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +149,7 @@ class Scenario:
                 f"with seed {seed} there are {len(vehicles)} vehicles, "
                 f"and there must be from 1 to {MAX_VEHICLES}"
             )
-        missing = {fault.vehicle for fault in self.faults} - {each.trip.id for each in vehicles}
+        missing = {fault.vehicle for fault in self.faults} - {"", *(v.trip.id for v in vehicles)}
         if missing:
             raise InputError(f"with seed {seed} there is no vehicle {min(missing)!r} for its fault")
         return replace(self, planner=planner, vehicles=vehicles)

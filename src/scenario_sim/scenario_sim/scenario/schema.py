@@ -14,7 +14,7 @@ from intersection_core.vehicle import VehicleSpec
 from intersection_planner import settings
 from scenario_sim.scenario import keys
 from scenario_sim.scenario.limits import LATEST_DEPARTURE, MAX_FLOWS, MAX_SEGMENTS, MAX_VEHICLES
-from scenario_sim.scenario.model import FAULT_KINDS, Network, Noise
+from scenario_sim.scenario.model import Network, Noise
 
 Schema = dict[str, Any]
 
@@ -46,6 +46,8 @@ def json_schema() -> Schema:
             {
                 "delay": _amount("Seconds, on the planner's links.", Network.delay),
                 "loss": _amount("Of each message.", Network.loss) | {"exclusiveMaximum": 1},
+                "jitter": _amount("Seconds of further delay, at most.", Network.jitter),
+                "repeat": _amount("Of each message.", Network.repeat) | {"exclusiveMaximum": 1},
             }
         ),
         "noise": _record(
@@ -154,18 +156,28 @@ def _stretches() -> Schema:
 
 def _fault() -> Schema:
     figures = {
-        "kind": {"enum": list(FAULT_KINDS)},
+        "kind": {"enum": list(keys.FAULTS)},
         "vehicle": _NAME,
         "at": _amount("Seconds.", 0.0),
-        "duration": _amount("Seconds; by default for good."),
-        "speed": _amount("For slow: the speed that the vehicle cannot exceed."),
+        "duration": _amount("Seconds; by default for good, and for a restart one step."),
+        "speed": _amount("For slow and new_path: the speed that the vehicle cannot exceed."),
         "steer_rate": {"type": "number", "description": "For swerve, in rad/s."},
+        "ahead": {"type": "number", "description": "For leap, in metres."},
+        "aside": {"type": "number", "description": "For leap, in metres to the left."},
+        "seconds": {"type": "number", "description": "For clock_jump; negative for back."},
+        "path": _NAME,
+        "goal": _amount("For new_path: metres along it; by default its end."),
     }
     needs = [
-        {"if": {"properties": {"kind": {"const": kind}}}, "then": {"required": [key]}}
-        for kind, key in keys.FAULT_FIGURE.items()
+        {
+            "if": {"properties": {"kind": {"const": name}}},
+            "then": {"required": ["vehicle"]}
+            | ({"anyOf": [{"required": [key]} for key in kind.needs]} if kind.needs else {}),
+        }
+        for name, kind in keys.FAULTS.items()
+        if kind.of_vehicle
     ]
-    return _record(figures, required=("kind", "vehicle")) | {"allOf": needs}
+    return _record(figures, required=("kind",)) | {"allOf": needs}
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """The sections of a scenario other than its paths and vehicles."""
 
-from collections.abc import Collection
 from dataclasses import fields, replace
 from typing import Any
 
 from intersection_planner.settings import PlannerSettings
 from scenario_sim.scenario import keys
-from scenario_sim.scenario.entry import Entry, suggestion
-from scenario_sim.scenario.model import FAULT_KINDS, Fault, Network, Noise
-from scenario_sim.scenario.text import folded, parse_number, quoted
+from scenario_sim.scenario.entry import Entry
+from scenario_sim.scenario.model import Network, Noise
+from scenario_sim.scenario.text import folded, parse_number
 
 _LARGEST = 1e3
 
@@ -38,32 +37,12 @@ def _like(default: object, entry: Entry) -> Any:
 def read_network(entry: Entry) -> Network:
     record = entry.record([field.name for field in fields(Network)])
     network = Network(**{key: value.number(0.0, _LARGEST) for key, value in record.items()})
-    if network.loss >= 1:
-        raise record["loss"].error(f"must be a probability below 1, not {network.loss:g}")
+    for key in ("loss", "repeat"):
+        if (share := getattr(network, key)) >= 1:
+            raise record[key].error(f"must be a probability below 1, not {share:g}")
     return network
 
 
 def read_noise(entry: Entry) -> Noise:
     record = entry.record([field.name for field in fields(Noise)])
     return Noise(**{key: value.number(0.0, _LARGEST) for key, value in record.items()})
-
-
-def read_fault(entry: Entry, ids: Collection[str]) -> Fault:
-    record = entry.record([*keys.FAULT, *keys.FAULT_FIGURE.values()], required=("kind", "vehicle"))
-    kind, vehicle = record["kind"].choice(FAULT_KINDS), record["vehicle"].text()
-    if vehicle not in ids:
-        hint = suggestion(vehicle, ids)
-        raise record["vehicle"].error(f"there is no vehicle {quoted(vehicle)}{hint}")
-    for owner, key in keys.FAULT_FIGURE.items():
-        if kind == owner and key not in record:
-            raise entry.error(f"a {kind} fault needs the key {key!r}")
-        if kind != owner and key in record:
-            raise record[key].error(f"belongs to a {owner} fault, not to a {kind}")
-    figures: dict[str, float] = {
-        key: value.number(0.0) for key, value in record.items() if key in ("at", "speed")
-    }
-    if "steer_rate" in record:
-        figures["steer_rate"] = record["steer_rate"].number(-_LARGEST, _LARGEST)
-    if "duration" in record:
-        figures["duration"] = record["duration"].duration()
-    return Fault(kind=kind, vehicle=vehicle, **figures)

@@ -43,6 +43,8 @@ def scenario_text(scenario: Scenario) -> str:
         for vehicle, own in zip(scenario.vehicles, figures, strict=True)
     ]
     stretches = {vehicle.path: vehicle.trip.stretches for vehicle in scenario.vehicles}
+    stretches |= {fault.path: fault.trip.stretches for fault in scenario.faults if fault.trip}
+    network = asdict(scenario.network)
     paths = {
         name: path_data(points, stretches=stretches.get(name, ()))
         for name, points in scenario.paths.items()
@@ -57,7 +59,7 @@ def scenario_text(scenario: Scenario) -> str:
             "defaults": defaults,
             "vehicles": vehicles,
             "faults": [_fault(fault) for fault in scenario.faults],
-            "network": asdict(scenario.network),
+            "network": {k: v for k, v in network.items() if v or k in ("delay", "loss")},
             "noise": asdict(scenario.noise),
             "paths": paths,
             "lanes": list(scenario.lanes),
@@ -105,8 +107,9 @@ def _degrees(radians: float) -> float:
 
 
 def _fault(fault: Fault) -> dict[str, object]:
-    wanted = (*keys.FAULT, keys.FAULT_FIGURE.get(fault.kind))
-    return {key: value for key, value in asdict(fault).items() if key in wanted}
+    figures = vars(fault) | {"goal": fault.trip and fault.trip.goal}
+    wanted = dict.fromkeys(("kind", *keys.FAULTS[fault.kind].keys[:1], *keys.FAULT))
+    return {key: figures[key] for key in (*wanted, *keys.FAULTS[fault.kind].keys)}
 
 
 class _Dumper(_FastestDumper):

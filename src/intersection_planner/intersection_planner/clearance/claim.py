@@ -1,0 +1,98 @@
+"""The part of one trip's path that is reserved for its vehicle."""
+
+import math
+
+import numpy as np
+
+from intersection_core.contract import CONTROL_PERIOD, STOP_TOLERANCE
+from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
+from intersection_core.progress import ProgressMeter, StrayWatch
+from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
+from intersection_core.trip import Trip
+
+LONGEST_ROUND_TRIP = 2.0
+"""Seconds that a grant will cover."""
+
+_LOOK_AHEAD = 1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
+_LONGEST_SKEW = 0.55  # seconds between a state and a status that can still be compared
+
+
+class Claim:
+    """It runs from `progress` to `granted`. Until both are known, the states stand in for them."""
+
+    def __init__(self, trip: Trip, margin: float, meter: ProgressMeter | None = None) -> None:
+        self.trip, self._margin = trip, margin
+        self.measured, self.speed = trip.start, 0.0
+        self.astray = False
+        self.progress = -math.inf
+        """How far the vehicle has surely come. It never falls."""
+        self.granted = -math.inf
+        self.in_order = False
+        """Whether the passing order keeps others out of it. If not, the ground itself does."""
+        self._meter, self._strays = meter or ProgressMeter(trip), StrayWatch(trip.spec)
+        self._time = math.nan
+
+    @property
+    def start(self) -> float:
+        """Where a plan takes the vehicle to be. Rounding must not move it off a disc's edge."""
+        surely = self.measured - self.trip.spec.allowance
+        if self.progress > -math.inf:
+            surely = self.progress
+        return self.trip.start if abs(surely - self.trip.start) < 1e-3 else surely
+
+    @property
+    def end(self) -> float:
+        """How far the vehicle may get whatever it is told from now on."""
+        if self.granted > -math.inf:
+            return self.granted
+        return self.short_of_overshoot(unstoppable_to(self.trip.spec, self.measured, self.speed))
+
+    @property
+    def has_spare_grant(self) -> bool:
+        return self.granted > self.measured + 2 * self.trip.spec.slack
+
+    def short_of_overshoot(self, progress: float) -> float:
+        """Noise alone does not take a vehicle past the goal at which it parks."""
+        trip = self.trip
+        near = progress <= trip.goal + trip.spec.slack + STOP_TOLERANCE
+        return min(progress, trip.goal) if near and not trip.leaves else progress
+
+    def measure(self, state: VehicleState) -> None:
+        fix = self._meter.measure(state)
+        self.measured, self.speed, self._time = fix.progress, max(state.speed, 0.0), state.time
+        self.astray = self._strays.is_astray(fix, self._margin)
+
+    def covers(self, progress: float, may_be_old: bool = False) -> bool:
+        tolerance = self.trip.spec.pose_tolerance(self._margin)
+        behind = progress + tolerance < self.progress and not may_be_old
+        return not behind and progress - tolerance <= self.end
+
+    def agrees_with(self, status: TrackerStatus) -> bool | None:
+        """Whether the tracker has the vehicle where the states do. None if it cannot be told."""
+        skew = self._time - status.time
+        if not abs(skew) <= _LONGEST_SKEW:
+            return None
+        spec = self.trip.spec
+        tolerance = spec.pose_tolerance(self._margin) + spec.max_decel * skew * skew
+        if status.whereabouts == Whereabouts.OUTSIDE:
+            skew = 0.0
+        return abs(status.progress + self.speed * skew - self.measured) <= tolerance
+
+    def advance(self, status: TrackerStatus) -> None:
+        """Free what the tracker vouches for, and the step since then if a state shows it."""
+        skew = self._time - status.time
+        step = min(self.speed, status.reference_speed) * CONTROL_PERIOD
+        since = step if 0 < skew < 1.5 * CONTROL_PERIOD and not self.astray else 0.0
+        seen = min(self.measured - self.trip.spec.allowance, status.passed + since)
+        self.progress = max(self.progress, status.passed, seen)
+
+    def wanted(self, round_trip: float) -> float:
+        """A grant need only reach as far as braking and latency do."""
+        trip, spec = self.trip, self.trip.spec
+        lead = _LOOK_AHEAD + round_trip
+        speed = min(self.speed + spec.max_accel * lead, spec.max_speed)
+        travel = (self.speed + speed) / 2 * lead
+        allowed = float(np.interp(self.measured + travel, trip.path.progress, trip.speed_limits))
+        reach = travel + planned_stopping_distance(min(speed, allowed), spec) + spec.slack
+        wanted = min(self.measured, trip.goal) + reach
+        return wanted if trip.leaves else min(wanted, trip.goal)

@@ -1,0 +1,138 @@
+"""Keep grants out of every claim that the passing order knows nothing of.
+
+Those are the claims of vehicles that have no place in the order, the places where a vehicle was
+sighted, and the ground beyond the goal of one that leaves.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from intersection_core.contract import STOP_TOLERANCE
+from intersection_core.trip import Trip
+from intersection_planner.clearance.claim import Claim
+from intersection_planner.clearance.patch import Patch, free_before, free_until, patch_along
+from intersection_planner.clearance.record import Record
+
+
+class _Obstacle(NamedTuple):
+    owner: Record
+    patch: Patch
+    claim: Claim | None = None
+
+
+class Ground:
+    """As it is in one step of the planner."""
+
+    def __init__(self, records: Iterable[Record], margin: float) -> None:
+        self._records, self._margin = [record for record in records if record.state], margin
+        self._obstacles: list[_Obstacle] = []
+        self._exits: dict[Record, Patch] = {}
+        for record in self._records:
+            self._obstacles += [
+                _Obstacle(record, patch) for patch in record.sightings.patches(record.doubled)
+            ]
+            for claim in record.claims:
+                if claim.in_order:
+                    self._note_exit(record, claim)
+                else:
+                    self._obstacles.append(_Obstacle(record, self._patch(claim), claim))
+
+    def give_way(self, record: Record) -> float:
+        """The hold for a vehicle within whose claim an obstacle has turned up; or inf.
+
+        Once it stands it hands back its grant, and if that is not enough its place in the order.
+        """
+        holds = [self._hold(record, claim) for claim in record.claims] if self._obstacles else []
+        if min(holds, default=math.inf) == math.inf:
+            return math.inf
+        claim = record.ordered_claim
+        if len(holds) > 1 or (claim.has_spare_grant and (record.at_rest or record.outside)):
+            record.recall_wanted = True
+        elif record.at_rest and self.is_boxed_in(record, claim):
+            record.unplace()
+        return holds[-1]
+
+    def bar(self, record: Record, claim: Claim) -> float:
+        """Where obstacles stop the rest of the trip; or inf.
+
+        It waits clear of the way out of a held vehicle, or else neither could ever move.
+        """
+        begin, trip = claim.start, claim.trip
+        end, bar = max(trip.goal, begin), math.inf
+        for owner, patch, held in self._obstacles:
+            stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
+            if held and stop < math.inf and held is owner.ordered_claim:
+                goal = max(held.trip.goal, held.end)
+                way_out = patch_along(held.trip, self._margin, held.start, goal)
+                stop = free_before(trip, self._margin, begin, stop, way_out)
+            bar = min(bar, stop)
+        return bar
+
+    def is_boxed_in(self, record: Record, claim: Claim) -> bool:
+        """Whether the claim of a held vehicle keeps this one from moving at all."""
+        held = [o.patch for o in self._obstacles if o.claim and o.owner is not record]
+        return self._free_until(claim, claim.start, claim.end, held) < math.inf
+
+    def is_free(self, record: Record, claim: Claim, begin: float, end: float) -> bool:
+        """Whether a first grant may cover this. The passing order answers for the rest."""
+        patches = [*self._others(record), *self._other_exits(record)]
+        if self._free_until(claim, begin, end, patches) < math.inf:
+            return False
+        return self._free_beyond_goal(record, claim, begin, end) == math.inf
+
+    def extend(self, record: Record, claim: Claim, wanted: float) -> None:
+        """Grant as much as is free, of what the passing order allows."""
+        if wanted <= claim.granted:
+            return
+        begin, trip = claim.granted, claim.trip
+        free = self._free_beyond_goal(record, claim, begin, wanted)
+        if self._obstacles or self._exits:
+            patches = [*self._others(record), *self._other_exits(record)]
+            free = min(free, self._free_until(claim, begin, wanted, patches))
+        if trip.leaves and free >= self._last_cell(trip):
+            # At its goal it is off the map, so whoever stands beyond can only make it crawl there.
+            free = max(free, trip.goal + trip.spec.slack + STOP_TOLERANCE)
+        wanted = min(wanted, free)
+        claim.granted = max(claim.granted, wanted)
+        self._note_exit(record, claim)
+        if "_ordered" in vars(self):
+            self._ordered[record] = self._patch(claim)
+
+    def _last_cell(self, trip: Trip) -> float:
+        """Where the cell that holds the goal begins."""
+        edges = trip.path.progress
+        return float(edges[edges.searchsorted(trip.goal, side="right") - 1])
+
+    def _hold(self, record: Record, claim: Claim) -> float:
+        begin = min(max(claim.start, claim.measured - claim.trip.spec.allowance), claim.end)
+        return self._free_until(claim, begin, claim.end, self._others(record))
+
+    def _free_beyond_goal(self, record: Record, claim: Claim, begin: float, end: float) -> float:
+        if end <= claim.trip.goal:
+            return math.inf
+        patches = [patch for owner, patch in self._ordered.items() if owner is not record]
+        return self._free_until(claim, max(begin, claim.trip.goal), end, patches)
+
+    @cached_property
+    def _ordered(self) -> dict[Record, Patch]:
+        claims = ((record, record.ordered_claim) for record in self._records)
+        return {record: self._patch(claim) for record, claim in claims if claim.in_order}
+
+    def _note_exit(self, record: Record, claim: Claim) -> None:
+        if claim.end > claim.trip.goal:
+            begin = max(claim.start, claim.trip.goal)
+            self._exits[record] = patch_along(claim.trip, self._margin, begin, claim.end)
+
+    def _others(self, record: Record) -> list[Patch]:
+        return [obstacle.patch for obstacle in self._obstacles if obstacle.owner is not record]
+
+    def _other_exits(self, record: Record) -> list[Patch]:
+        return [patch for owner, patch in self._exits.items() if owner is not record]
+
+    def _patch(self, claim: Claim) -> Patch:
+        return patch_along(claim.trip, self._margin, claim.start, max(claim.end, claim.start))
+
+    def _free_until(self, claim: Claim, begin: float, end: float, patches: list[Patch]) -> float:
+        return free_until(claim.trip, self._margin, begin, max(end, begin), patches)

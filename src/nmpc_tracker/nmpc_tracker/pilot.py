@@ -1,0 +1,145 @@
+"""The tracker's side of the protocol: which trip it drives, where it is, and how far it may go."""
+
+import math
+
+from intersection_core.contract import CONTROL_LIFETIME
+from intersection_core.messages import Clearance, VehicleState, Whereabouts
+from intersection_core.plan import Plan
+from intersection_core.pose_watch import PoseWatch, Verdict
+from intersection_core.progress import ProgressMeter, candidates, meter_for_new_path
+from intersection_core.trip import Trip
+from nmpc_tracker.authority import Authority
+from nmpc_tracker.course import Course
+
+
+class Pilot:
+    def __init__(self, trip: Trip) -> None:
+        self.course = Course(trip)
+        self.proposal: Course | None = None
+        self.authority = Authority()
+        self.whereabouts = Whereabouts.LAP_UNKNOWN
+        self.may_steer = False
+        """Whether the course is known to be the one that is claimed for the vehicle."""
+        self._watch = PoseWatch(unbraked=CONTROL_LIFETIME)
+        self._knows_lap = False
+        self._fork: float | None = None
+
+    @property
+    def stop(self) -> float:
+        """The progress that the vehicle may not pass."""
+        return min(self.authority.stop, math.inf if self._fork is None else self._fork)
+
+    @property
+    def _margin(self) -> float:
+        return self.authority.margin if self.authority.newest else 0.0
+
+    def propose(self, trip: Trip) -> None:
+        if trip.checksum == self.course.trip.checksum:
+            self.proposal, self._fork = None, None
+        elif not self.proposal or self.proposal.trip.checksum != trip.checksum:
+            self.proposal, self._fork = Course(trip), None
+
+    def receive_plan(self, plan: Plan) -> None:
+        for course in filter(None, (self.course, self.proposal)):
+            course.receive_plan(plan, self.authority.visit)
+
+    def receive_clearance(self, clearance: Clearance) -> None:
+        proposed = self.proposal.trip.checksum if self.proposal else None
+        self.authority.receive(clearance, self.course.trip.checksum, proposed)
+
+    def observe(self, state: VehicleState) -> VehicleState | None:
+        """The state to steer by: with a reckoned pose while in doubt, and None if it is old."""
+        watch, authority = self._watch, self.authority
+        verdict = watch.judge(state, (self.proposal or self.course).trip, self._margin)
+        if verdict is Verdict.OLD or watch.reckoned is None:
+            return None
+        state, trusted = watch.reckoned, verdict is not Verdict.DOUBTFUL
+        if verdict is Verdict.AFRESH:
+            self._begin_visit(state, watch.moved)
+        if not self._knows_lap and trusted:
+            self._find_lap(state)
+        self.course.measure(state, authority.margin, trusted and self._knows_lap)
+        if trusted and not state.left and self.course.is_behind(self.course.passed, self._margin):
+            self._begin_visit(state, moved=True)
+            self.course.measure(state, authority.margin, trusted)
+        if trusted and self._knows_lap:
+            if self.proposal and not state.left:
+                self._consider(self.proposal, state)
+            if authority.waiting:
+                self._check_first_grant(authority.waiting, state)
+            authority.observe(state, self.course.trip.spec, self.course.fix.progress)
+        self.may_steer |= authority.has_grant
+        self.whereabouts = self._whereabouts(state, trusted)
+        return state
+
+    def _whereabouts(self, state: VehicleState, trusted: bool) -> Whereabouts:
+        if state.left:
+            return Whereabouts.LEFT
+        if not trusted:
+            return Whereabouts.IN_DOUBT
+        if not self._knows_lap:
+            return Whereabouts.LAP_UNKNOWN
+        return Whereabouts.OUTSIDE if state.outside else Whereabouts.ON_ROAD
+
+    def _begin_visit(self, state: VehicleState, moved: bool) -> None:
+        self.authority.begin_visit()
+        course = self.course
+        for each in filter(None, (course, self.proposal)):
+            each.reference.follow(None)
+            if not self.authority.planner:
+                # Such a planner cannot name a visit, and may send the same plan again.
+                each.plan_number = (-1, -1, -1)
+        if moved:
+            at_start = course.trip.is_at_start(state, course.trip.spec.length)
+            course.place_with(ProgressMeter(course.trip, None if at_start else course.fix.progress))
+            self._fork, self._knows_lap = None, True
+
+    def _find_lap(self, state: VehicleState) -> None:
+        """From the planner if that knows. If nobody does, any lap is safe for one that stands."""
+        trip, heard = self.course.trip, self.authority.newest
+        found = candidates(trip, state)
+        if len(found) == 1 or state.outside or state.left:
+            self._knows_lap = True
+        elif heard and heard.planner and heard.trip == trip.checksum and heard.passed > -math.inf:
+            least = heard.passed - trip.spec.pose_tolerance(heard.margin)
+            lap = next((each for each in found if each >= least), found[-1])
+            self.course.place_with(ProgressMeter(trip, lap))
+            self._knows_lap = True
+        elif heard:
+            at_start = trip.is_at_start(state, trip.spec.pose_tolerance(heard.margin))
+            self._knows_lap = at_start or state.speed <= trip.spec.rest_speed
+
+    def _consider(self, proposal: Course, state: VehicleState) -> None:
+        """A vehicle that stands on the new path with no grant just takes it, and so does one
+        outside. Any other waits for the planner's offer, short of where the two paths part."""
+        authority, old = self.authority, self.course.fix.progress
+        if self._fork is None:
+            proposal.place_with(meter_for_new_path(proposal.trip, state, old))
+        proposal.measure(state, authority.margin, trusted=True)
+        if self._fork is None:
+            self._fork = self.course.fork(proposal)
+        idle = not authority.has_grant and state.speed <= proposal.trip.spec.rest_speed
+        if state.outside or (idle and not proposal.astray):
+            self._switch_to(proposal)
+            self.may_steer = False
+            authority.begin_visit()
+
+    def _check_first_grant(self, clearance: Clearance, state: VehicleState) -> None:
+        new_trip = clearance.trip != self.course.trip.checksum
+        course = self.proposal if new_trip else self.course
+        if course is None or course.trip.checksum != clearance.trip:
+            return
+        if clearance.planner and course.is_behind(clearance.passed, clearance.margin):
+            return
+        if new_trip and not course.reference.has_plan:
+            return
+        if new_trip or clearance.offered:
+            if not course.can_be_joined(state, clearance.progress, clearance.margin):
+                return
+            self._switch_to(course)
+        self.authority.take(clearance, new_trip)
+
+    def _switch_to(self, course: Course) -> None:
+        self.course, self._fork = course, None
+        if course is self.proposal:
+            self.proposal = None

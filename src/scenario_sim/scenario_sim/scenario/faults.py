@@ -1,0 +1,79 @@
+"""The `faults` section of a scenario."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.trip import Trip
+from scenario_sim.scenario import keys
+from scenario_sim.scenario.entry import Entry, suggestion
+from scenario_sim.scenario.model import Fault, Vehicle
+from scenario_sim.scenario.paths import GivenPath
+from scenario_sim.scenario.text import quoted
+
+_RANGES = {
+    "at": (0.0, math.inf),
+    "speed": (0.0, math.inf),
+    "steer_rate": (-1e3, 1e3),
+    "ahead": (-1e4, 1e4),
+    "aside": (-1e4, 1e4),
+    "seconds": (-1e9, 1e9),
+}
+
+
+def read_fault(
+    entry: Entry, vehicles: Mapping[str, Vehicle], paths: Mapping[str, GivenPath]
+) -> Fault:
+    further = dict.fromkeys(key for kind in keys.FAULTS.values() for key in kind.keys)
+    record = entry.record([*keys.FAULT, *further], required=("kind",))
+    name = record["kind"].choice(tuple(keys.FAULTS))
+    kind = keys.FAULTS[name]
+    for key in record.keys() - {*keys.FAULT, *kind.keys}:
+        owners = [other for other, known in keys.FAULTS.items() if key in known.keys]
+        owner = "fault of one vehicle" if key == "vehicle" else f"{' or '.join(owners)} fault"
+        raise record[key].error(f"belongs to a {owner}, not to a {name}")
+    if kind.of_vehicle and "vehicle" not in record:
+        raise entry.error("the key 'vehicle' is missing")
+    if kind.needs and not any(key in record for key in kind.needs):
+        raise entry.error(f"a {name} fault needs the key {' or '.join(map(repr, kind.needs))}")
+
+    figures = {key: record[key].number(*_RANGES[key]) for key in _RANGES if key in record}
+    if "duration" in record:
+        figures["duration"] = record["duration"].duration()
+    elif name.startswith("restart"):
+        figures["duration"] = CONTROL_PERIOD
+    vehicle = record["vehicle"].text() if kind.of_vehicle else ""
+    if kind.of_vehicle and vehicle not in vehicles:
+        hint = suggestion(vehicle, vehicles)
+        raise record["vehicle"].error(f"there is no vehicle {quoted(vehicle)}{hint}")
+    fault = Fault(kind=name, vehicle=vehicle, path="", trip=None, **figures)
+    return (
+        _with_trip(fault, entry, record, vehicles[vehicle], paths) if name == "new_path" else fault
+    )
+
+
+def _with_trip(
+    fault: Fault,
+    entry: Entry,
+    record: Mapping[str, Entry],
+    vehicle: Vehicle,
+    paths: Mapping[str, GivenPath],
+) -> Fault:
+    name, old = record["path"].text() if "path" in record else vehicle.path, vehicle.trip
+    if name not in paths:
+        raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
+    path = paths[name]
+    speed = min(fault.speed if "speed" in record else old.spec.max_speed, path.speed_limit)
+    goal = record["goal"].number(0.0) if "goal" in record else None
+    with entry.blamed():
+        trip = Trip(
+            old.id,
+            path.points,
+            replace(old.spec, max_speed=speed),
+            start=old.start if name == vehicle.path and old.start < (goal or math.inf) else 0.0,
+            goal=goal,
+            leaves=old.leaves,
+            stretches=path.stretches,
+        )
+    return replace(fault, path=name, trip=trip, speed=speed)

@@ -48,14 +48,21 @@ class PoseWatch:
         self._old_stamps: list[float] = []
         self._clock_was_reset = False
         self._drift = self._steady_for = 0.0
-        self._fits = 0
+        self._fits = self._passed_over = 0
+
+    @property
+    def drift(self) -> float:
+        """How far the reckoned pose may be from the true one."""
+        return self._drift
 
     def judge(self, state: VehicleState, trip: Trip, margin: float) -> Verdict:
         last, reported = self.reckoned, self._reported
         if last is None or reported is None:
             return self._trust(state, Verdict.FITS)
         if state.time < last.time and not self._starts_new_clock(state.time):
+            self._passed_over += 1
             return Verdict.OLD
+        periods, self._passed_over = 1 + self._passed_over, 0
         self._old_stamps.clear()
         self._clock_was_reset |= state.time < last.time
         self.moved, self.abandoned = False, None
@@ -66,8 +73,8 @@ class PoseWatch:
             return self._trust(state, Verdict.AFRESH)
 
         spec, tolerance = trip.spec, trip.spec.pose_tolerance(margin)
-        expected, spread, drift = self._reckon(spec, last, state)
-        if _misfit(spec, last, expected, state) <= tolerance + spread + self._drift:
+        expected, spread, drift = self._reckon(spec, last, state, periods)
+        if _misfit(spec, expected, state) <= tolerance + spread + self._drift:
             self._fits += state.time != last.time
             if self.in_doubt and self._fits < _FITS_AFTER_DOUBT:
                 self.reckoned = self._reported = state
@@ -75,8 +82,8 @@ class PoseWatch:
                 return Verdict.DOUBTFUL
             return self._trust(state, Verdict.AFRESH if self._clock_was_reset else Verdict.FITS)
 
-        following, spread, _ = self._reckon(spec, reported, state)
-        steady = _misfit(spec, reported, following, state) <= tolerance + spread
+        following, spread, _ = self._reckon(spec, reported, state, periods)
+        steady = _misfit(spec, following, state) <= tolerance + spread
         at_start = trip.is_at_start(state, tolerance) and (self._clock_was_reset or state.outside)
         if steady and (state.outside or abs(state.speed) <= spec.rest_speed):
             self._steady_for += min(max(state.time - last.time, 0.0), _LONGEST_STEP)
@@ -104,7 +111,7 @@ class PoseWatch:
         return len(stamps) >= _STAMPS_OF_A_NEW_CLOCK
 
     def _reckon(
-        self, spec: VehicleSpec, last: VehicleState, state: VehicleState
+        self, spec: VehicleSpec, last: VehicleState, state: VehicleState, periods: int
     ) -> tuple[VehicleState, float, float]:
         """Where `state` should be; how far off it may be; and how much of that stays for good."""
         if state.outside:
@@ -112,13 +119,13 @@ class PoseWatch:
         elapsed = state.time - last.time
         before, after = max(last.speed, 0.0), max(state.speed, 0.0)
         speed, change = (before + after) / 2, abs(after - before) / 2
-        # A stamp may be wrong, and then a period has probably passed.
-        longest = max(elapsed, CONTROL_PERIOD) if elapsed else 0.0
+        # A stamp may be wrong, and then a period has passed for each state that has come.
+        longest = max(elapsed, periods * CONTROL_PERIOD) if elapsed or periods > 1 else 0.0
         least = 0.0 if last.outside else speed * min(max(elapsed, 0.0), CONTROL_PERIOD)
         bend = (spec.max_accel + spec.max_decel + spec.max_lateral_accel) * longest * longest / 4
         most, spread = speed * longest, change * longest + bend
         drift = 0.0
-        if not 0 <= elapsed < 1.5 * CONTROL_PERIOD:
+        if elapsed < 0 or longest > 1.5 * CONTROL_PERIOD:
             unbraked = self._unbraked if elapsed > 0 else min(self._unbraked, 2 * _LONGEST_STEP)
             reach = _reach(spec, before, after, unbraked)
             if elapsed < 0 or most + spread > reach:
@@ -127,7 +134,8 @@ class PoseWatch:
         travel, unknown = (least + most) / 2, (most - least) / 2
         turn = travel * math.tan((last.steer + state.steer) / 2) / spec.wheelbase
         # A heading that agrees with the steering is the better guide, as it does not drift.
-        if abs(wrap(state.yaw - last.yaw - turn)) <= _turning(spec, last, state):
+        turning = _turning(spec, max(before, after), longest if elapsed >= 0 else math.inf)
+        if abs(wrap(state.yaw - last.yaw - turn)) <= turning:
             turn = wrap(state.yaw - last.yaw)
         expected = state._replace(
             x=last.x + travel * math.cos(last.yaw + turn / 2),
@@ -148,18 +156,16 @@ def _reach(spec: VehicleSpec, before: float, after: float, unbraked: float) -> f
     return fastest * (unbraked + spec.actuator_lag) + braking
 
 
-def _turning(spec: VehicleSpec, last: VehicleState, state: VehicleState) -> float:
-    """By how much its heading may differ from what the steering angles suggest."""
-    elapsed, speed = state.time - last.time, max(last.speed, state.speed, 1e-9)
-    if not 0 <= elapsed <= CONTROL_LIFETIME + CONTROL_PERIOD:
+def _turning(spec: VehicleSpec, speed: float, seconds: float) -> float:
+    """By how much a heading may differ from what the steering angles suggest."""
+    if seconds > CONTROL_LIFETIME + CONTROL_PERIOD:
         return math.pi
-    rate = min(speed * math.tan(spec.max_steer) / spec.wheelbase, spec.max_lateral_accel / speed)
-    return rate * max(elapsed, CONTROL_PERIOD) + 1.5 * NOISE_SIGMAS * spec.yaw_noise
+    sharpest = math.tan(spec.max_steer) / spec.wheelbase
+    rate = min(speed * sharpest, spec.max_lateral_accel / max(speed, 1e-9))
+    return rate * max(seconds, CONTROL_PERIOD) + 1.5 * NOISE_SIGMAS * spec.yaw_noise
 
 
-def _misfit(
-    spec: VehicleSpec, last: VehicleState, expected: VehicleState, state: VehicleState
-) -> float:
+def _misfit(spec: VehicleSpec, expected: VehicleState, state: VehicleState) -> float:
     """How far an end of the body is from where it should be."""
-    turn = max(abs(wrap(state.yaw - expected.yaw)) - _turning(spec, last, state), 0.0)
+    turn = abs(wrap(state.yaw - expected.yaw))
     return math.hypot(state.x - expected.x, state.y - expected.y) + turn * spec.front

@@ -15,5 +15,5 @@ bool recall                     # please stop, and then hand back what is left o
 uint64 planner                  # tells planners of one epoch apart; the larger number counts
 uint64 visit                    # the grant is for this visit alone; 0 only says hello
 uint32 proposed                 # checksum of the newest trip that the vehicle has announced
-bool offered                    # the grant is on a new trip: take it only if it can still be kept
+bool offered                    # it may be following another path: take this only if it can be kept
 float64 passed                  # how far the vehicle has surely come; -inf if that is not known

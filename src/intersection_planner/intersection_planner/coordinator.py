@@ -208,7 +208,7 @@ class Coordinator:
             planner=self._ballot.name,
             visit=visit,
             proposed=record.trip.checksum,
-            offered=claim is record.offer,
+            offered=claim is record.offer or record.may_be_anywhere,
             passed=claim.progress if answered else -math.inf,
         )
 

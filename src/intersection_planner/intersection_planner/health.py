@@ -17,7 +17,9 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
 
     doubled, leapt = those(lambda r: r.doubled), those(lambda r: r.in_doubt)
     astray, silent = those(lambda r: r.ordered_claim.astray), those(lambda r: r.silent)
-    overshot = those(lambda r: r.claim.trip.goal > r.trip.goal and not r.proposes)
+    overshot = those(
+        lambda r: r.claim.trip.goal > r.trip.goal + r.trip.spec.slack and not r.proposes
+    )
     stranded = those(lambda r: r.proposes and r.stage in STOPPING)
     findings = (
         (ERROR, doubled and f"Two vehicles have one id: {doubled}"),

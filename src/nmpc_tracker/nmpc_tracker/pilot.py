@@ -18,8 +18,7 @@ class Pilot:
         self.proposal: Course | None = None
         self.authority = Authority()
         self.whereabouts = Whereabouts.LAP_UNKNOWN
-        self.may_steer = False
-        """Whether the course is known to be the one that is claimed for the vehicle."""
+        self._course_is_claimed = False
         self._watch = PoseWatch(unbraked=CONTROL_LIFETIME)
         self._knows_lap = False
         self._fork: float | None = None
@@ -28,6 +27,12 @@ class Pilot:
     def stop(self) -> float:
         """The progress that the vehicle may not pass."""
         return min(self.authority.stop, math.inf if self._fork is None else self._fork)
+
+    @property
+    def may_steer(self) -> bool:
+        """Only along a path that is claimed for the vehicle, and knowing where it is on that."""
+        tolerance = self.course.trip.spec.pose_tolerance(self._margin)
+        return self._course_is_claimed and self._watch.drift <= tolerance
 
     @property
     def _margin(self) -> float:
@@ -68,7 +73,7 @@ class Pilot:
             if authority.waiting:
                 self._check_first_grant(authority.waiting, state)
             authority.observe(state, self.course.trip.spec, self.course.fix.progress)
-        self.may_steer |= authority.has_grant
+        self._course_is_claimed |= authority.has_grant
         self.whereabouts = self._whereabouts(state, trusted)
         return state
 
@@ -121,7 +126,7 @@ class Pilot:
         idle = not authority.has_grant and state.speed <= proposal.trip.spec.rest_speed
         if state.outside or (idle and not proposal.astray):
             self._switch_to(proposal)
-            self.may_steer = False
+            self._course_is_claimed = False
             authority.begin_visit()
 
     def _check_first_grant(self, clearance: Clearance, state: VehicleState) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from intersection_core.contract import CONTROL_PERIOD, STOP_TOLERANCE
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.progress import ProgressMeter, StrayWatch
 from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
@@ -14,6 +14,7 @@ LONGEST_ROUND_TRIP = 2.0
 """Seconds that a grant will cover."""
 
 _LOOK_AHEAD = 1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
+_ROUNDING = 0.01  # metres
 _LONGEST_SKEW = 0.55  # seconds between a state and a status that can still be compared
 
 
@@ -45,17 +46,11 @@ class Claim:
         """How far the vehicle may get whatever it is told from now on."""
         if self.granted > -math.inf:
             return self.granted
-        return self.short_of_overshoot(unstoppable_to(self.trip.spec, self.measured, self.speed))
+        return unstoppable_to(self.trip.spec, self.measured, self.speed)
 
     @property
     def has_spare_grant(self) -> bool:
         return self.granted > self.measured + 2 * self.trip.spec.slack
-
-    def short_of_overshoot(self, progress: float) -> float:
-        """Noise alone does not take a vehicle past the goal at which it parks."""
-        trip = self.trip
-        near = progress <= trip.goal + trip.spec.slack + STOP_TOLERANCE
-        return min(progress, trip.goal) if near and not trip.leaves else progress
 
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)
@@ -66,6 +61,10 @@ class Claim:
         tolerance = self.trip.spec.pose_tolerance(self._margin)
         behind = progress + tolerance < self.progress and not may_be_old
         return not behind and progress - tolerance <= self.end
+
+    def lies_ahead_of(self, progress: float) -> bool:
+        """For a new visit. With no states to go by, only noise can explain a place further back."""
+        return progress + self.trip.spec.allowance + _ROUNDING < self.progress
 
     def agrees_with(self, status: TrackerStatus) -> bool | None:
         """Whether the tracker has the vehicle where the states do. None if it cannot be told."""

@@ -57,15 +57,17 @@ class Ground:
     def bar(self, record: Record, claim: Claim) -> float:
         """Where obstacles stop the rest of the trip; or inf.
 
-        It waits clear of the way out of a held vehicle, or else neither could ever move.
+        It waits clear of the path on which the obstacle's vehicle may yet drive away, whatever its
+        goal is now. Or else neither could ever move.
         """
         begin, trip = claim.start, claim.trip
         end, bar = max(trip.goal, begin), math.inf
         for owner, patch, held in self._obstacles:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
-            if held and stop < math.inf and held is owner.ordered_claim:
-                goal = max(held.trip.goal, held.end)
-                way_out = patch_along(held.trip, self._margin, held.start, goal)
+            if stop < math.inf and (held is owner.ordered_claim or owner.in_doubt):
+                theirs = held.trip if held else owner.trip
+                last = max(theirs.path.length, held.end if held else 0.0)
+                way_out = patch_along(theirs, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
             bar = min(bar, stop)
         return bar

@@ -146,6 +146,8 @@ class Record:
         old = status is not None and status.visit == self.visit and state.time < status.time
         reserved = [each for each in self.claims if not each.astray]
         self._beyond_claim = not any(each.covers(each.measured, old) for each in reserved)
+        if verdict is Verdict.AFRESH or (status and status.visit != self.visit):
+            self._beyond_claim |= all(each.lies_ahead_of(each.measured) for each in reserved)
         self.sightings.note(spec, *([state] if self._beyond_claim and not state.outside else ()))
 
     def review(self, sequence: int) -> None:
@@ -256,11 +258,13 @@ class Record:
             return
         else:
             claim.progress = claim.start
-        reach = status.clearance
-        if reach == -math.inf:
-            place = max(status.progress if status.visit else -math.inf, claim.measured)
-            reach = claim.short_of_overshoot(unstoppable_to(spec, place, claim.speed))
-        claim.granted = max(claim.short_of_overshoot(reach), claim.progress)
+        place = max(status.progress if status.visit else -math.inf, claim.measured)
+        reach = unstoppable = unstoppable_to(spec, place, claim.speed)
+        if status.clearance > -math.inf:
+            # One that parks stops at its goal if it can, however far its grant reaches.
+            furthest = math.inf if claim.trip.leaves else max(claim.trip.goal, unstoppable)
+            reach = min(status.clearance, furthest)
+        claim.granted = max(reach, claim.progress)
 
     def _follow_proposal(self, state: VehicleState, status: TrackerStatus) -> None:
         offer = self.offer
@@ -285,7 +289,8 @@ class Record:
             return claim is not None
         if status.visit != self.visit:
             agrees = claim.agrees_with(status) if status.visit else True
-            if not agrees or (self._beyond_claim and self.stage != Stage.OUTSIDE):
+            beyond = self._beyond_claim or claim.lies_ahead_of(claim.measured)
+            if not agrees or (beyond and self.stage != Stage.OUTSIDE):
                 return agrees is None
             self._begin_visit(status)
         return True

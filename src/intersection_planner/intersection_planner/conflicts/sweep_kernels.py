@@ -14,6 +14,9 @@ from intersection_planner.compiled import kernel, kernel_inline
 BLOCK = 16
 """Cells in a block. Blocks are tested first, and most of them are far apart."""
 
+# Metres. Round figures make boxes touch exactly, and rounding must not then decide differently for
+# a later order than it did for the grants that were given.
+_TOUCH = 1e-7
 _CROSSING_COSINE = math.cos(math.radians(45.0))
 
 
@@ -59,10 +62,10 @@ def boxes_overlap(a: Floats, i: int, b: Floats, j: int) -> bool:
     cos = abs(a[i, 2] * b[j, 2] + a[i, 3] * b[j, 3])
     sin = abs(a[i, 2] * b[j, 3] - a[i, 3] * b[j, 2])
     return bool(
-        abs(dy * a[i, 2] - dx * a[i, 3]) < a[i, 5] + b[j, 4] * sin + b[j, 5] * cos
-        and abs(dx * a[i, 2] + dy * a[i, 3]) < a[i, 4] + b[j, 4] * cos + b[j, 5] * sin
-        and abs(dy * b[j, 2] - dx * b[j, 3]) < b[j, 5] + a[i, 4] * sin + a[i, 5] * cos
-        and abs(dx * b[j, 2] + dy * b[j, 3]) < b[j, 4] + a[i, 4] * cos + a[i, 5] * sin
+        abs(dy * a[i, 2] - dx * a[i, 3]) + _TOUCH < a[i, 5] + b[j, 4] * sin + b[j, 5] * cos
+        and abs(dx * a[i, 2] + dy * a[i, 3]) + _TOUCH < a[i, 4] + b[j, 4] * cos + b[j, 5] * sin
+        and abs(dy * b[j, 2] - dx * b[j, 3]) + _TOUCH < b[j, 5] + a[i, 4] * sin + a[i, 5] * cos
+        and abs(dx * b[j, 2] + dy * b[j, 3]) + _TOUCH < b[j, 4] + a[i, 4] * cos + a[i, 5] * sin
     )
 
 

@@ -1,0 +1,59 @@
+"""A whole run drawn from one seed, as plain data that can be printed, cut down and played again."""
+
+import random
+from typing import NamedTuple
+
+from tests.protocol.events import CHOICES, FLEET_CHOICES, Eventful
+from tests.protocol.oracle import Violation
+
+
+class Script(NamedTuple):
+    seed: int
+    fleet: list
+    events: list
+
+
+def drawn(seed):
+    """Each run has only a few kinds of event, so that those meet each other often."""
+    draw = random.Random(seed)
+
+    def arguments(choices):
+        return tuple(draw.choice(each) for each in choices)
+
+    kinds = ["stall", *draw.sample(sorted(CHOICES.keys() - {"wait"}), draw.choice([2, 3, 5, 8]))]
+    events = []
+    for _ in range(draw.randint(4, 12)):
+        kind = draw.choice(kinds)
+        events += [("wait", *arguments(CHOICES["wait"]))] * (draw.random() < 0.8)
+        events.append((kind, *arguments(CHOICES[kind])))
+    fleet = [arguments(FLEET_CHOICES) for _ in range(draw.choice([2, 3, 3]))]
+    return Script(seed, fleet, [*events, ("wait", draw.choice([5, 20, 50]))])
+
+
+def play(script, contact_only=False):
+    """The violation that it leads to, or None; and the steps that were driven."""
+    simulation = None
+    try:
+        simulation = Eventful(script.seed, script.fleet, contact_only)
+        for name, *arguments in script.events:
+            getattr(simulation, name)(*arguments)
+        simulation.heal()
+        simulation.finish()
+        return None, simulation.step
+    except Violation as violation:
+        return violation, simulation.step if simulation else 0
+    except Exception as error:
+        return Violation("crash", repr(error)), simulation.step if simulation else 0
+    finally:
+        if simulation:
+            simulation.close()
+
+
+def shortened(script, kind, contact_only=False):
+    """Without any event that the same kind of violation does not need."""
+    for k in reversed(range(len(script.events))):
+        shorter = script._replace(events=script.events[:k] + script.events[k + 1 :])
+        violation, _ = play(shorter, contact_only)
+        if violation and violation.kind == kind:
+            script = shorter
+    return script

@@ -154,11 +154,12 @@ class Scheduler:
         ground, limits = Ground(records, self._settings.margin), current.order_limits()
         present, late = [], 0.0
         stops = np.minimum(limits, current.stops).tolist()
-        for member, limit in zip(current.members, stops, strict=True):
+        for k, member in enumerate(current.members):
             record, claim, lateness = member
             if claim.in_order:
                 present.append(member)
-                late = max(late, lateness.judge(limit, ground.bar(record, claim)))
+                bar = ground.bar(record, claim)
+                late, limits[k] = max(late, lateness.judge(stops[k], bar)), min(limits[k], bar)
                 lateness.recall_if_hoarding()
         if not may_submit:
             return

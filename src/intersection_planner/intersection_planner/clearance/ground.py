@@ -64,10 +64,11 @@ class Ground:
         end, bar = max(trip.goal, begin), math.inf
         for owner, patch, held in self._obstacles:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
-            if stop < math.inf and (held is owner.ordered_claim or owner.in_doubt):
-                theirs = held.trip if held else owner.trip
-                last = max(theirs.path.length, held.end if held else 0.0)
-                way_out = patch_along(theirs, self._margin, held.start if held else 0.0, last)
+            if stop < math.inf and held in (None, owner.ordered_claim):
+                # One that was only sighted may be anywhere along its path.
+                theirs = owner.ordered_claim
+                last = max(theirs.trip.path.length, theirs.end)
+                way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
             bar = min(bar, stop)
         return bar

@@ -1,26 +1,25 @@
 """The fault campaign, with clearances and without."""
 
-import os
-
-from tqdm import tqdm
+import json
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 from benchmarks.page import publish, table
-from intersection_planner import Coordinator
-from scenario_sim.campaign import run_trials, totals
-from tests.safety.without_clearances import TrustingCoordinator
+from scenario_sim.campaign import Trial, totals
+from scenario_sim.cli.main import execute
+from tests.safety.without_clearances import drive_trusting
 
-CASES = (("With clearances", Coordinator, 1000), ("Without", TrustingCoordinator, 100))
+RUNS, RUNS_WITHOUT = 1000, 100
 
 
-def main() -> None:
-    columns = []
-    for _, coordinator, runs in CASES:
-        trials = []
-        for trial in tqdm(run_trials(range(runs), os.cpu_count() or 1, coordinator), total=runs):
-            trials.append(trial)
-            if coordinator is Coordinator and not trial.ok:
-                tqdm.write(f"FAILED: intersection campaign --runs 1 --seed {trial.seed} --out DIR")
-        columns.append(totals(trials))
+def without_clearances() -> dict:
+    with ProcessPoolExecutor() as pool:
+        summaries = pool.map(drive_trusting, range(RUNS_WITHOUT))
+        return totals([Trial(seed, summary) for seed, summary in enumerate(summaries)])
+
+
+def publish_totals(*columns: dict) -> None:
     rows = [
         [label, *(f"{column[key]:,}" for column in columns)]
         for label, key in (
@@ -28,13 +27,25 @@ def main() -> None:
             ("Vehicles", "vehicles"),
             ("Runs that could not be finished", "runs_with_errors"),
             ("Runs in which bodies touched", "runs_with_collisions"),
-            ("Runs with a broken limit", "runs_with_broken_limits"),
+            ("Runs with a corner outside what was reserved", "runs_outside_reserved"),
+            ("Runs with a vehicle past its grant", "runs_past_a_grant"),
+            ("Runs with any broken limit", "runs_with_broken_limits"),
             ("Vehicles short of their goal", "vehicles_short_of_goal"),
             ("Least gap, m", "least_gap_m"),
-            ("Furthest from the curve, m", "max_tracking_error_m"),
+            ("Furthest that a rear axle was from its curve, m", "max_tracking_error_m"),
+            ("Furthest that a corner was from its place, m", "max_corner_stray_m"),
             ("NMPC solves", "solves"),
             ("Failed solves", "failed_solves"),
             ("Steps in which the last check acted", "guarded_steps"),
         )
     ]
-    publish("safety", table(["", *(name for name, *_ in CASES)], rows))
+    publish("safety", table(["", "With clearances", "Without"], rows))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        execute(["campaign", "--runs", str(RUNS), "--out", folder])
+        figures = json.loads(Path(folder, "campaign.json").read_text())
+    for failure in figures["failures"]:
+        print(f"FAILED: intersection campaign --runs 1 --seed {failure['seed']} --out DIR")
+    publish_totals(figures, without_clearances())

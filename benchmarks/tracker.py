@@ -1,6 +1,7 @@
 """One tracker step, against acados's own time and against SLSQP on the same problems."""
 
 import time
+from dataclasses import replace
 from statistics import median
 
 from benchmarks.page import publish, table
@@ -17,15 +18,15 @@ def record() -> tuple[ClosedLoop, list]:
     inputs = []
     for _ in range(STEPS):
         loop.step()
-        record = loop.coordinator.records[VEHICLE]
-        clearance = loop.coordinator.step()[VEHICLE]
-        inputs.append((record.state, clearance._replace(time=record.state.time)))
+        # The replaying tracker is another visit, so it gets clearances that name none.
+        state, clearance = loop.run.world.measured[VEHICLE], loop.coordinator.step()[VEHICLE]
+        inputs.append((state, clearance._replace(time=state.time, planner=0)))
     return loop, inputs
 
 
 def replay(loop: ClosedLoop, inputs: list, solver: str):
     tracker = Tracker(loop.trackers[VEHICLE].trip, TrackerSettings(solver=solver))
-    tracker.receive_plan(loop.run.first_plan)
+    tracker.receive_plan(replace(loop.run.first_plan, visits=()))
     tracker.step(inputs[0][0])
     for state, clearance in inputs:
         tracker.receive_clearance(clearance)

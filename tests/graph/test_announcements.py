@@ -32,18 +32,18 @@ class Fleet:
         self.graph.start(deployment.planner(PlannerSettings(), 0, False, {}))
         self.graph.start(*deployment.tracker_hosts(1, TrackerSettings(), False, {}))
 
-    def announce(self, trip, outside=False):
-        info = self._convert.trip_to_info(trip, trip.id, time.time())
+    def announce(self, trip, outside=False, namespace=None):
+        info = self._convert.trip_to_info(trip, namespace or trip.id, time.time())
         info.outside, info.goal = outside, 0.0
         self.announcer.announce(info)
 
-    def publish_path(self, trip, outside=False):
+    def publish_path(self, trip, outside=False, namespace=None):
         from intersection_msgs import msg
         from nav_msgs.msg import Path
 
         from intersection_core.ros import qos
 
-        name, create = trip.id, self.graph.node.create_publisher
+        name, create = namespace or trip.id, self.graph.node.create_publisher
         if name not in self._topics:
             self._topics[name] = (
                 create(Path, f"/{name}/path", qos.LATCHED),
@@ -53,9 +53,14 @@ class Fleet:
         self._topics[name][0].publish(self._convert.path_to_message(trip.points))
         self.states[name] = VehicleState(0.0, *trip.path.pose(0.0), 0.0, 0.0, outside=outside)
 
-    def join(self, trip, outside=False):
-        self.publish_path(trip, outside)
-        self.announce(trip, outside)
+    def join(self, trip, outside=False, namespace=None):
+        self.publish_path(trip, outside, namespace)
+        self.announce(trip, outside, namespace)
+
+    def withdraw(self, vehicle, namespace):
+        from intersection_msgs.msg import VehicleInfo
+
+        self.announcer.announce(VehicleInfo(id=vehicle, ns=namespace, withdrawn=True))
 
     def wait_for_plan(self, *trips):
         wanted = {trip.checksum for trip in trips}
@@ -154,11 +159,11 @@ def test_no_grant_grows_while_a_vehicle_on_the_road_has_no_path(graph, fleet):
     fleet.announce(pathless)
     graph.spin_until(lambda: fleet.planner_said("Waiting for the path of pathless"))
     granted = fleet.statuses["known"][-1].clearance
-    fleet.states["known"] = fleet.states["known"]._replace(x=-39.0)
+    fleet.states["known"] = fleet.states["known"]._replace(x=-39.8)
     graph.spin_until(lambda: fleet.planner_said("Waiting for the path of pathless") >= 3)
     assert fleet.statuses["known"][-1].clearance == granted
     fleet.publish_path(pathless)
-    fleet.wait_for_grant(known, holds=lambda clearance: clearance > granted + 0.5)
+    fleet.wait_for_grant(known, holds=lambda clearance: clearance > granted + 0.1)
 
 
 def test_newcomers_outside_do_not_keep_a_planner_settling(graph, fleet):

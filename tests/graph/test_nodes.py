@@ -17,11 +17,11 @@ CARS = (
 
 
 class Deployment:
-    def __init__(self, graph, **options):
+    def __init__(self, graph, scenario=None, **options):
         from intersection_msgs.msg import VehicleState
 
         self.graph, self.out = graph, graph.folder / "run"
-        scenario = junction(*CARS)
+        scenario = scenario or junction(*CARS)
         processes = simulation(scenario, graph.folder, out=self.out, markers=False, **options)
         self.processes = {process.label: process for process in processes}
         self.children = {}

@@ -178,11 +178,11 @@ class Simulation:
             # A planner that restarts may hear of an old stop, and is released again.
             planner.halted, self.stopped_since = False, None
         for name, clearance in planner.step().items():
-            car = next(car for car in present if car.name == name)
-            if -math.inf < clearance.progress < math.inf:
-                path = car.trips[clearance.trip][0]
-                self.sent_grants[name] = path, car.place.progress, clearance.progress
-            self._send(car, "down", self._clearance_for(car, clearance))
+            for car in (car for car in present if car.name == name):
+                if -math.inf < clearance.progress < math.inf and clearance.trip in car.trips:
+                    path = car.trips[clearance.trip][0]
+                    self.sent_grants[name] = path, car.place.progress, clearance.progress
+                self._send(car, "down", self._clearance_for(car, clearance))
         if planner.plan is not self._plan and planner.plan:
             self._plan, self._plans_due = planner.plan, {car.name for car in self.cars}
         for car in present:

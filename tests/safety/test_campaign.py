@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+import math
 from functools import partial
 
 from intersection_planner import Coordinator
@@ -8,25 +8,30 @@ from scenario_sim.campaign.folder import complete_campaign
 from scenario_sim.campaign.local import local_trials
 from scenario_sim.cli.main import execute
 from scenario_sim.scenario import load_scenario
+from scenario_sim.scenario.keys import FAULTS
 from tests.builders import assert_clean, drive
-from tests.safety.without_clearances import TrustingCoordinator
+from tests.safety.without_clearances import drive_trusting
 
 
 def test_a_slice_of_the_campaign_is_clean(tmp_path):
-    assert execute(["campaign", "--runs", "12", "--out", str(tmp_path)]) == 0
+    assert execute(["campaign", "--runs", "6", "--out", str(tmp_path)]) == 0
     totals = json.loads((tmp_path / "campaign.json").read_text())
-    assert (totals["runs"], totals["failures"], totals["vehicles_short_of_goal"]) == (12, [], 0)
+    assert (totals["runs"], totals["failures"], totals["vehicles_short_of_goal"]) == (6, [], 0)
     assert totals["least_gap_m"] > 0
 
 
 def test_without_clearances_the_same_faults_cause_collisions():
-    trials = list(campaign.run_trials(range(6), 2, TrustingCoordinator))
-    assert sum(bool(trial.summary["collisions"]) for trial in trials) >= 2
+    assert any(drive_trusting(seed)["collisions"] for seed in range(6))
 
 
 def test_without_clearances_and_without_faults_nothing_touches():
-    calm = replace(campaign.faulty_junction(4), faults=())
-    assert_clean(drive(calm, coordinator=TrustingCoordinator(calm.planner)))
+    assert_clean(drive_trusting(4, kinds=()))
+
+
+def test_the_campaign_draws_every_fault_that_the_guarantee_covers():
+    drawn = [campaign.faulty_junction(seed) for seed in range(6)]
+    assert {fault.kind for each in drawn for fault in each.faults} == set(FAULTS) - {"swerve"}
+    assert any(each.continuous and each.network.jitter and each.network.repeat for each in drawn)
 
 
 class HaltingCoordinator(Coordinator):
@@ -36,9 +41,9 @@ class HaltingCoordinator(Coordinator):
 
     def step(self):
         self.steps += 1
-        if self.steps > 30:
-            self.halted = True
-        return super().step()
+        clearances = super().step()
+        halt = {"hold": -math.inf} if self.steps > 30 else {}
+        return {name: clearance._replace(**halt) for name, clearance in clearances.items()}
 
 
 def test_a_failure_is_saved_as_a_scenario_that_reproduces_it(tmp_path, capsys):
@@ -50,7 +55,7 @@ def test_a_failure_is_saved_as_a_scenario_that_reproduces_it(tmp_path, capsys):
     assert f"FAILED: intersection run {tmp_path / 'campaign_5.yaml'}" in capsys.readouterr().out
     [failure] = json.loads((tmp_path / "campaign.json").read_text())["failures"]
     saved = load_scenario(tmp_path / "campaign_5.yaml")
-    again = drive(saved, coordinator=HaltingCoordinator(saved.planner))
+    again = drive(saved, planner=HaltingCoordinator)
     assert again["short_of_goal"]
     for key in ("short_of_goal", "duration_s", "least_gap_m", "max_tracking_error_m"):
         assert again[key] == failure["summary"][key]

@@ -2,14 +2,12 @@
 
 import math
 import random
-from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
 from intersection_core import Trip, VehicleSpec
 from intersection_planner import Coordinator, PlannerSettings
-from nmpc_tracker import Tracker
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.scenario import Fault, Network, Noise, Scenario, Vehicle
 from scenario_sim.summary import summarise
@@ -116,20 +114,6 @@ def test_a_planner_restarts_in_a_stream(at):
     for trip in loop.run.world.trips:
         loop.coordinator.add_trip(trip, outside=True)
     assert_clean(summarise(loop.finish()))
-
-
-def test_a_vehicle_changes_its_path_on_the_approach():
-    loop = ClosedLoop(junction(("a", "east", 0), ("b", "west", 5), ("c", "north", 0)))
-    for _ in range(30):
-        loop.step()
-    world, old = loop.run.world, loop.run.world.trips[0]
-    turning = Trip("a", POINTS["east_left"], old.spec, leaves=True)
-    world.vehicles[0] = replace(world.vehicles[0], trip=turning)
-    world._meters[0]._trip = loop.run.judge._trips[0] = world.trips[0] = turning
-    loop.trackers["a"] = Tracker(turning)
-    loop.coordinator.add_trip(turning)
-    assert_clean(summarise(loop.finish()))
-    assert world.states[0, 2] == pytest.approx(math.pi / 2, abs=0.01)
 
 
 def test_a_new_planner_grants_nothing_while_a_vehicle_outside_may_hold_an_old_grant():

@@ -1,15 +1,11 @@
 import math
-import random
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
-from intersection_core import Trip, VehicleState
 from intersection_planner import Coordinator, plan_trips
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.scenario import Fault, Noise, load_scenario
+from scenario_sim.scenario import Fault, load_scenario
 from scenario_sim.summary import summarise
 from tests.builders import assert_clean, drive, junction, three_cars
 
@@ -100,18 +96,24 @@ def test_a_vehicle_that_strays_stops_and_holds_the_one_that_it_could_touch():
     assert summary["collisions"] == []
 
 
-def test_noise_never_makes_progress_look_further_than_it_is():
+def test_under_noise_a_vehicle_is_always_between_what_it_has_freed_and_its_grant():
     loop = ClosedLoop(queues(noise={"position": 0.05, "yaw": 0.002, "speed": 0.02}))
-    names = [trip.id for trip in loop.run.scenario.trips]
+    true = {}
     while not loop.run.finished:
         loop.step()
-        for name, fix, on_road in zip(
-            names, loop.run.world.fixes, loop.run.world.on_road, strict=True
-        ):
-            record = loop.coordinator.records.get(name)
-            assert not on_road or record.progress <= fix.progress <= record.granted
+        world = loop.run.world
+        for trip, fix in zip(world.trips, world.fixes, strict=True):
+            true[trip.id, world.time] = fix.progress
+    freed = [
+        (true[name, time] - status.passed, status.clearance - true[name, time])
+        for name, statuses in loop.run.statuses.items()
+        for time, status in statuses.items()
+        if time > 0
+    ]
+    assert len(freed) > 500
+    assert 0 < min(behind for behind, _ in freed) < 0.15
+    assert min(ahead for _, ahead in freed) > 0
     assert_clean(summarise(loop.run))
-    assert loop.run.scenario.noise == Noise(position=0.05, yaw=0.002, speed=0.02)
 
 
 def restart_planner(loop, epoch):
@@ -120,8 +122,8 @@ def restart_planner(loop, epoch):
         loop.coordinator.add_trip(trip)
 
 
-@pytest.mark.parametrize("epoch", [2, 0], ids=["later epoch", "clock set back"])
-@pytest.mark.parametrize("at", [1.0, 3.5, 6.0, 9.0])
+@pytest.mark.parametrize("epoch", [2, 1, 0], ids=["later epoch", "same epoch", "clock set back"])
+@pytest.mark.parametrize("at", [1.0, 3.5, 6.0])
 def test_a_new_planner_honours_the_grants_of_the_old_one(at, epoch):
     loop = ClosedLoop(queues(network={"delay": 0.3}))
     while loop.run.world.time < at:
@@ -146,17 +148,8 @@ def test_an_emergency_stop_halts_all_outlives_the_planner_and_can_be_released():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_old_repeated_and_reordered_messages_do_no_harm(seed):
-    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
-    draw, sent = random.Random(seed), []
-
-    def scramble(_vehicle, deliver, reliable=False):
-        sent.append(deliver)
-        if reliable or draw.random() < 0.6:
-            deliver()
-        draw.choice(sent[-draw.choice([50, len(sent)]) :])()
-
-    loop._links.send = scramble
-    assert_clean(summarise(loop.finish()))
+    network = {"jitter": 1.0, "repeat": 0.8, "loss": 0.4}
+    assert_clean(drive(queues(faults=[stall("n1", 1.0, duration=6.0)], network=network, seed=seed)))
 
 
 def test_grants_reach_only_as_far_as_braking_and_latency_need():
@@ -175,59 +168,31 @@ def test_a_run_starts_with_the_plan_that_plan_gives():
     assert ClosedLoop(scenario).run.first_plan.passing_order == planned.passing_order
 
 
-def test_a_vehicle_that_turns_up_inside_a_grant_stops_everybody():
-    loop = ClosedLoop(junction(("a", "east", 0), ("b", "north", 0)))
-    for _ in range(40):
-        loop.step()
-    ahead = loop.run.world.fixes[0].progress + 18
-    intruder = Trip("intruder", [(-70 + ahead, -1.75), (-70 + ahead, 30)])
-    loop.coordinator.add_trip(intruder)
-    loop.coordinator.receive_state("intruder", VehicleState(4.0, *intruder.path.pose(0.0), 0, 0))
-    loop.step()
-    assert "intruder" in str(loop.coordinator.error)
-    for _ in range(40):
-        loop.step()
-    assert not loop.run.world.states[:, 3].any()
-    assert loop.run.world.fixes[0].progress + 3.5 < ahead - 0.9
-
-
-def test_a_vehicle_that_overruns_its_grant_is_counted_with_where_it_gets_to():
-    cars = ("weak", "north", 20, {"speed": 8.0}), ("other", "east", 20, {"max_speed": 4.0})
-    loop = ClosedLoop(junction(*cars))
-    loop.run.world._spec["max_decel"][0] = 0.3
-    loop.coordinator.halted = True
-    loop.coordinator.records["weak"].grant = lambda limit: None
-    for _ in range(80):
-        loop.step()
-    record = loop.coordinator.records["weak"]
-    assert record.granted >= loop.run.world.fixes[0].progress > 70
-
-
 def test_vehicles_whose_clocks_differ_by_seconds_still_arrive():
-    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
-    receive, step = loop.coordinator.receive_state, loop.trackers["w2"].step
-
-    def ahead(state):
-        return state._replace(time=state.time + 10)
-
-    def step_ahead(state):
-        return [answer._replace(time=state.time) for answer in step(ahead(state))]
-
-    loop.coordinator.receive_state = lambda name, s: receive(name, ahead(s) if name == "w2" else s)
-    loop.trackers["w2"].step = step_ahead
-    assert_clean(summarise(loop.finish()))
+    clocks = [{"kind": "clock_jump", "vehicle": "w2", "seconds": 10}]
+    assert_clean(drive(queues(faults=[stall("n1", 1.0, duration=6.0), *clocks])))
 
 
-def test_clearances_go_on_while_a_replan_is_stuck():
-    loop = ClosedLoop(queues(faults=[stall("n1", 1.0, duration=6.0)]))
-    for record in loop.coordinator.records.values():
-        record.recall = lambda sequence: None
-    release = threading.Event()
-    with ThreadPoolExecutor(1) as executor:
-        executor.submit(release.wait)
-        loop.coordinator._scheduler._executor = executor
-        summary = summarise(loop.finish())
-        release.set()
-    assert loop.coordinator._scheduler._job
-    assert summary["plans"] == 1
+@pytest.mark.parametrize("kind", ["planning_hangs", "planning_fails"])
+def test_clearances_go_on_while_no_replanning_job_ends_well(kind):
+    faults = [stall("n1", 1.0, duration=6.0), {"kind": kind, "at": 0.5}]
+    summary = drive(queues(faults=faults))
+    assert summary["plans"] == 1 < drive(queues(faults=faults[:1]))["plans"]
     assert_clean(summary)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"kind": "restart_planner", "duration": 4},
+        {"kind": "restart_tracker", "vehicle": "c", "duration": 4},
+        {"kind": "emergency_stop", "duration": 4},
+        {"kind": "leap", "vehicle": "a", "ahead": 12, "aside": -2, "duration": 4},
+        {"kind": "clock_jump", "vehicle": "c", "seconds": -50},
+    ],
+    ids=lambda fault: fault["kind"],
+)
+def test_a_fault_of_the_protocol_costs_time_and_nothing_else(fault):
+    calm, summary = drive(three_cars()), drive(three_cars(faults=[fault | {"at": 3.0}]))
+    assert_clean(summary)
+    assert 0.1 < summary["mean_trip_time_s"] - calm["mean_trip_time_s"] < 8

@@ -192,7 +192,9 @@ class Coordinator:
     def _clearance(self, record: Record, ground: Ground, granting: bool) -> Clearance:
         claim, status = record.ordered_claim, record.reports.newest
         answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
-        progress = claim.granted if granting and record.stage in GRANTED else -math.inf
+        hold = ground.give_way(record) if answered else math.inf
+        # A tracker that has lost its grant does not get back what an obstacle now stands on.
+        progress = min(claim.granted, hold) if granting and record.stage in GRANTED else -math.inf
         visit = record.visit or 0
         if record.stage == Stage.LEFT:
             progress, visit = math.inf, status.visit if status else 0
@@ -202,7 +204,7 @@ class Coordinator:
             sequence=self._sequence,
             trip=claim.trip.checksum,
             progress=progress,
-            hold=-math.inf if self.halted else ground.give_way(record) if answered else math.inf,
+            hold=-math.inf if self.halted else hold,
             margin=self.settings.margin,
             recall=record.recalled,
             planner=self._ballot.name,

@@ -89,6 +89,7 @@ class Pilot:
     def _begin_visit(self, state: VehicleState, moved: bool) -> None:
         self.authority.begin_visit()
         course = self.course
+        course.passed = -math.inf
         for each in filter(None, (course, self.proposal)):
             each.reference.follow(None)
             if not self.authority.planner:

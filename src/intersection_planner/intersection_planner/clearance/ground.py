@@ -70,6 +70,8 @@ class Ground:
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
+                # Nobody knows on which path an astray one will leave, so it is given some room.
+                stop -= theirs.trip.spec.length * theirs.astray
             bar = min(bar, stop)
         return bar
 

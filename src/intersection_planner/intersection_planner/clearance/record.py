@@ -313,6 +313,7 @@ class Record:
         if trip is None:
             return False
         same = status.trip == claim.trip.checksum and status.visit == self.visit
+        same &= not status.visit or claim.agrees_with(status) is not False
         if not (same and claim.covers(status.progress if status.visit else claim.measured)):
             found = Claim(trip, self._margin, ProgressMeter(trip, status.progress))
             if self.state:

@@ -1,0 +1,277 @@
+"""One run for each event that once ended in contact, or left vehicles standing."""
+
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from intersection_core import InputError, Phase
+from intersection_planner import Coordinator
+from intersection_planner.clearance.stages import TRANSITIONS, Stage
+from tests.graph_tools import wait_for
+from tests.protocol.events import Eventful
+from tests.protocol.layout import PLACES
+from tests.protocol.mutants import MUTANTS, mutated_text, write_packages
+from tests.protocol.script import Script, drawn, play
+from tests.protocol.simulation import Simulation
+
+ROOT = Path(__file__).parents[2]
+
+
+def at(path, start=0.0, ahead=0.0, kind="car", leaves=True):
+    return kind, PLACES.index((path, start, ahead)), leaves
+
+
+CROSSING = [at("east"), at("north", kind="slow")]
+SCRIPTS = {
+    "a tracker restarts on its second lap": (
+        [at("laps", 42.0), at("north")],
+        [("wait", 30), ("restart_tracker", 0, 0), ("wait", 10)],
+    ),
+    "everybody restarts on the second lap": (
+        [at("laps", 42.0), at("east")],
+        [("wait", 30), ("restart_tracker", 0, 0), ("restart_planner", 0, 0), ("wait", 10)],
+    ),
+    "a pose leaps on the crossing": (
+        CROSSING,
+        [("wait", 36), ("stall", 0, 100), ("wait", 22), ("leap", 0, 18, 0, 60), ("wait", 70)],
+    ),
+    "a goal is too near": (CROSSING, [("wait", 34), ("new_goal", 0, 1, False, True), ("wait", 60)]),
+    "one stands before its path": (
+        [at("from_the_middle", ahead=-6.0), at("north")],
+        [("stall", 0, 100), ("wait", 100)],
+    ),
+    "a new path leads to a parked car": (
+        [at("east"), at("east_aside", 36.0, leaves=False)],
+        [("stall", 1, 100), ("wait", 29), ("new_path", 0, "east_aside", True), ("wait", 50)],
+    ),
+    "a new path once cleared to enter": (
+        [at("east", 16.0)],
+        [
+            *[("stall", 0, 100), ("newcomer", "car", "elsewhere", 4.0, True), ("stall", 1, 10)],
+            *[("wait", 9), ("new_path", 1, "east", True), ("wait", 60)],
+        ],
+    ),
+    "one comes again": (
+        [at("east", 16.0), at("north", 13.0)],
+        [("stall", 1, 200), ("wait", 70), ("comes_again", 0, False, False), ("wait", 60)],
+    ),
+    "one stamp is from the future": (CROSSING, [("wait", 20), ("clock_jump", 0, 3600, 1)]),
+    "the simulator is reset": (CROSSING, [("wait", 40), ("reset",), ("wait", 20)]),
+    "a reset moves one back by less than a leap": (
+        [at("east", 8.0, kind="noisy")],
+        [("wait", 8), ("newcomer", "noisy", "east", 4.0, True), ("wait", 3), ("reset",)],
+    ),
+    "everything restarts as the path changes": (
+        [at("east_left", 8.0)],
+        [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_the_invariant_holds_and_all_arrive_when(name):
+    violation, steps = play(Script(0, *SCRIPTS[name]))
+    assert violation is None
+    assert steps > 40
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_drawn_run_is_clean(seed):
+    assert play(drawn(seed))[0] is None
+
+
+def test_a_seed_repeats_its_run():
+    assert play(drawn(3)) == play(drawn(3))
+
+
+def test_every_known_fault_still_applies_to_the_source():
+    assert all(mutant.faulty in mutated_text(mutant) for mutant in MUTANTS)
+
+
+def test_the_simulation_finds_a_known_fault(tmp_path):
+    write_packages(MUTANTS[-1], tmp_path)
+    script = Script(0, *SCRIPTS["a pose leaps on the crossing"])
+    code = f"from tests.protocol.script import *; print(play({script!r})[0].kind)"
+    path = os.pathsep.join([str(tmp_path), str(ROOT), os.environ.get("PYTHONPATH", "")])
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": path}, text=True
+    )
+    assert printed.split()[-1] in ("claims", "contact")
+
+
+def test_the_manual_shows_every_transition():
+    manual = (ROOT / "docs" / "safety.md").read_text()
+    for stage, ways in TRANSITIONS.items():
+        for after in set(ways.values()) - {stage}:
+            assert f"{stage.name.lower()} --> {after.name.lower()}" in manual
+
+
+def test_those_without_a_plan_are_named_and_a_bystander_arrives():
+    simulation = Simulation(0)
+    parked = simulation.add("car", ("east", 25.5, 0.0), leaves=False)
+    parked.announce("east", start=25.5, goal=26.0)
+    parked.put_down(outside=False, speed=0.0)
+    blocked = simulation.add("car", ("north", 0.0, 0.0), leaves=True)
+    bystander = simulation.add("car", ("elsewhere", 0.0, 0.0), leaves=True)
+    simulation.advance(80)
+    assert (parked.arrived, blocked.speed, bystander.arrived) == (True, 0.0, True)
+    assert simulation.planner.error.vehicles == (blocked.name,)
+    assert f"{parked.name} parks in the way of {blocked.name}" in str(simulation.planner.error)
+
+
+def test_a_crawler_gives_up_the_crossing():
+    simulation = Eventful(0, CROSSING)
+    simulation.wait(22)
+    assert simulation.cars[0].grant > 24
+    simulation.crawl(0, 400)
+    simulation.wait(170)
+    assert simulation.cars[1].arrived
+    assert 0 < simulation.cars[0].speed < 0.31
+
+
+@pytest.mark.parametrize("trackers_too", [False, True])
+def test_a_noisy_queue_gets_going_again_after_a_restart(trackers_too):
+    simulation = Eventful(1, [at("east", start, kind="noisy") for start in (0.0, 8.0, 16.0)])
+    simulation.stall(2, 130)
+    simulation.wait(100)
+    simulation.restart_planner(1, 0)
+    for car in range(3 * trackers_too):
+        simulation.restart_tracker(car, 0)
+    simulation.wait(20)
+    assert trackers_too or simulation.planner.error is None
+    simulation.finish()
+
+
+def test_a_vehicle_that_is_moved_for_good_goes_on_from_there():
+    simulation = Eventful(0, CROSSING)
+    simulation.stall(0, 20)
+    simulation.wait(10)
+    car = simulation.cars[0]
+    car.position, car.grant = car.position + 5, None
+    car.follow(car.trip, 5.0)
+    simulation.wait(140)
+    assert (car.status.phase, car.speed) == (Phase.BAD_STATE, 0.0)
+    simulation.finish()
+
+
+def test_a_recalled_vehicle_that_is_outside_hands_its_grant_back():
+    simulation = Eventful(0, CROSSING[1:])
+    simulation.newcomer("car", "east", 4.0, True)
+    simulation.stall(1, 100)
+    simulation.wait(10)
+    car = simulation.cars[1]
+    clearance = simulation.planner.step()[car.name]
+    assert car.outside
+    assert clearance.progress > 0
+    car.tracker.receive_clearance(clearance._replace(recall=True))
+    statuses = [car.tracker.step(car.state(simulation.step + k))[1] for k in range(4)]
+    assert [status.phase for status in statuses] == [Phase.WAITING] * 4
+    assert (statuses[0].handed_back, statuses[-1].handed_back) == (False, True)
+    assert statuses[-1].clearance < 0
+
+
+class TwoPlanners:
+    """Both hear everything. The first's clearances reach one car sooner, and the other later."""
+
+    def __init__(self, *planners):
+        self.planners, self.granting = planners, []
+        self.halted = False
+
+    def __getattr__(self, name):
+        return lambda *given, **more: [getattr(p, name)(*given, **more) for p in self.planners]
+
+    @property
+    def plan(self):
+        return max((p for p in self.planners if p.plan), key=lambda p: p.plan.epoch).plan
+
+    def step(self):
+        answers = [planner.step() for planner in self.planners]
+        self.granting.append([any(c.progress > 0 for c in each.values()) for each in answers])
+        if all(answers):
+            return {"car0": answers[0]["car0"], "car1": answers[1]["car1"]}
+        return answers[0] or answers[1]
+
+
+def test_of_two_planners_with_one_epoch_only_one_grants_and_the_other_takes_over_when_it_dies():
+    simulation = Simulation(0)
+    simulation.planner = pair = TwoPlanners(Coordinator(epoch=7), Coordinator(epoch=7))
+    for _, place, _ in CROSSING:
+        simulation.add("slow", PLACES[place], leaves=True)
+    simulation.advance(40)
+    assert [True, True] not in pair.granting
+    assert sorted(pair.granting[-1]) == [False, True]
+    simulation.planner = spare = pair.planners[pair.granting[-1].index(False)]
+    assert spare.waiting_for() == "another planner to fall silent"
+    simulation.finish()
+
+
+def test_two_vehicles_of_one_id_both_stop_and_both_are_claimed():
+    simulation = Simulation(0)
+    first = simulation.add("car", ("elsewhere", 0.0, 0.0), leaves=True)
+    crosser = simulation.add("car", ("north", 0.0, 0.0), leaves=True)
+    twin = simulation.add("car", ("east", 25.0, 0.0), leaves=True)
+    twin.name = first.name
+    twin.announce("east", start=25.0, leaves=True)
+    twin.put_down(outside=False, speed=0.0)
+    simulation.planner = Coordinator()
+    for car in (first, crosser):
+        simulation.announce(car)
+    simulation.advance(150)
+    assert simulation.planner.records[first.name].stage == Stage.LOST
+    assert first.place.progress < 1
+    assert twin.place.progress < 26
+    assert (crosser.speed, crosser.place.progress > 5) == (0.0, True)
+
+
+def test_a_job_that_hangs_in_the_only_worker_does_not_block_later_ones():
+    release, started = threading.Event(), threading.Event()
+
+    class HangsOnce(ThreadPoolExecutor):
+        def submit(self, job):
+            return super().submit(
+                job if started.is_set() else lambda: started.set() or release.wait()
+            )
+
+    with HangsOnce(1) as executor:
+        simulation = Simulation(0)
+        simulation.planner = Coordinator(executor=executor)
+        simulation.add("car", PLACES[0], leaves=True)
+        simulation.advance()
+        started.wait()
+        simulation.advance(35)
+        try:
+            wait_for(lambda: simulation.planner.plan, pause=simulation.advance)
+            simulation.finish()
+        finally:
+            release.set()
+
+
+def test_a_stop_file_carries_a_stop_and_never_erases_another_file(tmp_path):
+    file = tmp_path / "deep" / "stop"
+    Coordinator(stop_file=file).halted = True
+    planner = Coordinator(stop_file=file)
+    assert planner.halted
+    planner.halted = False
+    assert not Coordinator(stop_file=file).halted
+    file.write_text("my thesis")
+    for wrong in (file, tmp_path, file / "below"):
+        with pytest.raises(InputError, match="stop_file"):
+            Coordinator(stop_file=wrong)
+
+
+def test_a_vehicle_with_weaker_brakes_than_it_declared_is_counted_with_where_it_gets_to():
+    simulation = Simulation(0, contact_only=True)
+    weak = simulation.add("car", ("east", 0.0, 0.0), leaves=True)
+    other = simulation.add("slow", ("north", 0.0, 0.0), leaves=True)
+    other.stalled_until = 60
+    simulation.advance(16)
+    weak.dark_until["down"], weak.spec = 10**6, replace(weak.spec, max_decel=0.55)
+    simulation.advance(200)
+    assert weak.grant < 20 < 22 < weak.place.progress < 28
+    assert (other.speed, other.place.progress < 20) == (0.0, True)

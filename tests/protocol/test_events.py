@@ -67,6 +67,10 @@ SCRIPTS = {
         [at("east", 8.0, kind="noisy")],
         [("wait", 8), ("newcomer", "noisy", "east", 4.0, True), ("wait", 3), ("reset",)],
     ),
+    "a newcomer would enter onto one that was reset": (
+        [at("north", ahead=-3.0)],
+        [("wait", 34), ("reset",), ("newcomer", "car", "north", 4.0, True)],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],

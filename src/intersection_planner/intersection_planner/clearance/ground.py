@@ -12,7 +12,13 @@ from typing import NamedTuple
 from intersection_core.contract import STOP_TOLERANCE
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
-from intersection_planner.clearance.patch import Patch, free_before, free_until, patch_along
+from intersection_planner.clearance.patch import (
+    Patch,
+    free_before,
+    free_until,
+    patch_along,
+    touches,
+)
 from intersection_planner.clearance.record import Record
 
 
@@ -85,6 +91,8 @@ class Ground:
         patches = [*self._others(record), *self._other_exits(record)]
         if self._free_until(claim, begin, end, patches) < math.inf:
             return False
+        if record.outside and touches(claim.trip, self._margin, begin, patches):
+            return False
         return self._free_beyond_goal(record, claim, begin, end) == math.inf
 
     def extend(self, record: Record, claim: Claim, wanted: float) -> None:
@@ -112,6 +120,8 @@ class Ground:
 
     def _hold(self, record: Record, claim: Claim) -> float:
         begin = min(max(claim.start, claim.measured - claim.trip.spec.allowance), claim.end)
+        if record.outside and touches(claim.trip, self._margin, begin, self._others(record)):
+            return begin
         return self._free_until(claim, begin, claim.end, self._others(record))
 
     def _free_beyond_goal(self, record: Record, claim: Claim, begin: float, end: float) -> float:

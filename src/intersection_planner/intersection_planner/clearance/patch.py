@@ -57,6 +57,12 @@ def free_until(trip: Trip, margin: float, begin: float, end: float, patches: lis
     return float(sweep.edges[blocked]) if blocked < last else math.inf
 
 
+def touches(trip: Trip, margin: float, progress: float, patches: list[Patch]) -> bool:
+    """Whether a body that is put down here is on a patch, be it only with its rear."""
+    body = patch_along(trip, margin, progress, progress).boxes
+    return any(first_blocked(body, 0, 1, patch.boxes) == 0 for patch in patches)
+
+
 def free_before(trip: Trip, margin: float, begin: float, end: float, patch: Patch) -> float:
     """The last progress up to `end` at which a body is clear of the patch; or else `begin`."""
     sweep = sweep_of(trip, margin, begin, end)

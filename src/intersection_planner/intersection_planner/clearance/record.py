@@ -47,6 +47,7 @@ class Record:
         self._newcomer = newcomer
         self._trips = {trip.checksum: trip}
         self._watch = PoseWatch()
+        self._passed_over: VehicleState | None = None
         self._recalled_from = self._sequence = since
         self._beyond_claim = self._steers_blind = False
 
@@ -124,8 +125,7 @@ class Record:
         watch, spec = self._watch, self.trip.spec
         verdict = watch.judge(state, self.trip, self._margin)
         if verdict is Verdict.OLD or watch.reckoned is None:
-            if self.doubled:
-                self.sightings.note(spec, state)
+            self._passed_over = state
             return
         self.state, self.silent_steps = watch.reckoned, 0
         if state.left:
@@ -155,6 +155,7 @@ class Record:
         self._sequence = sequence
         self.silent_steps += 1
         state, status = self.state, self.reports.newest
+        self._sight_old_state(status)
         if state is None or self._has_left(state, status) or status is None:
             return
         if self.stage == Stage.UNHEARD:
@@ -192,6 +193,13 @@ class Record:
         self.sightings = Sightings(self._margin)
         self.why_held, self._steers_blind = "", False
         self.fire(Event.LEAVES)
+
+    def _sight_old_state(self, status: TrackerStatus | None) -> None:
+        """An old stamp is only a late message, unless the tracker has had such a one too."""
+        state, self._passed_over = self._passed_over, None
+        troubled = self.doubled or (status and status.whereabouts == Whereabouts.IN_DOUBT)
+        if state and troubled and not (state.outside or state.left):
+            self.sightings.note(self.trip.spec, state)
 
     def _has_left(self, state: VehicleState, status: TrackerStatus | None) -> bool:
         """A state alone may be of an earlier visit, so it counts only once the tracker is gone."""

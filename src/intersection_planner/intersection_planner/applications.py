@@ -56,7 +56,7 @@ class Applications:
             return None
         if claim.trip.checksum not in (status.trip, status.proposed):
             return None
-        if record.stage == Stage.HELD and claim is record.claim:
+        if record.stands_on_offer or (record.stage == Stage.HELD and claim is record.claim):
             if ground.is_boxed_in(record, claim):
                 record.why_held = record.why_held or f"{claim.trip.id} is boxed in"
                 return None

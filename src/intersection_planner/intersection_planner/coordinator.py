@@ -193,8 +193,9 @@ class Coordinator:
         claim, status = record.ordered_claim, record.reports.newest
         answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
         hold = ground.give_way(record) if answered else math.inf
-        # A tracker that has lost its grant does not get back what an obstacle now stands on.
-        progress = min(claim.granted, hold) if granting and record.stage in GRANTED else -math.inf
+        # A tracker that has lost its grant does not get back one that an obstacle now stands on.
+        sent = granting and record.stage in GRANTED and hold == math.inf
+        progress = claim.granted if sent else -math.inf
         visit = record.visit or 0
         if record.stage == Stage.LEFT:
             progress, visit = math.inf, status.visit if status else 0

@@ -300,7 +300,7 @@ class Scheduler:
     def _refuse(self, application: Application, refusal: Refusal, blocker: Claim | None) -> None:
         record, claim, _ = application
         self._applications.refuse(claim, refusal, blocker, self._sequence)
-        if claim is record.claim and record.stage == Stage.HELD:
+        if record.stands_on_offer or (claim is record.claim and record.stage == Stage.HELD):
             record.why_held = str(refusal.reason or "")
             record.recall_wanted |= claim.has_spare_grant
 

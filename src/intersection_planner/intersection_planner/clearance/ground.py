@@ -70,9 +70,9 @@ class Ground:
         end, bar = max(trip.goal, begin), math.inf
         for owner, patch, held in self._obstacles:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
-            if stop < math.inf and held in (None, owner.ordered_claim):
+            if stop < math.inf:
                 # One that was only sighted may be anywhere along its path.
-                theirs = owner.ordered_claim
+                theirs = held or owner.ordered_claim
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)

@@ -49,7 +49,7 @@ class Record:
         self._watch = PoseWatch()
         self._passed_over: VehicleState | None = None
         self._recalled_from = self._sequence = since
-        self._beyond_claim = self._steers_blind = False
+        self._beyond_claim = self._steers_blind = self._taken_back = False
 
     @property
     def time(self) -> float:
@@ -74,6 +74,11 @@ class Record:
     @property
     def proposes(self) -> bool:
         return self.offer is not None or self.trip.checksum != self.claim.trip.checksum
+
+    @property
+    def stands_on_offer(self) -> bool:
+        """Its tracker has taken the new trip at a standstill, and that has no place yet."""
+        return self.offer is not None and self.offer.granted > -math.inf and not self.offer.in_order
 
     @property
     def ordered_claim(self) -> Claim:
@@ -110,7 +115,7 @@ class Record:
     def fire(self, event: Event) -> None:
         before, self.stage = self.stage, TRANSITIONS[self.stage].get(event, self.stage)
         if self.stage in STOPPING and before not in STOPPING:
-            self._recalled_from = self._sequence + 1
+            self._recalled_from, self._taken_back = self._sequence + 1, False
 
     def announce(self, trip: Trip) -> None:
         self.trip = trip
@@ -174,6 +179,8 @@ class Record:
     def place(self, claim: Claim, trip: Trip, start: float, granted: float) -> None:
         """An order that holds this claim has come into force."""
         self.ordered_claim.in_order = False
+        if self.stands_on_offer and claim is self.offer:
+            self._take_offer(claim)
         claim.trip, claim.in_order = trip, True
         claim.progress, claim.granted = max(claim.progress, start), max(claim.granted, granted)
         self.why_held, self._beyond_claim = "", False
@@ -279,9 +286,11 @@ class Record:
         if offer and offer.in_order:
             took_it = status.clearance > -math.inf and not status.handed_back
             if status.trip == offer.trip.checksum and status.visit == self.visit and took_it:
-                self.claim, self.offer = offer, None
+                self._take_offer(offer)
         elif self.trip.checksum == self.claim.trip.checksum:
             self.offer = None
+            if self.claim.in_order:
+                self.why_held = ""
         elif not (offer and offer.trip.checksum == self.trip.checksum):
             meter = meter_for_new_path(self.trip, state, self.claim.measured)
             self.offer = Claim(self.trip, self._margin, meter)
@@ -320,23 +329,51 @@ class Record:
             return self.outside
         if trip is None:
             return False
-        same = status.trip == claim.trip.checksum and status.visit == self.visit
-        same &= not status.visit or claim.agrees_with(status) is not False
-        if not (same and claim.covers(status.progress if status.visit else claim.measured)):
-            found = Claim(trip, self._margin, ProgressMeter(trip, status.progress))
-            if self.state:
-                found.measure(self.state)
-            if found.astray or (status.visit and not found.agrees_with(status)):
+        offer = self.offer
+        if offer and self._stands_within(offer, status) and offer.in_order:
+            claim, offer = self._take_offer(offer), None
+        if offer and self._stands_within(offer, status) and claim.in_order and not claim.astray:
+            # It keeps its old place until the new trip has one, so that no gridlock can form.
+            self._reserve(offer, status)
+            reach = claim.measured + trip.spec.allowance
+        else:
+            if not (self._stands_within(claim, status) or self._find_anew(trip, status)):
                 return False
-            claim = self._claim_afresh(trip, found.measured)
-            self._begin_visit(status)
-        if self.offer and self.offer.in_order:
-            self.offer.in_order, self.offer = False, None
-        if claim.granted == -math.inf:
-            self._reserve(claim, status)
-        claim.granted = min(claim.granted, max(status.clearance, claim.progress))
-        self.recall_wanted, self.awaits_reordering = False, claim.in_order
+            claim, offer, reach = self.claim, self.offer, status.clearance
+            if (
+                offer
+                and offer.in_order
+                and (offer.astray or offer.trip.checksum != status.proposed)
+            ):
+                offer.in_order, self.offer = False, None
+            if claim.granted == -math.inf:
+                self._reserve(claim, status)
+        claim.granted = min(claim.granted, max(reach, claim.progress))
+        self.awaits_reordering |= self.ordered_claim.in_order and not self._taken_back
+        self.recall_wanted, self._taken_back = False, True
         return True
+
+    def _stands_within(self, claim: Claim, status: TrackerStatus) -> bool:
+        if status.trip != claim.trip.checksum or status.visit != self.visit:
+            return False
+        if not status.visit:
+            return claim.covers(claim.measured)
+        return claim.covers(status.progress) and claim.agrees_with(status) is not False
+
+    def _find_anew(self, trip: Trip, status: TrackerStatus) -> bool:
+        """Give up the old claim, if the states have the vehicle where its tracker says it stands."""
+        found = Claim(trip, self._margin, ProgressMeter(trip, status.progress))
+        if self.state:
+            found.measure(self.state)
+        if found.astray or (status.visit and not found.agrees_with(status)):
+            return False
+        self._claim_afresh(trip, found.measured)
+        self._begin_visit(status)
+        return True
+
+    def _take_offer(self, offer: Claim) -> Claim:
+        self.claim, self.offer = offer, None
+        return offer
 
     def _free_ground(self, status: TrackerStatus) -> None:
         claim = self.claim

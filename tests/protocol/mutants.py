@@ -25,7 +25,7 @@ MUTANTS = (
     ),
     Mutant(
         "A new planner takes no notice of the grant that a tracker holds",
-        _PLANNER + "clearance/record.py",
+        _PLANNER + "clearance/claim.py",
         "reach = min(status.clearance, furthest)",
         "reach = min(status.clearance, furthest, unstoppable)",
     ),
@@ -49,7 +49,7 @@ MUTANTS = (
     ),
     Mutant(
         "A result is adopted though a newer grant contradicts it",
-        _PLANNER + "scheduler.py",
+        _PLANNER + "in_force.py",
         "return limit >= claim.granted and (",
         "return (",
     ),

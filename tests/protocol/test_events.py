@@ -272,10 +272,14 @@ def test_a_stop_file_carries_a_stop_and_never_erases_another_file(tmp_path):
 def test_a_vehicle_with_weaker_brakes_than_it_declared_is_counted_with_where_it_gets_to():
     simulation = Simulation(0, contact_only=True)
     weak = simulation.add("car", ("east", 0.0, 0.0), leaves=True)
-    other = simulation.add("slow", ("north", 0.0, 0.0), leaves=True)
-    other.stalled_until = 60
-    simulation.advance(16)
-    weak.dark_until["down"], weak.spec = 10**6, replace(weak.spec, max_decel=0.55)
+    other = simulation.add("slow", ("north", 13.0, 0.0), leaves=True)
+    simulation.advance(3)
+    # The other was to go first, and no job ends well that could change that.
+    other.stalled_until, simulation.jobs.mode, simulation.jobs.until = 120, "fails", 10**6
+    simulation.advance(22)
+    stops_on_the_crossing = weak.speed**2 / (2 * (25 - weak.place.progress))
+    weak.stalled_until, weak.spec = 10**6, replace(weak.spec, max_decel=stops_on_the_crossing)
     simulation.advance(200)
-    assert weak.grant < 20 < 22 < weak.place.progress < 28
-    assert (other.speed, other.place.progress < 20) == (0.0, True)
+    assert weak.place.progress == pytest.approx(25, abs=0.1)
+    assert simulation.sent_grants[weak.name][2] < 22
+    assert (other.speed, 13.5 < other.place.progress < 20) == (0.0, True)

@@ -189,3 +189,18 @@ def test_a_parked_car_keeps_reporting_and_has_not_left():
 def test_a_pose_far_from_the_path_does_not_count_as_having_left():
     states = Bench(replace(CAR, leaves=True), x=30.0, y=9.0).run(1.0).states
     assert [state.left for state in states] == [False] * 10
+
+
+def test_a_pose_that_leaps_past_the_goal_does_not_say_that_the_car_has_left():
+    bench = Bench(replace(CAR, leaves=True, goal=10.0)).run(1.0)
+    bench.car.x += 15
+    assert not any(state.left for state in bench.run(3.0).states)
+
+
+def test_states_and_controls_go_on_after_the_clock_is_set_back():
+    bench = cruising()
+    bench.ticks -= round(3600 / TICK)
+    count = len(bench.states)
+    bench.run(2.0, 0.0, 0.0)
+    assert len(bench.states) - count == 20
+    assert bench.bridge.has_control(bench.now - TICK)

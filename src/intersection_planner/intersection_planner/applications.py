@@ -23,7 +23,7 @@ class Application(NamedTuple):
     def may_be_granted(self, ground: Ground) -> bool:
         """Whether it is still wanted, and any ground that it adds to its claim is free."""
         record, claim, applicant = self
-        if claim is not record.claim and claim is not record.offer:
+        if claim is not record.claim and claim is not record.holding.offer:
             return False
         if claim.granted > -math.inf or record.stage == Stage.UNHEARD:
             return True
@@ -47,16 +47,16 @@ class Applications:
         self._waits[claim] = step + _REAPPLY, blocker, refusal.progress
 
     def of(self, record: Record, ground: Ground, step: int) -> Application | None:
-        if record.stage == Stage.DRIVING and not record.offer:
+        if record.stage == Stage.DRIVING and not record.holding.offer:
             return None
-        status, claim = record.reports.newest, record.offer or record.claim
+        status, claim = record.reports.newest, record.holding.offer or record.claim
         if status is None or status.visit != record.visit or record.silent or record.in_doubt:
             return None
         if claim.in_order or claim.astray or not self._may_try(claim, step):
             return None
         if claim.trip.checksum not in (status.trip, status.proposed):
             return None
-        if record.stands_on_offer or (record.stage == Stage.HELD and claim is record.claim):
+        if record.holding.stands_on_offer or (record.stage == Stage.HELD and claim is record.claim):
             if ground.is_boxed_in(record, claim):
                 record.why_held = record.why_held or f"{claim.trip.id} is boxed in"
                 return None
@@ -65,12 +65,12 @@ class Applications:
             return None
         spec = claim.trip.spec
         needed = claim.measured + spec.slack + planned_stopping_distance(claim.speed, spec)
-        if record.offer:
+        if record.holding.offer:
             # On its old path it may be as close behind another as it can be.
             needed = min(needed, claim.measured + record.claim.granted - record.claim.measured)
         if needed > claim.trip.goal and not claim.trip.leaves:
             needed = max(claim.trip.goal, claim.end)
-            if record.offer and needed > claim.trip.goal:
+            if record.holding.offer and needed > claim.trip.goal:
                 return None
         application = application_as_it_is(record, claim, needed)
         return application if application.may_be_granted(ground) else None

@@ -184,13 +184,13 @@ class Coordinator:
         if any(record.may_be_anywhere for record in self.records.values()):
             return
         for record, claim, limit in self._scheduler.limits():
-            proposes = record.offer is not None and claim is not record.offer
+            proposes = record.holding.offer is not None and claim is not record.holding.offer
             if record.stage in GRANTED and limit > claim.granted and not (proposes or claim.astray):
                 wanted = min(limit, claim.wanted(record.reports.round_trip))
                 ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
 
     def _clearance(self, record: Record, ground: Ground, granting: bool) -> Clearance:
-        claim, status = record.ordered_claim, record.reports.newest
+        claim, status = record.holding.ordered, record.reports.newest
         answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
         hold = ground.give_way(record) if answered else math.inf
         # A tracker that has lost its grant does not get back one that an obstacle now stands on.
@@ -211,7 +211,7 @@ class Coordinator:
             planner=self._ballot.name,
             visit=visit,
             proposed=record.trip.checksum,
-            offered=claim is record.offer or record.may_be_anywhere,
+            offered=claim is record.holding.offer or record.may_be_anywhere,
             passed=claim.progress if answered else -math.inf,
         )
 

@@ -16,11 +16,11 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         return ", ".join(name for name, record in coordinator.records.items() if holds(record))
 
     doubled, leapt = those(lambda r: r.doubled), those(lambda r: r.in_doubt)
-    astray, silent = those(lambda r: r.ordered_claim.astray), those(lambda r: r.silent)
+    astray, silent = those(lambda r: r.holding.ordered.astray), those(lambda r: r.silent)
     overshot = those(
-        lambda r: r.claim.trip.goal > r.trip.goal + r.trip.spec.slack and not r.proposes
+        lambda r: r.claim.trip.goal > r.trip.goal + r.trip.spec.slack and not r.holding.proposes
     )
-    stranded = those(lambda r: r.proposes and r.stage in STOPPING)
+    stranded = those(lambda r: r.holding.proposes and r.stage in STOPPING)
     findings = (
         (ERROR, doubled and f"Two vehicles have one id: {doubled}"),
         (ERROR, str(coordinator.error or "")),

@@ -38,7 +38,7 @@ class Jobs(Generic[Context, Result]):
         under_way = [*self._dropped, *(result for result, *_ in self._pending)]
         result: Future[Result] = Future()
         if self._executor is None:
-            _run(job, result)
+            run_into(job, result)
         elif any(each.running() for each in under_way):
             # The executor may have no other worker than the one that hangs.
             result = ThreadPerJob().submit(job)
@@ -72,11 +72,11 @@ class ThreadPerJob(Executor):
 
     def submit(self, job: Callable[..., Result], /, *_: object, **__: object) -> Future[Result]:
         result: Future[Result] = Future()
-        threading.Thread(target=_run, args=(job, result), daemon=True).start()
+        threading.Thread(target=run_into, args=(job, result), daemon=True).start()
         return result
 
 
-def _run(job: Callable[[], Result], result: Future[Result]) -> None:
+def run_into(job: Callable[[], Result], result: Future[Result]) -> None:
     if result.set_running_or_notify_cancel():
         try:
             result.set_result(job())

@@ -36,7 +36,7 @@ class Lateness:
 
     @property
     def overdue(self) -> bool:
-        record, claim = self._record, self._record.ordered_claim
+        record, claim = self._record, self._record.holding.ordered
         time, progress = self._entered or (record.time, claim.measured)
         return (
             record.time - time - (claim.measured - progress) / claim.trip.spec.max_speed > _OVERDUE
@@ -55,7 +55,7 @@ class Lateness:
 
     def judge(self, limit: float, bar: float) -> float:
         """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan."""
-        record, claim = self._record, self._record.ordered_claim
+        record, claim = self._record, self._record.holding.ordered
         spec = claim.trip.spec
         self._barred_for = self._barred_for + 1 if bar < math.inf else 0
         self.bar = bar if self._barred_for >= _LONG_BARRED else math.inf
@@ -73,7 +73,7 @@ class Lateness:
 
     def recall_if_hoarding(self) -> None:
         """Once for each spell in which it stalls, or crawls with a grant for a far higher speed."""
-        record, claim = self._record, self._record.ordered_claim
+        record, claim = self._record, self._record.holding.ordered
         if self.pace == math.inf:
             if self._recalled:
                 record.recall_wanted = self._recalled = False
@@ -83,7 +83,7 @@ class Lateness:
                 record.recall_wanted = self._recalled = True
 
     def _pace(self, hindered: bool, late: bool) -> float:
-        record, claim = self._record, self._record.ordered_claim
+        record, claim = self._record, self._record.holding.ordered
         spec, speeds, time = claim.trip.spec, self._speeds, record.time
         stands = claim.speed <= spec.rest_speed
         if claim.astray or record.silent or (stands and record.stage in STOPPING):

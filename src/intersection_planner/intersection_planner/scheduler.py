@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import IntersectionError, NoPlanError
 from intersection_core.plan import Plan
@@ -20,12 +19,11 @@ from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import Stage
-from intersection_planner.conflicts.rolling import nobody
+from intersection_planner.in_force import InForce, Member
 from intersection_planner.jobs import Jobs
 from intersection_planner.lateness import Lateness
-from intersection_planner.ordering import PassingOrder
 from intersection_planner.planning import solve
-from intersection_planner.replanning import Outcome, Replanner, Snapshot
+from intersection_planner.replanning import Outcome, Replanner
 from intersection_planner.settings import PlannerSettings
 
 _SECOND = round(1.0 / CONTROL_PERIOD)
@@ -33,32 +31,12 @@ _SECOND = round(1.0 / CONTROL_PERIOD)
 _TOO_LATE = {"earliest": 1.5, "relative": 6.0}
 _PLANNING_TIME = 0.3  # seconds for which grants go on growing while an executor plans
 _FAILURES_TO_REPORT = 3
-_ROUNDING = 1e-9
-
-
-class _Member(NamedTuple):
-    """Once its claim is no longer in the order, the order passes over it."""
-
-    record: Record
-    claim: Claim
-    lateness: Lateness
-
-
-class _InForce(NamedTuple):
-    order: PassingOrder
-    members: list[_Member]
-    """By their numbers in the order."""
-    stops: Floats
-
-    def order_limits(self) -> Floats:
-        progress = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
-        return self.order.limits(np.array(progress, dtype=float))
 
 
 class _Basis(NamedTuple):
     """What a job was made from."""
 
-    members: list[_Member]
+    members: list[Member]
     applications: list[Application]
     stamps: dict[str, tuple[float, int]]
     """Each vehicle's time and visit."""
@@ -78,7 +56,7 @@ class Scheduler:
         self._settings, self._ballot, self._has_executor = settings, ballot, executor is not None
         self._jobs: Jobs[_Basis, Outcome] = Jobs(executor, settings.time_budget)
         self._replanner, self._applications = Replanner(settings), Applications()
-        self._current: _InForce | None = None
+        self._current: InForce | None = None
         self._sequence = self._quiet_until = self._retry_at = self._failures = 0
         self._unrefined = self._in_use = False
 
@@ -88,11 +66,7 @@ class Scheduler:
 
     def limits(self) -> Iterator[tuple[Record, Claim, float]]:
         """How far the order in force lets each of its vehicles go."""
-        if self._current:
-            limits = np.minimum(self._current.order_limits(), self._current.stops).tolist()
-            for (record, claim, _), limit in zip(self._current.members, limits, strict=True):
-                if claim.in_order:
-                    yield record, claim, limit
+        return self._current.limits() if self._current else iter(())
 
     def start_afresh(self) -> None:
         for record, _, _ in self.limits():
@@ -116,7 +90,7 @@ class Scheduler:
         """
         self._sequence = sequence
         if self._current and not self._in_use:
-            self._check_draft(self._current, records, answered)
+            self._check_draft(self._current, records)
         if self._jobs.falls_overdue(sequence):
             self._note_failure("a planning job hangs", records)
         may_submit = not self._jobs.busy(sequence) and sequence >= self._retry_at
@@ -128,11 +102,10 @@ class Scheduler:
             self._take(*finished, records, answered)
         self._in_use |= answered and self.has_order
 
-    def _check_draft(self, draft: _InForce, records: Collection[Record], answered: bool) -> None:
-        fits = all(record.claim.in_order for record in _placeable(records))
-        for (_, claim, _), limit in zip(draft.members, draft.order_limits().tolist(), strict=True):
-            fits &= claim.in_order and _honours(limit, claim, claim.trip.goal)
-        if not fits:
+    def _check_draft(self, draft: InForce, records: Collection[Record]) -> None:
+        served = draft.served({})
+        whole = served is not None and len(served) == len(draft.members)
+        if not (whole and all(record.claim.in_order for record in _placeable(records))):
             self.start_afresh()
 
     def _plan_for(self, records: Collection[Record]) -> None:
@@ -143,13 +116,13 @@ class Scheduler:
 
         def job() -> Outcome:
             if not trips:
-                return _nobody()
+                return Outcome(None, InForce.of_nobody().order)
             solution = solve(trips, self._settings, *columns)
             return Outcome(solution.plan, solution.order)
 
         self._submit(job, [], applications, is_first=True)
 
-    def _watch(self, current: _InForce, records: Collection[Record], may_submit: bool) -> None:
+    def _watch(self, current: InForce, records: Collection[Record], may_submit: bool) -> None:
         """Revise the order for newcomers, and when somebody is late."""
         ground, limits = Ground(records, self._settings.margin), current.order_limits()
         present, late = [], 0.0
@@ -183,29 +156,17 @@ class Scheduler:
             self._replanner.revise,
             [member.claim.trip for member in current.members],
             current.order,
-            self._snapshot(current.members, limits),
+            current.snapshot(limits, _PLANNING_TIME * self._has_executor),
             [each.applicant for each in applications],
             reorder,
             retime,
         )
         self._submit(job, present, applications, is_first=False)
 
-    def _snapshot(self, members: list[_Member], limits: Floats) -> Snapshot:
-        rows = [
-            (claim.progress, claim.speed, claim.granted, late.pace, late.overdue, late.bar)
-            if claim.in_order
-            else (math.inf, 0.0, math.inf, math.inf, False, math.inf)
-            for _, claim, late in members
-        ]
-        progress, speeds, granted, paces, overdue, bars = np.array(rows).reshape(-1, 6).T.copy()
-        if self._has_executor:
-            granted = np.maximum(granted, np.minimum(limits, granted + _PLANNING_TIME * speeds))
-        return Snapshot(progress, speeds, granted, paces, overdue > 0, bars)
-
     def _submit(
         self,
         job: Callable[[], Outcome],
-        members: list[_Member],
+        members: list[Member],
         applications: list[Application],
         is_first: bool,
     ) -> None:
@@ -224,7 +185,7 @@ class Scheduler:
             self.error, self._retry_at = error, self._sequence + _SECOND
             if basis.is_first and answered and isinstance(error, NoPlanError):
                 # Now they are admitted one by one, and those for whom there is no place are held.
-                self._current = _InForce(_nobody().order, [], np.empty(0))
+                self._current = InForce.of_nobody()
                 self.error, self._retry_at = None, 0
                 for record in records:
                     if record.trip.id in error.vehicles:
@@ -255,33 +216,19 @@ class Scheduler:
         refused = [(admitted.pop(name), refusal) for name, refusal in refusals.items()]
         known = {member.claim.trip.id: member for member in basis.members}
         known |= {
-            name: _Member(a.record, a.claim, Lateness(a.record)) for name, a in admitted.items()
+            name: Member(a.record, a.claim, Lateness(a.record)) for name, a in admitted.items()
         }
         members = [known[name] for name in outcome.order.conflicts.vehicles]
         joining = {a.claim: a.applicant for a in admitted.values() if a.may_be_granted(ground)}
 
-        progress = [
-            max(claim.progress, joining[claim].start)
-            if claim in joining
-            else claim.progress
-            if claim.in_order
-            else math.inf
-            for _, claim, _ in members
-        ]
-        limits = outcome.order.limits(np.array(progress, dtype=float)).tolist()
-        placed = set()
-        for (record, claim, _), limit in zip(members, limits, strict=True):
-            if claim in joining or claim.in_order:
-                goal = joining[claim].trip.goal if claim in joining else claim.trip.goal
-                if not _honours(limit, claim, goal):
-                    return False
-                placed.add(record)
+        stops = np.full(len(members), np.inf) if outcome.stops is None else outcome.stops
+        proposed = InForce(outcome.order, members, stops)
+        served = proposed.served(joining)
         needed = _placeable(records) if basis.is_first else (r for r, _, _ in self.limits())
-        if not placed.issuperset(needed):
+        if served is None or not served.issuperset(needed):
             return False
 
-        stops = np.full(len(members), np.inf) if outcome.stops is None else outcome.stops
-        self._current = _InForce(outcome.order, members, stops)
+        self._current = proposed
         for record, claim, _ in members:
             if applicant := joining.get(claim):
                 granted = -math.inf if record.stage == Stage.UNHEARD else applicant.committed
@@ -300,11 +247,11 @@ class Scheduler:
     def _refuse(self, application: Application, refusal: Refusal, blocker: Claim | None) -> None:
         record, claim, _ = application
         self._applications.refuse(claim, refusal, blocker, self._sequence)
-        if record.stands_on_offer or (claim is record.claim and record.stage == Stage.HELD):
+        if record.holding.stands_on_offer or (claim is record.claim and record.stage == Stage.HELD):
             record.why_held = str(refusal.reason or "")
             record.recall_wanted |= claim.has_spare_grant
 
-    def _publish(self, plan: Plan, members: list[_Member], basis: _Basis) -> None:
+    def _publish(self, plan: Plan, members: list[Member], basis: _Basis) -> None:
         stamps, visits = zip(*(basis.stamps[name] for name in plan.vehicles), strict=True)
         self.plan = replace(
             plan,
@@ -325,12 +272,3 @@ class Scheduler:
 def _placeable(records: Collection[Record]) -> list[Record]:
     """Those that a first plan must hold."""
     return [record for record in records if record.claims and not record.doubled]
-
-
-def _honours(limit: float, claim: Claim, goal: float) -> bool:
-    """Whether an order, made for a trip to `goal`, keeps everybody out of this claim."""
-    return limit >= claim.granted and (claim.trip.leaves or claim.granted <= goal + _ROUNDING)
-
-
-def _nobody() -> Outcome:
-    return Outcome(None, PassingOrder.forced(nobody()))

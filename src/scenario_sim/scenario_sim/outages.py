@@ -5,6 +5,7 @@ from concurrent.futures import Executor, Future
 from typing import Any
 
 from intersection_core.errors import InputError
+from intersection_planner.jobs import run_into
 from scenario_sim.scenario import Fault, Scenario
 
 PROCESS_FAULTS = (
@@ -47,8 +48,7 @@ class Outages(Executor):
             self._active.append(self._coming.pop())
         while self._hung and not self.has("planning_hangs"):
             result, job = self._hung.pop(0)
-            if not result.cancelled():
-                _run(result, job)
+            run_into(job, result)
 
     def has(self, kind: str, vehicle: str = "") -> bool:
         return any((fault.kind, fault.vehicle) == (kind, vehicle) for fault in self._active)
@@ -60,12 +60,5 @@ class Outages(Executor):
         elif self.has("planning_hangs"):
             self._hung.append((result, job))
         else:
-            _run(result, job)
+            run_into(job, result)
         return result
-
-
-def _run(result: Future[Any], job: Callable[[], Any]) -> None:
-    try:
-        result.set_result(job())
-    except Exception as error:
-        result.set_exception(error)

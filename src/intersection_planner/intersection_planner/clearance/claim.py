@@ -77,6 +77,33 @@ class Claim:
             skew = 0.0
         return abs(status.progress + self.speed * skew - self.measured) <= tolerance
 
+    def holds(self, status: TrackerStatus) -> bool:
+        """Whether a tracker has its vehicle on this trip, and within this claim."""
+        if status.trip != self.trip.checksum:
+            return False
+        if not status.visit:
+            return self.covers(self.measured)
+        return self.covers(status.progress) and self.agrees_with(status) is not False
+
+    def reserve(self, status: TrackerStatus) -> None:
+        """Take both ends from a tracker that obeys no other planner."""
+        if status.passed > -math.inf and status.visit:
+            self.progress = max(self.progress, status.passed)
+        elif self.astray:
+            return
+        else:
+            self.progress = self.start
+        place = max(status.progress if status.visit else -math.inf, self.measured)
+        reach = unstoppable = unstoppable_to(self.trip.spec, place, self.speed)
+        if status.clearance > -math.inf:
+            # One that parks stops at its goal if it can, however far its grant reaches.
+            furthest = math.inf if self.trip.leaves else max(self.trip.goal, unstoppable)
+            reach = min(status.clearance, furthest)
+        self.granted = max(reach, self.progress)
+
+    def cut_to(self, end: float) -> None:
+        self.granted = min(self.granted, max(end, self.progress))
+
     def advance(self, status: TrackerStatus) -> None:
         """Free what the tracker vouches for, and the step since then if a state shows it."""
         skew = self._time - status.time

@@ -53,7 +53,7 @@ class Ground:
         holds = [self._hold(record, claim) for claim in record.claims] if self._obstacles else []
         if min(holds, default=math.inf) == math.inf:
             return math.inf
-        claim = record.ordered_claim
+        claim = record.holding.ordered
         if len(holds) > 1 or (claim.has_spare_grant and (record.at_rest or record.outside)):
             record.recall_wanted = True
         elif record.at_rest and self.is_boxed_in(record, claim):
@@ -72,7 +72,7 @@ class Ground:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
             if stop < math.inf:
                 # One that was only sighted may be anywhere along its path.
-                theirs = held or owner.ordered_claim
+                theirs = held or owner.holding.ordered
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
@@ -132,7 +132,7 @@ class Ground:
 
     @cached_property
     def _ordered(self) -> dict[Record, Patch]:
-        claims = ((record, record.ordered_claim) for record in self._records)
+        claims = ((record, record.holding.ordered) for record in self._records)
         return {record: self._patch(claim) for record, claim in claims if claim.in_order}
 
     def _note_exit(self, record: Record, claim: Claim) -> None:

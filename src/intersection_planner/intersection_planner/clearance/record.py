@@ -5,16 +5,14 @@ import math
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.pose_watch import PoseWatch, Verdict
-from intersection_core.progress import ProgressMeter, meter_for_new_path
-from intersection_core.speed_limits import unstoppable_to
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
+from intersection_planner.clearance.holding import Holding
 from intersection_planner.clearance.reports import Reports
 from intersection_planner.clearance.sightings import Sightings
 from intersection_planner.clearance.stages import GRANTED, STOPPING, TRANSITIONS, Event, Stage
 
 _SILENCE = round(2.0 / CONTROL_PERIOD)
-_TRIPS_KEPT = 4
 _PLACED = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
 
 
@@ -27,12 +25,7 @@ class Record:
     def __init__(self, trip: Trip, margin: float, rank: int, since: int, newcomer: bool) -> None:
         self.rank, self._margin = rank, margin
         self.stage = Stage.UNHEARD
-        self.trip = trip
-        """The newest that was announced."""
-        self.claim = Claim(trip, margin)
-        """On the trip that its tracker drives."""
-        self.offer: Claim | None = None
-        """On a proposed trip. It is reserved too once it is in the order."""
+        self.holding = Holding(trip, margin)
         self.state: VehicleState | None = None
         self.sightings = Sightings(margin)
         self.reports = Reports(since)
@@ -45,11 +38,18 @@ class Record:
         self.awaits_reordering = self.needs_timing = False
         self.why_held = ""
         self._newcomer = newcomer
-        self._trips = {trip.checksum: trip}
         self._watch = PoseWatch()
         self._passed_over: VehicleState | None = None
         self._recalled_from = self._sequence = since
         self._beyond_claim = self._steers_blind = self._taken_back = False
+
+    @property
+    def trip(self) -> Trip:
+        return self.holding.trip
+
+    @property
+    def claim(self) -> Claim:
+        return self.holding.claim
 
     @property
     def time(self) -> float:
@@ -72,20 +72,6 @@ class Record:
         return self._watch.in_doubt or self.doubled
 
     @property
-    def proposes(self) -> bool:
-        return self.offer is not None or self.trip.checksum != self.claim.trip.checksum
-
-    @property
-    def stands_on_offer(self) -> bool:
-        """Its tracker has taken the new trip at a standstill, and that has no place yet."""
-        return self.offer is not None and self.offer.granted > -math.inf and not self.offer.in_order
-
-    @property
-    def ordered_claim(self) -> Claim:
-        """The one that has, or is next to get, the vehicle's place in the order."""
-        return self.offer if self.offer and self.offer.in_order else self.claim
-
-    @property
     def claims(self) -> list[Claim]:
         """Those that reserve ground."""
         claim = self.claim
@@ -93,7 +79,7 @@ class Record:
             gone = self.outside or (self.state is not None and self.state.left)
             if gone or claim.astray or self.stage != Stage.UNHEARD:
                 return []
-        return [claim, self.offer] if self.offer and self.offer.in_order else [claim]
+        return list(dict.fromkeys((claim, self.holding.ordered)))
 
     @property
     def must_answer(self) -> bool:
@@ -109,7 +95,7 @@ class Record:
     def recalled(self) -> bool:
         if self.stage == Stage.UNHEARD:
             status = self.reports.newest
-            return status is not None and status.trip not in self._trips
+            return status is not None and self.holding.trip_with(status.trip) is None
         return self.stage in STOPPING
 
     def fire(self, event: Event) -> None:
@@ -118,11 +104,7 @@ class Record:
             self._recalled_from, self._taken_back = self._sequence + 1, False
 
     def announce(self, trip: Trip) -> None:
-        self.trip = trip
-        self._trips.pop(trip.checksum, None)
-        self._trips[trip.checksum] = trip
-        if len(self._trips) > _TRIPS_KEPT:
-            del self._trips[next(iter(self._trips))]
+        self.holding.announce(trip)
         if self.stage in (Stage.UNHEARD, Stage.OUTSIDE):
             self._claim_afresh(trip)
 
@@ -145,8 +127,7 @@ class Record:
         if watch.abandoned:
             self.sightings.abandon(spec, watch.abandoned, state)
         self.sightings.follow(spec, state)
-        for claim in filter(None, (self.claim, self.offer)):
-            claim.measure(state)
+        self.holding.measure(state)
         status = self.reports.newest
         old = status is not None and status.visit == self.visit and state.time < status.time
         reserved = [each for each in self.claims if not each.astray]
@@ -167,22 +148,19 @@ class Record:
             self._take_answer(state, status)
         if self.stage in (Stage.UNHEARD, Stage.LEFT):
             return
-        self._follow_proposal(state, status)
+        self.holding.follow_proposal(state, status, status.visit == self.visit)
+        if self.claim.in_order and not self.holding.proposes:
+            self.why_held = ""
         misplaced = not self._recognise(status)
         if self.stage == Stage.OUTSIDE:
             return
         if self.recalled and status.handed_back and status.sequence >= self._recalled_from:
-            misplaced = not self._take_back(status)
+            misplaced = not self._take_back(state, status)
         self._free_ground(status)
-        self._decide(status, misplaced)
+        self._decide(misplaced)
 
     def place(self, claim: Claim, trip: Trip, start: float, granted: float) -> None:
-        """An order that holds this claim has come into force."""
-        self.ordered_claim.in_order = False
-        if self.stands_on_offer and claim is self.offer:
-            self._take_offer(claim)
-        claim.trip, claim.in_order = trip, True
-        claim.progress, claim.granted = max(claim.progress, start), max(claim.granted, granted)
+        self.holding.place(claim, trip, start, granted)
         self.why_held, self._beyond_claim = "", False
         self.resume()
 
@@ -191,12 +169,12 @@ class Record:
         self._settle()
 
     def unplace(self) -> None:
-        self.ordered_claim.in_order = False
+        self.holding.ordered.in_order = False
         self.awaits_reordering = False
         self._settle()
 
     def leave(self) -> None:
-        self._claim_afresh(self.trip)
+        self._claim_afresh()
         self.sightings = Sightings(self._margin)
         self.why_held, self._steers_blind = "", False
         self.fire(Event.LEAVES)
@@ -224,16 +202,11 @@ class Record:
     def _turn_up(self) -> None:
         self.fire(Event.TURNS_UP)
         self.reports, self.visit, self._newcomer = Reports(self._sequence), None, True
-        self._claim_afresh(self.trip)
+        self._claim_afresh()
 
-    def _claim_afresh(self, trip: Trip, near: float | None = None) -> Claim:
-        for claim in filter(None, (self.claim, self.offer)):
-            claim.in_order = False
-        self.claim, self.offer = Claim(trip, self._margin, ProgressMeter(trip, near)), None
+    def _claim_afresh(self, trip: Trip | None = None, near: float | None = None) -> None:
+        self.holding.begin_afresh(self.state, trip, near)
         self.awaits_reordering = self._beyond_claim = False
-        if self.state and not self.state.left:
-            self.claim.measure(self.state)
-        return self.claim
 
     def _take_answer(self, state: VehicleState, status: TrackerStatus) -> None:
         """The first word of a tracker to this planner: what it holds, and where."""
@@ -244,13 +217,13 @@ class Record:
         if status.clearance == math.inf or outside != state.outside:
             return
         if outside and not holds_grant:
-            self._claim_afresh(self.trip)
+            self._claim_afresh()
             self.fire(Event.IS_OUTSIDE)
             return
-        trip, claim = self._trips.get(status.trip), self.claim
+        trip, claim = self.holding.trip_with(status.trip), self.claim
         if trip is None:
             if status.handed_back and self.at_rest:
-                self._claim_afresh(self.trip)
+                self._claim_afresh()
                 self.fire(Event.ANSWERS)
             return
         agrees = claim.agrees_with(status) if status.visit else state.time >= status.time - 0.15
@@ -258,50 +231,17 @@ class Record:
             # With no grant it brakes, so only a state from that time bounds where it gets to.
             return
         if trip.checksum != claim.trip.checksum or (status.visit and not agrees):
-            claim = self._claim_afresh(trip, status.progress if status.visit else None)
-        self._reserve(claim, status)
+            self._claim_afresh(trip, status.progress if status.visit else None)
+        self.claim.reserve(status)
         at_start = trip.is_at_start(state, trip.spec.pose_tolerance(self._margin))
         self._steers_blind = not (holds_grant or at_start)
         self.fire(Event.ANSWERS)
-
-    def _reserve(self, claim: Claim, status: TrackerStatus) -> None:
-        """Take the claim's two ends from a tracker that obeys no other planner."""
-        spec = claim.trip.spec
-        if status.passed > -math.inf and status.visit:
-            claim.progress = max(claim.progress, status.passed)
-        elif claim.astray:
-            return
-        else:
-            claim.progress = claim.start
-        place = max(status.progress if status.visit else -math.inf, claim.measured)
-        reach = unstoppable = unstoppable_to(spec, place, claim.speed)
-        if status.clearance > -math.inf:
-            # One that parks stops at its goal if it can, however far its grant reaches.
-            furthest = math.inf if claim.trip.leaves else max(claim.trip.goal, unstoppable)
-            reach = min(status.clearance, furthest)
-        claim.granted = max(reach, claim.progress)
-
-    def _follow_proposal(self, state: VehicleState, status: TrackerStatus) -> None:
-        offer = self.offer
-        if offer and offer.in_order:
-            took_it = status.clearance > -math.inf and not status.handed_back
-            if status.trip == offer.trip.checksum and status.visit == self.visit and took_it:
-                self._take_offer(offer)
-        elif self.trip.checksum == self.claim.trip.checksum:
-            self.offer = None
-            if self.claim.in_order:
-                self.why_held = ""
-        elif not (offer and offer.trip.checksum == self.trip.checksum):
-            meter = meter_for_new_path(self.trip, state, self.claim.measured)
-            self.offer = Claim(self.trip, self._margin, meter)
-            self.offer.measure(state)
 
     def _recognise(self, status: TrackerStatus) -> bool:
         """Take up a new visit if it finds the vehicle within its claim. False if it does not."""
         if status.clearance > -math.inf and not status.handed_back:
             self._steers_blind = False
-        claims = (self.claim, self.offer)
-        claim = next((c for c in claims if c and c.trip.checksum == status.trip), None)
+        claim = self.holding.claim_on(status.trip)
         if claim is None or self.in_doubt or status.whereabouts not in _PLACED:
             return claim is not None
         if status.visit != self.visit:
@@ -316,64 +256,25 @@ class Record:
         self.needs_timing |= self.visit is not None
         self.visit = status.visit
 
-    def _take_back(self, status: TrackerStatus) -> bool:
-        """Cut the claim down to where the vehicle stands. False if that place is not certain."""
+    def _take_back(self, state: VehicleState, status: TrackerStatus) -> bool:
+        """The tracker has handed its grant back. False if it is not certain where."""
         if self.in_doubt or status.whereabouts not in _PLACED:
             return False
-        claim, trip = self.claim, self._trips.get(status.trip)
         if status.clearance == -math.inf:
             if self.outside:
-                self._claim_afresh(self.trip)
+                self._claim_afresh()
                 self.recall_wanted = False
                 self.fire(Event.IS_OUTSIDE)
             return self.outside
-        if trip is None:
+        before = self.claim, self.holding.offer
+        if not self.holding.take_back(state, status, status.visit == self.visit):
             return False
-        offer = self.offer
-        if offer and self._stands_within(offer, status) and offer.in_order:
-            claim, offer = self._take_offer(offer), None
-        if offer and self._stands_within(offer, status) and claim.in_order and not claim.astray:
-            # It keeps its old place until the new trip has one, so that no gridlock can form.
-            self._reserve(offer, status)
-            reach = claim.measured + trip.spec.allowance
-        else:
-            if not (self._stands_within(claim, status) or self._find_anew(trip, status)):
-                return False
-            claim, offer, reach = self.claim, self.offer, status.clearance
-            if (
-                offer
-                and offer.in_order
-                and (offer.astray or offer.trip.checksum != status.proposed)
-            ):
-                offer.in_order, self.offer = False, None
-            if claim.granted == -math.inf:
-                self._reserve(claim, status)
-        claim.granted = min(claim.granted, max(reach, claim.progress))
-        self.awaits_reordering |= self.ordered_claim.in_order and not self._taken_back
+        if self.claim not in before:
+            self.awaits_reordering = self._beyond_claim = False
+            self._begin_visit(status)
+        self.awaits_reordering |= self.holding.ordered.in_order and not self._taken_back
         self.recall_wanted, self._taken_back = False, True
         return True
-
-    def _stands_within(self, claim: Claim, status: TrackerStatus) -> bool:
-        if status.trip != claim.trip.checksum or status.visit != self.visit:
-            return False
-        if not status.visit:
-            return claim.covers(claim.measured)
-        return claim.covers(status.progress) and claim.agrees_with(status) is not False
-
-    def _find_anew(self, trip: Trip, status: TrackerStatus) -> bool:
-        """Give up the old claim, if the states have the vehicle where its tracker says it stands."""
-        found = Claim(trip, self._margin, ProgressMeter(trip, status.progress))
-        if self.state:
-            found.measure(self.state)
-        if found.astray or (status.visit and not found.agrees_with(status)):
-            return False
-        self._claim_afresh(trip, found.measured)
-        self._begin_visit(status)
-        return True
-
-    def _take_offer(self, offer: Claim) -> Claim:
-        self.claim, self.offer = offer, None
-        return offer
 
     def _free_ground(self, status: TrackerStatus) -> None:
         claim = self.claim
@@ -384,10 +285,10 @@ class Record:
         elif not (claim.astray or self._beyond_claim):
             claim.progress = max(claim.progress, claim.measured - claim.trip.spec.allowance)
 
-    def _decide(self, status: TrackerStatus, misplaced: bool) -> None:
+    def _decide(self, misplaced: bool) -> None:
         astray = all(claim.astray for claim in self.claims)
         # A new trip that it could not take on the move is taken, or not, from a standstill.
-        changes_trip = self.proposes and (self.at_rest or self.outside)
+        changes_trip = self.holding.proposes and (self.at_rest or self.outside)
         if self.stage == Stage.OUTSIDE:
             return
         if self.in_doubt or astray:
@@ -399,7 +300,7 @@ class Record:
         self._settle()
 
     def _settle(self) -> None:
-        if not self.ordered_claim.in_order:
+        if not self.holding.ordered.in_order:
             self.fire(Event.UNPLACED)
         elif not self.awaits_reordering:
             self.fire(Event.PLACED)

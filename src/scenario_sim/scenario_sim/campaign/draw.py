@@ -139,4 +139,4 @@ def _with_new_trip(
     goal = round(way.trip.goal - random.uniform(0.1, 10.0 if old.leaves else 1.0), 2)
     start = old.start if way.path == vehicle.path else 0.0
     trip = Trip(old.id, way.trip.points, old.spec, start=start, goal=goal, leaves=old.leaves)
-    return replace(fault, path=way.path, trip=trip, speed=old.spec.max_speed)
+    return replace(fault, path=way.path, trip=trip)

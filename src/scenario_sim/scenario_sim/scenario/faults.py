@@ -64,16 +64,16 @@ def _with_trip(
     if name not in paths:
         raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
     path = paths[name]
-    speed = min(fault.speed if "speed" in record else old.spec.max_speed, path.speed_limit)
+    wished = record["max_speed"].number(0.0) if "max_speed" in record else old.spec.max_speed
     goal = record["goal"].number(0.0) if "goal" in record else None
     with entry.blamed():
         trip = Trip(
             old.id,
             path.points,
-            replace(old.spec, max_speed=speed),
+            replace(old.spec, max_speed=min(wished, path.speed_limit)),
             start=old.start if name == vehicle.path and old.start < (goal or math.inf) else 0.0,
             goal=goal,
             leaves=old.leaves,
             stretches=path.stretches,
         )
-    return replace(fault, path=name, trip=trip, speed=speed)
+    return replace(fault, path=name, trip=trip)

@@ -60,7 +60,7 @@ FAULTS = {
     "swerve": FaultKind(needs=("steer_rate",)),
     "leap": FaultKind(needs=("ahead", "aside")),
     "clock_jump": FaultKind(needs=("seconds",)),
-    "new_path": FaultKind(needs=("path", "goal"), takes=("speed",)),
+    "new_path": FaultKind(needs=("path", "goal"), takes=("max_speed",)),
     "restart_tracker": FaultKind(),
     "restart_planner": FaultKind(of_vehicle=False),
     "emergency_stop": FaultKind(of_vehicle=False),

@@ -160,12 +160,13 @@ def _fault() -> Schema:
         "vehicle": _NAME,
         "at": _amount("Seconds.", 0.0),
         "duration": _amount("Seconds; by default for good, and for a restart one step."),
-        "speed": _amount("For slow and new_path: the speed that the vehicle cannot exceed."),
+        "speed": _amount("For slow: the speed that the vehicle cannot exceed."),
         "steer_rate": {"type": "number", "description": "For swerve, in rad/s."},
         "ahead": {"type": "number", "description": "For leap, in metres."},
         "aside": {"type": "number", "description": "For leap, in metres to the left."},
         "seconds": {"type": "number", "description": "For clock_jump; negative for back."},
         "path": _NAME,
+        "max_speed": _amount("For new_path; by default the vehicle's."),
         "goal": _amount("For new_path: metres along it; by default its end."),
     }
     needs = [

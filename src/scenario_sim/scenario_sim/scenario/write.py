@@ -107,7 +107,8 @@ def _degrees(radians: float) -> float:
 
 
 def _fault(fault: Fault) -> dict[str, object]:
-    figures = vars(fault) | {"goal": fault.trip and fault.trip.goal}
+    trip = fault.trip
+    figures = vars(fault) | ({"goal": trip.goal, "max_speed": trip.spec.max_speed} if trip else {})
     wanted = dict.fromkeys(("kind", *keys.FAULTS[fault.kind].keys[:1], *keys.FAULT))
     return {key: figures[key] for key in (*wanted, *keys.FAULTS[fault.kind].keys)}
 

@@ -192,7 +192,8 @@ class TwoPlanners:
 
     @property
     def plan(self):
-        return max((p for p in self.planners if p.plan), key=lambda p: p.plan.epoch).plan
+        plans = [planner.plan for planner in self.planners if planner.plan]
+        return max(plans, key=lambda plan: (plan.epoch, plan.planner), default=None)
 
     def step(self):
         answers = [planner.step() for planner in self.planners]
@@ -213,6 +214,23 @@ def test_of_two_planners_with_one_epoch_only_one_grants_and_the_other_takes_over
     simulation.planner = spare = pair.planners[pair.granting[-1].index(False)]
     assert spare.waiting_for() == "another planner to fall silent"
     simulation.finish()
+
+
+def test_a_spare_planner_that_takes_over_keeps_a_stop_that_its_rival_ordered():
+    simulation = Eventful(0, CROSSING)
+    spare = simulation.planner
+    spare.halted = True
+    spare.halted = False
+    rival = Coordinator(epoch=99)
+    simulation.planner = TwoPlanners(spare, rival)
+    for car in simulation.cars:
+        rival.add_trip(car.trip)
+    rival.halted = True
+    simulation.wait(10)
+    simulation.planner = TwoPlanners(spare, spare)
+    simulation.wait(50)
+    assert (spare.waiting_for(), spare.halted) == ("", True)
+    assert [car.place.progress < 1 for car in simulation.cars] == [True, True]
 
 
 def test_two_vehicles_of_one_id_both_stop_and_both_are_claimed():

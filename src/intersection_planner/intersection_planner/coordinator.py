@@ -135,6 +135,7 @@ class Coordinator:
         if self._ballot.takes_over():
             self._forget_grants()
         if self._ballot.stands_by:
+            self._stop.stand_by()
             return {}
         records = self.records.values()
         ids = Counter(record.trip.id for record in records)

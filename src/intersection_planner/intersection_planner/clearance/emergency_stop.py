@@ -38,6 +38,12 @@ class EmergencyStop:
                 raise InputError(f"stop_file {self._file}: {error.strerror}") from None
         self.in_force, self._released = in_force, not in_force
 
+    def stand_by(self) -> None:
+        """Another planner is obeyed, and may order a stop after the last release here."""
+        self._released = False
+        if self._file:
+            self.in_force = os.path.exists(self._file)
+
     def hear_report(self) -> None:
         """A tracker is halted. After a release here, that is only old news."""
         if not self._released:

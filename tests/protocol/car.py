@@ -22,7 +22,7 @@ class Car:
         self.clock = 100.0
         self.stalled_until = self.crawls_until = self.leaps_until = self.down_until = -1
         self.dark_until = {"up": -1, "down": -1}
-        self.leap = 0j
+        self.leap, self.leap_turn, self.clock_jumped_until = 0j, 0.0, -1
         self.put_down(outside=False, speed=0.0)
 
     def announce(self, path, **more):
@@ -61,12 +61,13 @@ class Car:
         stamp = round(self.clock + step * PERIOD, 6)
         self._stamps = {s: v for s, v in self._stamps.items() if step - v[0] < LIFETIME}
         self._stamps[stamp] = step, self._odometer
-        seen = self.position + (self.leap if step < self.leaps_until else 0)
+        leaps = step < self.leaps_until
+        seen, yaw = self.position + self.leap * leaps, self.yaw + self.leap_turn * leaps
         return VehicleState(
             stamp,
             gauss(seen.real, spec.position_noise),
             gauss(seen.imag, spec.position_noise),
-            math.remainder(gauss(self.yaw, spec.yaw_noise), math.tau),
+            math.remainder(gauss(yaw, spec.yaw_noise), math.tau),
             gauss(self.speed, spec.speed_noise),
             self.steer,
             self.left,

@@ -10,6 +10,7 @@ from tests.protocol.simulation import PERFECT, Simulation
 
 _CAR, _YES = range(4), (False, True)
 _STEPS = (1, 3, 10, 25, 60)
+_TURNS = (0, 0, 0, 0, 0.3, -3)
 _MOST_CARS = 4
 _TO_BE_HEARD = 8  # steps for which a vehicle that was put down needs a sound link
 
@@ -23,7 +24,7 @@ CHOICES = {
     "restart_tracker": [_CAR, (0, 0, 2, 15)],
     "restart_planner": [(1, 1, 0, -3), (0, 0, 2, 15)],
     "emergency_stop": [_STEPS],
-    "leap": [_CAR, (-18, -5, -2, 0, 2, 5, 9, 18), (0, 0, 0, 2, -4), (1, 1, 3, 10, 40)],
+    "leap": [_CAR, (-18, -2, 0, 0, 1, 5, 9, 18), (0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
     "clock_jump": [_CAR, (-3600, -5, -0.35, 0.25, 4, 3600), (1, 10, None)],
     "new_path": [_CAR, ("east", "east_left", "east_aside", "north"), _YES],
     "new_goal": [_CAR, (1, 3, 6, 12, 20), _YES, _YES],
@@ -76,7 +77,7 @@ class Eventful(Simulation):
         car = self._car(car)
         if self.step < car.leaps_until:
             # Somebody who saw the leap begin must go on watching.
-            if not self._is_watched(since=car.leapt_at):
+            if not self._is_watched(since=car.leapt_at) or car.clock_jumped_until > car.leapt_at:
                 return
             self._need_planner(car.leaps_until + _TO_BE_HEARD)
         car.tracker, car.down_until = None, self.step + downtime
@@ -89,19 +90,24 @@ class Eventful(Simulation):
     def emergency_stop(self, steps):
         self.stop_until = self.step + steps
 
-    def leap(self, car, ahead, aside, steps):
+    def leap(self, car, ahead, aside, steps, turn=0):
         car = self._car(car)
         watching = car.tracker and self.step > car.tracker_since + 2
-        if watching and self.step >= car.calm_from and (ahead or aside):
+        if watching and self.step >= car.calm_from and (ahead or aside or turn):
             car.leap, car.leapt_at = complex(ahead, aside) * cmath.rect(1, car.yaw), self.step
-            car.leaps_until = self.step + steps
+            car.leaps_until, car.leap_turn = self.step + steps, turn
             car.calm_from = car.leaps_until + 5
 
     def clock_jump(self, car, seconds, steps):
         """A leap in the same moment could not be told from the way that was driven meanwhile."""
         car = self._car(car)
-        if self.step >= car.calm_from:
-            car.clock, car.calm_from = car.clock + seconds, self.step + (steps or 0) + 6
+        well_into_a_leap = car.leaps_until > self.step + (steps or 0) + 6
+        if self.step >= car.calm_from or (well_into_a_leap and self.step > car.leapt_at):
+            if self.step < self._planner_needed_until:
+                return
+            car.clock += seconds
+            car.calm_from = max(car.calm_from, self.step + (steps or 0) + 6)
+            car.clock_jumped_until = self.step + (steps or 0) + 6
             self._clock_returns += [(self.step + steps, car, seconds)] if steps else []
 
     def new_path(self, car, path, new_tracker):

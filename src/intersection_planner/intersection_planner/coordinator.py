@@ -197,14 +197,17 @@ class Coordinator:
         # A tracker that has lost its grant does not get back one that an obstacle now stands on.
         sent = granting and record.stage in GRANTED and hold == math.inf
         progress = claim.granted if sent else -math.inf
-        visit = record.visit or 0
+        trip, visit = claim.trip, record.visit or 0
+        if record.visit == 0 and trip.checksum != record.trip.checksum:
+            # A tracker that names no visit knows only the newest trip.
+            trip, progress, hold = record.trip, -math.inf, math.inf
         if record.stage == Stage.LEFT:
             progress, visit = math.inf, status.visit if status else 0
         return Clearance(
             time=record.time,
             epoch=self.epoch,
             sequence=self._sequence,
-            trip=claim.trip.checksum,
+            trip=trip.checksum,
             progress=progress,
             hold=-math.inf if self.halted else hold,
             margin=self.settings.margin,

@@ -7,7 +7,7 @@ import numpy as np
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
-from intersection_core.progress import PathFix, ProgressMeter, StrayWatch
+from intersection_core.progress import PathFix, ProgressMeter, StrayWatch, fix_near
 from intersection_core.speed_limits import speed_for_stretches, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
@@ -39,6 +39,22 @@ class Course:
             self.astray = self._strays.is_astray(self.fix, margin)
             if not self.astray:
                 self.passed = max(self.passed, self.fix.progress - self.trip.spec.allowance)
+
+    def least_astray(self, reckoned: VehicleState, reported: VehicleState) -> VehicleState:
+        """Either may be the wrong one: the last pose that was believed may have been a little off.
+
+        The vehicle was keeping to its path, so it is steered as if by the smaller errors.
+        """
+        progress, lateral, heading = self.fix
+        other = fix_near(self.trip, reported, progress)
+        if abs(other.progress - progress) < self.trip.spec.length:
+            lateral = min(lateral, other.lateral_error, key=abs)
+            heading = min(heading, other.heading_error, key=abs)
+        self.fix = PathFix(progress, lateral, heading)
+        x, y, yaw = self.trip.path.pose(progress)
+        return reckoned._replace(
+            x=x - lateral * math.sin(yaw), y=y + lateral * math.cos(yaw), yaw=yaw + heading
+        )
 
     def is_behind(self, passed: float, margin: float) -> bool:
         spec = self.trip.spec

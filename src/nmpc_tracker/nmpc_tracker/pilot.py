@@ -31,8 +31,7 @@ class Pilot:
     @property
     def may_steer(self) -> bool:
         """Only along a path that is claimed for the vehicle, and knowing where it is on that."""
-        tolerance = self.course.trip.spec.pose_tolerance(self._margin)
-        return self._course_is_claimed and self._watch.drift <= tolerance
+        return self._course_is_claimed and not self._watch.missed_states
 
     @property
     def _margin(self) -> float:
@@ -53,12 +52,12 @@ class Pilot:
         self.authority.receive(clearance, self.course.trip.checksum, proposed)
 
     def observe(self, state: VehicleState) -> VehicleState | None:
-        """The state to steer by: with a reckoned pose while in doubt, and None if it is old."""
+        """The state to steer by: with a cautious pose while in doubt, and None if it is old."""
         watch, authority = self._watch, self.authority
         verdict = watch.judge(state, (self.proposal or self.course).trip, self._margin)
         if verdict is Verdict.OLD or watch.reckoned is None:
             return None
-        state, trusted = watch.reckoned, verdict is not Verdict.DOUBTFUL
+        reported, state, trusted = state, watch.reckoned, verdict is not Verdict.DOUBTFUL
         if verdict is Verdict.AFRESH:
             self._begin_visit(state, watch.moved)
         if not self._knows_lap and trusted:
@@ -75,7 +74,7 @@ class Pilot:
             authority.observe(state, self.course.trip.spec, self.course.fix.progress)
         self._course_is_claimed |= authority.has_grant
         self.whereabouts = self._whereabouts(state, trusted)
-        return state
+        return state if trusted else self.course.least_astray(state, reported)
 
     def _whereabouts(self, state: VehicleState, trusted: bool) -> Whereabouts:
         if state.left:

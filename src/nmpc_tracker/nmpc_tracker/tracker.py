@@ -87,7 +87,7 @@ class Tracker:
         if state.left or (state.outside and phase != Phase.DRIVING):
             return self._stand(state, phase)
         if not pilot.may_steer and state.speed > spec.rest_speed:
-            return self._leave_to_stop(), self._status(state.time, phase)
+            return self._leave_to_stop()._replace(steer_rate=0.0), self._status(state.time, phase)
         return self._drive(state, smooth, phase)
 
     def prediction(self) -> Floats | None:

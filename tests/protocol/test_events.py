@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from intersection_core import InputError, Phase
+from intersection_core import Clearance, InputError, Phase, TrackerStatus
 from intersection_planner import Coordinator
 from intersection_planner.clearance.stages import TRANSITIONS, Stage
+from nmpc_tracker import Tracker
 from tests.graph_tools import wait_for
 from tests.protocol.events import Eventful
 from tests.protocol.layout import PLACES
@@ -71,6 +72,24 @@ SCRIPTS = {
         [at("north", ahead=-3.0)],
         [("wait", 34), ("reset",), ("newcomer", "car", "north", 4.0, True)],
     ),
+    "a reset puts one outside, where another now stands": (
+        [at("north", ahead=-3.0)],
+        [("wait", 42), ("newcomer", "noisy", "north", 0.0, False), ("wait", 1), ("reset",)],
+    ),
+    "a pose leaps only just too far to the side": (
+        CROSSING,
+        [("wait", 30), ("leap", 0, 0, 0.45, 40), ("wait", 45)],
+    ),
+    "the clock jumps during a leap": (
+        CROSSING,
+        [
+            ("wait", 28),
+            ("leap", 0, 0, 1, 40),
+            ("wait", 3),
+            ("clock_jump", 0, 5, None),
+            ("wait", 45),
+        ],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],
@@ -83,6 +102,46 @@ def test_the_invariant_holds_and_all_arrive_when(name):
     violation, steps = play(Script(0, *SCRIPTS[name]))
     assert violation is None
     assert steps > 40
+
+
+@pytest.mark.parametrize("turn", [0.05, 0.07, 0.08, 0.09, 0.11])
+def test_one_wrong_heading_near_the_threshold_costs_little_time(turn):
+    calm = play(Script(0, CROSSING[:1], []))[1]
+    violation, steps = play(
+        Script(0, CROSSING[:1], [("wait", 30), ("leap", 0, 0, 0, 1, turn), ("wait", 2)])
+    )
+    assert violation is None
+    assert steps < calm + 20
+
+
+def test_a_tracker_that_names_no_visit_can_take_a_new_trip():
+    class OfTheFirstRelease:
+        """Only the first release's fields pass, either way."""
+
+        def __init__(self, trip):
+            self._tracker = Tracker(trip)
+            self.trip = trip
+
+        def receive_plan(self, plan):
+            self._tracker.receive_plan(replace(plan, planner=0, visits=()))
+
+        def receive_clearance(self, clearance):
+            self._tracker.receive_clearance(Clearance(*clearance[:8]))
+
+        def step(self, state):
+            control, status = self._tracker.step(state)
+            return control, TrackerStatus(*status[:13])
+
+    simulation = Simulation(0)
+    car = simulation.add("car", PLACES[0], leaves=False)
+    car.tracker = OfTheFirstRelease(car.announced)
+    simulation.advance(25)
+    car.announce("east", goal=30.0)
+    simulation.announce(car)
+    car.tracker = OfTheFirstRelease(car.announced)
+    simulation._plans_due.add(car.name)
+    simulation.finish()
+    assert car.place.progress == pytest.approx(30, abs=0.1)
 
 
 @pytest.mark.parametrize("seed", range(15))

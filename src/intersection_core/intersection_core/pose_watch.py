@@ -14,6 +14,7 @@ SETTLING_TIME = 15.0
 _SETTLING_AT_START = 1.0  # seconds, where it is plain why it is back at its start
 _STAMPS_OF_A_NEW_CLOCK = 3  # fewer old stamps in a row are only late messages
 _FITS_AFTER_DOUBT = 3  # in a row; two vehicles on one topic never get that far
+_JOLT_MEMORY = 10  # states
 _LONGEST_STEP = 1.0  # seconds between states that still count as in a row
 
 
@@ -43,6 +44,7 @@ class PoseWatch:
         """After AFRESH: the place that was given up, if nothing explains the move."""
         self._unbraked = unbraked
         self._reported: VehicleState | None = None
+        self._unjolted: tuple[VehicleState, int] | None = None
         self._old_stamps: list[float] = []
         self._clock_was_reset = False
         self.missed_states = False
@@ -69,7 +71,8 @@ class PoseWatch:
 
         spec, tolerance = trip.spec, trip.spec.pose_tolerance(margin)
         expected = reckon(spec, last, state, periods, self._unbraked)
-        if self._is_explained(spec, expected, state, tolerance):
+        undone = self._undoes_a_jolt(spec, expected, state, periods, tolerance)
+        if undone or self._is_explained(spec, expected, state, tolerance):
             self._fits += state.time != last.time
             if self.in_doubt and self._fits < _FITS_AFTER_DOUBT:
                 self._trust(state, Verdict.FITS, wholly=False)
@@ -105,6 +108,28 @@ class PoseWatch:
         stands_there = misfit <= tolerance / 2 and state.speed <= spec.rest_speed
         leapt_back = misfit <= self._misfit - tolerance / 2 - spread
         return leapt_back or unseen or (stands_there and not self.missed_states)
+
+    def _undoes_a_jolt(
+        self,
+        spec: VehicleSpec,
+        expected: Reckoning,
+        state: VehicleState,
+        periods: int,
+        tolerance: float,
+    ) -> bool:
+        """A jolt just small enough to be believed must not make the way back count as a leap."""
+        jolted = expected.misfit(spec, state) > tolerance / 2 + expected.spread
+        if self._unjolted and not (self.in_doubt or expected.has_gap):
+            (pose, left), self._unjolted = self._unjolted, None
+            without = reckon(spec, pose, state, periods, self._unbraked)
+            if jolted and without.misfit(spec, state) <= tolerance / 2 + without.spread:
+                return True
+            self._unjolted = (without.state, left - 1) if left else None
+        else:
+            self._unjolted = (
+                (expected.state, _JOLT_MEMORY) if jolted and not self.in_doubt else None
+            )
+        return False
 
     def _trust(self, state: VehicleState, verdict: Verdict, wholly: bool = True) -> Verdict:
         self.reckoned = self._reported = state

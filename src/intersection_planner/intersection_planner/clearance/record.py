@@ -116,6 +116,7 @@ class Record:
             return
         self.state, self.silent_steps = watch.reckoned, 0
         if state.left:
+            self.sightings.note(spec)
             return
         if self.stage == Stage.LEFT or (self.stage == Stage.OUTSIDE and not state.outside):
             self._turn_up()
@@ -263,7 +264,7 @@ class Record:
         if status.clearance == -math.inf:
             if self.outside:
                 self._claim_afresh()
-                self.recall_wanted = False
+                self.recall_wanted, self.why_held = False, ""
                 self.fire(Event.IS_OUTSIDE)
             return self.outside
         before = self.claim, self.holding.offer
@@ -289,11 +290,13 @@ class Record:
         astray = all(claim.astray for claim in self.claims)
         # A new trip that it could not take on the move is taken, or not, from a standstill.
         changes_trip = self.holding.proposes and (self.at_rest or self.outside)
+        # One that is still outside need not stand in anybody's way while it waits for a place.
+        waits_outside = self.outside and not self.holding.ordered.in_order
         if self.stage == Stage.OUTSIDE:
             return
         if self.in_doubt or astray:
             self.fire(Event.DOUBT)
-        elif misplaced or self._beyond_claim or self.recall_wanted or changes_trip:
+        elif misplaced or self._beyond_claim or self.recall_wanted or changes_trip or waits_outside:
             self.fire(Event.RECALL)
         else:
             self.fire(Event.ALL_CLEAR)

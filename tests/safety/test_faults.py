@@ -188,7 +188,7 @@ def test_clearances_go_on_while_no_replanning_job_ends_well(kind):
         {"kind": "restart_tracker", "vehicle": "c", "duration": 4},
         {"kind": "emergency_stop", "duration": 4},
         {"kind": "leap", "vehicle": "a", "ahead": 12, "aside": -2, "duration": 4},
-        {"kind": "clock_jump", "vehicle": "c", "seconds": -50},
+        {"kind": "clock_jump", "vehicle": "a", "seconds": -50},
     ],
     ids=lambda fault: fault["kind"],
 )

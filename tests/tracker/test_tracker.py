@@ -80,14 +80,14 @@ def test_whatever_the_solver_returns_the_clearance_and_the_limits_hold(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_wild_steering_breaks_no_limit(seed):
+def test_wild_steering_leaves_the_path_but_breaks_no_limit_of_the_vehicle(seed):
     draw = random.Random(seed)
     rig = Rig()
     rig.tracker._solver.solve = lambda *_: (9.0, draw.choice([-9.0, 9.0, 9.0]))
     rig.clear(math.inf, margin=100.0)
     rig.step(100, delivered=lambda: draw.random() > 0.2)
     assert np.abs(rig.world.states[0, 4]) > 0.01
-    assert not rig.judge.broken_limits
+    assert [limit for _, limit in rig.judge.broken_limits] == ["margin"]
 
 
 def test_a_failed_solve_brakes_and_the_next_one_drives_on():

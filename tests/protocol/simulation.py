@@ -158,13 +158,15 @@ class Simulation:
     def _note_grant(self, car, status):
         """The vehicle is held to the trip on which it last had a grant, and to that grant."""
         trip = car.trips[status.trip][1]
+        holds_none = status.clearance == -math.inf or status.handed_back
+        if holds_none and (car.outside or not car.speed):
+            car.grant = None
         if car.left or status.phase == Phase.BAD_STATE:
             return
-        if status.clearance == -math.inf or status.handed_back:
-            if car.outside or (status.handed_back and not car.speed):
-                car.grant = None
+        if holds_none:
             if trip.checksum != car.trip.checksum and status.phase == Phase.ARRIVED:
                 car.follow(trip, status.progress)
+                car.grant = None
             return
         if trip.checksum != car.trip.checksum or abs(status.progress - car.place.progress) > 20:
             car.follow(trip, status.progress)

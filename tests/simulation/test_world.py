@@ -88,6 +88,7 @@ def test_the_judge_names_each_broken_limit():
         "max_accel",
         "max_speed",
         "max_lateral_accel",
+        "margin",
     }
     assert judge.arrival == [None]
 

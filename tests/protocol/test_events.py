@@ -90,6 +90,10 @@ SCRIPTS = {
             ("wait", 45),
         ],
     ),
+    "the planner restarts while a tracker doubts a reset": (
+        [at("east", 16.0), at("from_the_middle", ahead=-6.0)],
+        [("wait", 26), ("reset",), ("wait", 21), ("restart_planner", 1, 2), ("wait", 13)],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],

@@ -129,13 +129,7 @@ class Record:
             self.sightings.abandon(spec, watch.abandoned, state)
         self.sightings.follow(spec, state)
         self.holding.measure(state)
-        status = self.reports.newest
-        old = status is not None and status.visit == self.visit and state.time < status.time
-        reserved = [each for each in self.claims if not each.astray]
-        self._beyond_claim = not any(each.covers(each.measured, old) for each in reserved)
-        if verdict is Verdict.AFRESH or (status and status.visit != self.visit):
-            self._beyond_claim |= all(each.lies_ahead_of(each.measured) for each in reserved)
-        self.sightings.note(spec, *([state] if self._beyond_claim and not state.outside else ()))
+        self._sight_if_beyond_claim(state, afresh=verdict is Verdict.AFRESH)
 
     def review(self, sequence: int) -> None:
         """Make the transitions that the news calls for. `sequence` is the newest clearance's."""
@@ -179,6 +173,20 @@ class Record:
         self.sightings = Sightings(self._margin)
         self.why_held, self._steers_blind = "", False
         self.fire(Event.LEAVES)
+
+    def _sight_if_beyond_claim(
+        self, state: VehicleState, afresh: bool, answer: bool = False
+    ) -> None:
+        status = self.reports.newest
+        known = status is not None and (answer or status.visit == self.visit)
+        # A state that is older than the status may well lie behind what that has freed.
+        old = bool(known and status and status.whereabouts in _PLACED and state.time < status.time)
+        reserved = [each for each in self.claims if not each.astray]
+        self._beyond_claim = not any(each.covers(each.measured, old) for each in reserved)
+        if afresh or (status and not known):
+            self._beyond_claim |= all(each.lies_ahead_of(each.measured) for each in reserved)
+        sighted = self._beyond_claim and not state.outside
+        self.sightings.note(self.trip.spec, *([state] if sighted else ()))
 
     def _sight_old_state(self, status: TrackerStatus | None) -> None:
         """An old stamp is only a late message, unless the tracker has had such a one too."""
@@ -226,6 +234,7 @@ class Record:
             if status.handed_back and self.at_rest:
                 self._claim_afresh()
                 self.fire(Event.ANSWERS)
+                self._sight_if_beyond_claim(state, afresh=False, answer=True)
             return
         agrees = claim.agrees_with(status) if status.visit else state.time >= status.time - 0.15
         if not holds_grant and (agrees is None or not (agrees or status.visit)):
@@ -237,6 +246,7 @@ class Record:
         at_start = trip.is_at_start(state, trip.spec.pose_tolerance(self._margin))
         self._steers_blind = not (holds_grant or at_start)
         self.fire(Event.ANSWERS)
+        self._sight_if_beyond_claim(state, afresh=False, answer=True)
 
     def _recognise(self, status: TrackerStatus) -> bool:
         """Take up a new visit if it finds the vehicle within its claim. False if it does not."""

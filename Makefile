@@ -19,9 +19,14 @@ demo: setup
 		intersection run $(DEMO) --out $$out; \
 	fi
 
+# Tests of a live graph mostly wait for real time, so the others run in the gaps.
 test:
 	@python3 tools/setup_workspace.py --for-tests
-	@$(ROS) python -m pytest
+	@$(ROS) log=$$(mktemp) && trap 'rm -f $$log' EXIT && \
+	{ nice -n 19 python -m pytest -p no:cacheprovider -m 'not live' >$$log 2>&1 & } && \
+	trap "kill $$!; exit 130" INT TERM && \
+	{ python -m pytest -m live; live=$$?; wait $$!; rest=$$?; cat $$log; } && \
+	[ $$live = 0 ] && [ $$rest = 0 ]
 
 lint: setup
 	@$(ROS) ruff check . && ruff format --check . && mypy

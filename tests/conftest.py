@@ -8,6 +8,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from tests.graph_tools import Graph, free_domain, require_ros
 
 
+LIVE_FOLDERS = {"campaign", "graph", "watching"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "ros_domain" in item.fixturenames or item.path.parent.name in LIVE_FOLDERS:
+            item.add_marker("live")
+
+
 @pytest.fixture
 def ros_domain(monkeypatch, tmp_path):
     """Processes that the test starts inherit a private domain on loopback."""

@@ -65,24 +65,26 @@ def publish_runs(results: list[dict]) -> None:
     publish("protocol", table(["", "Count"], [[label, f"{count:,}"] for label, count in rows]))
 
 
-def cause(script: list) -> str:
+def cause(result: dict) -> str:
     """Read from the events that are left once a script has been cut down."""
-    _, fleet, events = script
+    _, fleet, events = result["script"]
     kinds, places = {event[0] for event in events}, [PLACES[car[1]] for car in fleet]
     kinds -= {"wait", "stall", "crawl", "links", "blackout", "planning"}
-    if not kinds and any(ahead < 0 for *_, ahead in places):
-        return "A vehicle stands before its path"
+    if any(ahead < 0 for *_, ahead in places):
+        # Any event may only have changed the timing.
+        return "Other, or several" if kinds else "A vehicle stands before its path"
     if kinds == {"restart_tracker"} and any(path == "laps" for path, *_ in places):
         return "A tracker restarts on laps"
-    if "new_path" in kinds and kinds & {"newcomer", "comes_again"}:
-        return "A new path once cleared to enter"
+    if kinds == {"new_path", "newcomer"}:
+        return "A newcomer takes a new path"
     single = {
         "leap": "A pose leaps",
         "new_goal": "The goal is moved nearer",
-        "new_path": "A new path at speed",
+        "new_path": "A new path while driving",
         "comes_again": "A vehicle comes again",
+        "reset": "The simulator is reset",
     }
-    return single.get(next(iter(kinds)), "Other") if len(kinds) == 1 else "Other"
+    return single.get(kinds.pop() if len(kinds) == 1 else "", "Other, or several")
 
 
 def try_the_release() -> None:
@@ -102,8 +104,10 @@ def publish_contacts(results: list[dict]) -> None:
     seeds: dict[str, list[int]] = {}
     for result in results:
         if result.get("kind") == "contact":
-            seeds.setdefault(cause(result["script"]), []).append(result["seed"])
-    ordered = sorted(seeds.items(), key=lambda entry: (entry[0] == "Other", -len(entry[1])))
+            seeds.setdefault(cause(result), []).append(result["seed"])
+    ordered = sorted(
+        seeds.items(), key=lambda entry: (entry[0].startswith("Other"), -len(entry[1]))
+    )
     rows = [[kind, len(found), min(found)] for kind, found in ordered]
     header = ["Cause", f"Contacts in {len(results):,} runs", "First seed"]
     publish("protocol_release", table(header, rows))

@@ -8,7 +8,7 @@ import cmath
 from tests.protocol.layout import ENTRANCES, MARGIN, PLACES, SPECS, stretches_overlap
 from tests.protocol.simulation import PERFECT, Simulation
 
-_CAR, _YES = range(4), (False, True)
+CAR, _YES = (0, 1, 2, -1), (False, True)
 _STEPS = (1, 3, 10, 25, 60)
 _TURNS = (0, 0, 0, 0, 0.3, -3)
 _MOST_CARS = 4
@@ -16,23 +16,25 @@ _TO_BE_HEARD = 8  # steps for which a vehicle that was put down needs a sound li
 
 CHOICES = {
     "wait": [(1, 2, 3, 5, 8, 13, 21, 34)],
-    "stall": [_CAR, (10, 25, 60, 100)],
-    "crawl": [_CAR, (25, 60)],
+    "stall": [CAR, (10, 25, 60, 100)],
+    "crawl": [CAR, (25, 60)],
     "links": [(0, 1, 2, 5), (0, 0, 2, 6), (0.0, 0.0, 0.1, 0.4), (0.0, 0.0, 0.3)],
-    "blackout": [_CAR, ("up", "down", "both"), _STEPS],
+    "blackout": [CAR, ("up", "down", "both"), _STEPS],
     "planning": [("slow", "fails", "hangs"), _STEPS],
-    "restart_tracker": [_CAR, (0, 0, 2, 15)],
+    "restart_tracker": [CAR, (0, 0, 2, 15)],
     "restart_planner": [(1, 1, 0, -3), (0, 0, 2, 15)],
+    "restart_planner_unheard": [CAR, (10, 25, 60), _YES],
     "emergency_stop": [_STEPS],
-    "leap": [_CAR, (-18, -2, 0, 0, 1, 5, 9, 18), (0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
-    "clock_jump": [_CAR, (-3600, -5, -0.35, 0.25, 4, 3600), (1, 10, None)],
-    "new_path": [_CAR, ("east", "east_left", "east_aside", "north"), _YES],
-    "new_goal": [_CAR, (1, 3, 6, 12, 20), _YES, _YES],
-    "newcomer": [tuple(SPECS), ENTRANCES, (0.0, 4.0), _YES],
-    "comes_again": [_CAR, _YES, _YES],
+    "leap": [CAR, (-18, -2, 0, 0, 1, 5, 9, 18), (0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
+    "clock_jump": [CAR, (-3600, -5, -0.35, 0.25, 4, 3600), (1, 10, None)],
+    "new_path": [CAR, ("east", "east_left", "east_aside", "north"), _YES],
+    "new_goal": [CAR, (1, 3, 6, 12, 20), _YES, _YES],
+    "newcomer": [tuple(SPECS), ENTRANCES, (0.0, 4.0), _YES, (0, 0, 15, 40)],
+    "comes_again": [CAR, _YES, _YES],
     "reset": [],
 }
-FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False)]
+FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False), (0, 0, 0, 50)]
+"""The kind of car, its place, whether it leaves, and the steps for which it stalls at first."""
 
 
 class Eventful(Simulation):
@@ -40,10 +42,11 @@ class Eventful(Simulation):
         super().__init__(seed, contact_only)
         self._links_needed_until = self._planner_needed_until = -1
         self._clock_returns = []
-        for kind, place, leaves in fleet:
+        for kind, place, leaves, stall in fleet:
             path, start, ahead = PLACES[place]
             if self._has_room(path, start + ahead):
-                self.add(kind, PLACES[place], leaves).calm_from = 3
+                car = self.add(kind, PLACES[place], leaves)
+                car.calm_from, car.stalled_until = 3, stall
         self.advance(3)
 
     def wait(self, steps):
@@ -87,6 +90,13 @@ class Eventful(Simulation):
             self.epoch = max((self.planner.epoch if self.planner else self.epoch) + epoch_change, 1)
             self.planner, self.planner_due = None, self.step + downtime
 
+    def restart_planner_unheard(self, car, steps, stalls):
+        """One tracker cannot hear the new planner, and goes by what the old one granted."""
+        self.blackout(car, "down", steps)
+        if stalls:
+            self.stall(car, steps)
+        self.restart_planner(1, 0)
+
     def emergency_stop(self, steps):
         self.stop_until = self.step + steps
 
@@ -122,10 +132,10 @@ class Eventful(Simulation):
         start = car.trip.start if car.trip.start < goal else 0.0
         self._propose(car, new_tracker, car.path, start=start, goal=goal, leaves=leaves)
 
-    def newcomer(self, kind, path, speed, outside):
+    def newcomer(self, kind, path, speed, outside, hesitation=0):
         if len(self.cars) < _MOST_CARS and (outside or self._may_put_down(path, 0.0)):
             car = self.add(kind, (path, 0.0, 0.0), True, outside, speed * outside)
-            car.calm_from = self.step + 3
+            car.calm_from, car.stalled_until = self.step + 3, self.step + hesitation
 
     def comes_again(self, car, outside, withdraws):
         gone = [each for each in self.cars if each.left]

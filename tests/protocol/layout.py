@@ -58,6 +58,9 @@ PLACES = (
     ("laps", 0.0, 0.0),
     ("laps", 9.0, 0.0),
     ("laps", 42.0, 0.0),
+    ("laps", 52.0, 0.0),
+    ("east_aside", 29.0, 0.0),
+    ("north", 8.0, 0.0),
 )
 ENTRANCES = ("east", "east_left", "north", "elsewhere")
 

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from itertools import combinations
+from itertools import combinations, permutations
 
 from tests.protocol.layout import MARGIN, boxes_overlap, stretches_overlap
 
@@ -41,6 +41,14 @@ def check_claims(cars):
     for (one, first), (other, second) in combinations(claims, 2):
         if stretches_overlap(first, second, MARGIN - _GRID_ERROR):
             raise Violation("claims", f"{one.name} {first} meets {other.name} {second}")
+
+
+def within_other_claims(cars):
+    """Those whose body lies ahead of another, on ground that the other may drive on."""
+    for car, other in permutations([car for car in cars if not car.left], 2):
+        body, theirs = (car.path, car.place.progress - 0.2, car.place.progress + 0.2), claim(other)
+        if car.on_road and theirs and stretches_overlap(body, theirs, -0.1):
+            yield car
 
 
 def check_reservation(car):

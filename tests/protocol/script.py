@@ -3,7 +3,7 @@
 import random
 from typing import NamedTuple
 
-from tests.protocol.events import CHOICES, FLEET_CHOICES, Eventful
+from tests.protocol.events import CAR, CHOICES, FLEET_CHOICES, Eventful
 from tests.protocol.oracle import Violation
 
 
@@ -14,13 +14,17 @@ class Script(NamedTuple):
 
 
 def drawn(seed):
-    """Each run has only a few kinds of event, so that those meet each other often."""
+    """Each run has only a few kinds of event, and most strike one car, so that they meet often."""
     draw = random.Random(seed)
 
-    def arguments(choices):
-        return tuple(draw.choice(each) for each in choices)
+    victim = draw.choice(CAR)
 
-    kinds = ["stall", *draw.sample(sorted(CHOICES.keys() - {"wait"}), draw.choice([2, 3, 5, 8]))]
+    def arguments(choices):
+        return tuple(
+            victim if each is CAR and draw.random() < 0.5 else draw.choice(each) for each in choices
+        )
+
+    kinds = ["stall", *draw.sample(sorted(CHOICES.keys() - {"wait"}), draw.choice([1, 2, 3, 5, 8]))]
     events = []
     for _ in range(draw.randint(4, 12)):
         kind = draw.choice(kinds)

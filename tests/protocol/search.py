@@ -15,7 +15,7 @@ def outcome(seed, contact_only=False):
     script = drawn(seed)
     violation, steps = play(script, contact_only)
     result = {"seed": seed, "steps": steps}
-    if violation:
+    if violation and (violation.kind == "contact" or not contact_only):
         script = shortened(script, violation.kind, contact_only)
         violation = play(script, contact_only)[0]
         result |= {"kind": violation.kind, "what": str(violation), "script": script}

@@ -56,7 +56,10 @@ class Jobs(Executor):
 
 
 class Simulation:
-    """With `contact_only`, claims, margins and arrival are not checked."""
+    """With `contact_only`, nothing but contact is a violation.
+
+    A vehicle that is found within another's claim then stalls, which any vehicle may do.
+    """
 
     def __init__(self, seed, contact_only=False):
         self.random, self.contact_only = random.Random(seed), contact_only
@@ -249,7 +252,10 @@ class Simulation:
 
     def _check(self):
         oracle.check_contact(self.cars)
-        if not self.contact_only:
+        if self.contact_only:
+            for car in oracle.within_other_claims(self.cars):
+                car.stalled_until = max(car.stalled_until, self.step + 30)
+        else:
             oracle.check_claims(self.cars)
             for car in self.cars:
                 if car.on_road:

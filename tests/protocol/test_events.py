@@ -25,7 +25,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def at(path, start=0.0, ahead=0.0, kind="car", leaves=True):
-    return kind, PLACES.index((path, start, ahead)), leaves
+    return kind, PLACES.index((path, start, ahead)), leaves, 0
 
 
 CROSSING = [at("east"), at("north", kind="slow")]
@@ -269,7 +269,7 @@ class TwoPlanners:
 def test_of_two_planners_with_one_epoch_only_one_grants_and_the_other_takes_over_when_it_dies():
     simulation = Simulation(0)
     simulation.planner = pair = TwoPlanners(Coordinator(epoch=7), Coordinator(epoch=7))
-    for _, place, _ in CROSSING:
+    for _, place, *_ in CROSSING:
         simulation.add("slow", PLACES[place], leaves=True)
     simulation.advance(40)
     assert [True, True] not in pair.granting

@@ -7,7 +7,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from tests.graph_tools import Graph, free_domain, require_ros
 
-
 LIVE_FOLDERS = {"campaign", "graph", "watching"}
 
 

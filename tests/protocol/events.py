@@ -10,7 +10,7 @@ from tests.protocol.simulation import PERFECT, Simulation
 
 CAR, _YES = (0, 1, 2, -1), (False, True)
 _STEPS = (1, 3, 10, 25, 60)
-_TURNS = (0, 0, 0, 0, 0.3, -3)
+_TURNS = (0, 0, 0, 0, 0, 0, 0.3, -3)
 _MOST_CARS = 4
 _TO_BE_HEARD = 8  # steps for which a vehicle that was put down needs a sound link
 
@@ -25,7 +25,7 @@ CHOICES = {
     "restart_planner": [(1, 1, 0, -3), (0, 0, 2, 15)],
     "restart_planner_unheard": [CAR, (10, 25, 60), _YES],
     "emergency_stop": [_STEPS],
-    "leap": [CAR, (-18, -2, 0, 0, 1, 5, 9, 18), (0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
+    "leap": [CAR, (-18, -2, 0, 1, 5, 9, 18), (0, 0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
     "clock_jump": [CAR, (-3600, -5, -0.35, 0.25, 4, 3600), (1, 10, None)],
     "new_path": [CAR, ("east", "east_left", "east_aside", "north"), _YES],
     "new_goal": [CAR, (1, 3, 6, 12, 20), _YES, _YES],
@@ -33,7 +33,7 @@ CHOICES = {
     "comes_again": [CAR, _YES, _YES],
     "reset": [],
 }
-FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False), (0, 0, 0, 50)]
+FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False), (0, 0, 0, 55)]
 """The kind of car, its place, whether it leaves, and the steps for which it stalls at first."""
 
 

@@ -4,7 +4,19 @@ import random
 from typing import NamedTuple
 
 from tests.protocol.events import CAR, CHOICES, FLEET_CHOICES, Eventful
+from tests.protocol.layout import PLACES
 from tests.protocol.oracle import Violation
+
+
+# Random places seldom bring cars together, so most runs begin in a scene that does. Each gives a
+# path and a start for every car, and the steps after which they are about to meet.
+SCENES = (
+    ([("east", 8.0), ("east", 16.0), ("east", 0.0)], range(5, 25)),
+    ([("east", 0.0), ("north", 0.0)], range(20, 40)),
+    ([("east", 8.0), ("north", 8.0), ("east_left", 0.0)], range(10, 30)),
+    ([("east", 0.0), ("east_aside", 29.0)], range(25, 42)),
+    ([("laps", 0.0), ("laps", 9.0)], range(110, 135)),
+)
 
 
 class Script(NamedTuple):
@@ -17,11 +29,11 @@ def drawn(seed):
     """Each run has only a few kinds of event, and most strike one car, so that they meet often."""
     draw = random.Random(seed)
 
-    victim = draw.choice(CAR)
+    victim = draw.choice((0, *CAR))
 
     def arguments(choices):
         return tuple(
-            victim if each is CAR and draw.random() < 0.5 else draw.choice(each) for each in choices
+            victim if each is CAR and draw.random() < 0.6 else draw.choice(each) for each in choices
         )
 
     kinds = ["stall", *draw.sample(sorted(CHOICES.keys() - {"wait"}), draw.choice([1, 2, 3, 5, 8]))]
@@ -31,6 +43,14 @@ def drawn(seed):
         events += [("wait", *arguments(CHOICES["wait"]))] * (draw.random() < 0.8)
         events.append((kind, *arguments(CHOICES[kind])))
     fleet = [arguments(FLEET_CHOICES) for _ in range(draw.choice([2, 3, 3]))]
+    if draw.random() < 0.65:
+        places, lead = draw.choices(SCENES, weights=(3, 3, 3, 2, 1))[0]
+        fleet = [
+            (kind, PLACES.index((*place, 0.0)), leaves, stall)
+            for place in places
+            for kind, _, leaves, stall in [arguments(FLEET_CHOICES)]
+        ]
+        events = [("wait", draw.choice(lead)), *events[events[0][0] == "wait" :]]
     return Script(seed, fleet, [*events, ("wait", draw.choice([5, 20, 50]))])
 
 

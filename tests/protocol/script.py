@@ -7,7 +7,6 @@ from tests.protocol.events import CAR, CHOICES, FLEET_CHOICES, Eventful
 from tests.protocol.layout import PLACES
 from tests.protocol.oracle import Violation
 
-
 # Random places seldom bring cars together, so most runs begin in a scene that does. Each gives a
 # path and a start for every car, and the steps after which they are about to meet.
 SCENES = (

@@ -24,11 +24,12 @@ CHOICES = {
     "restart_tracker": [CAR, (0, 0, 2, 15)],
     "restart_planner": [(1, 1, 0, -3), (0, 0, 2, 15)],
     "restart_planner_unheard": [CAR, (10, 25, 60), _YES],
+    "restart_everything": [(0, 0, 2, 15), (0, 0, 25, 60)],
     "emergency_stop": [_STEPS],
     "leap": [CAR, (-18, -2, 0, 1, 5, 9, 18), (0, 0, 0, 0, 1, -4), (1, 1, 3, 10, 40), _TURNS],
     "clock_jump": [CAR, (-3600, -5, -0.35, 0.25, 4, 3600), (1, 10, None)],
     "new_path": [CAR, ("east", "east_left", "east_aside", "north"), _YES],
-    "new_goal": [CAR, (1, 3, 6, 12, 20), _YES, _YES],
+    "new_goal": [CAR, (1, 1, 3, 6, 12, 20), (False, False, True), _YES],
     "newcomer": [tuple(SPECS), ENTRANCES, (0.0, 4.0), _YES, (0, 0, 15, 40)],
     "comes_again": [CAR, _YES, _YES],
     "reset": [],
@@ -96,6 +97,15 @@ class Eventful(Simulation):
         if stalls:
             self.stall(car, steps)
         self.restart_planner(1, 0)
+
+    def restart_everything(self, downtime, stop):
+        """Perhaps half a second into an emergency stop, which no process then remembers."""
+        if stop:
+            self.emergency_stop(stop)
+            self.wait(5)
+        for car in range(len(self.cars)):
+            self.restart_tracker(car, downtime)
+        self.restart_planner(1, downtime)
 
     def emergency_stop(self, steps):
         self.stop_until = self.step + steps

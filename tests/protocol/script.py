@@ -7,15 +7,26 @@ from tests.protocol.events import CAR, CHOICES, FLEET_CHOICES, Eventful
 from tests.protocol.layout import PLACES
 from tests.protocol.oracle import Violation
 
-# Random places seldom bring cars together, so most runs begin in a scene that does. Each gives a
-# path and a start for every car, and the steps after which they are about to meet.
+
+class Scene(NamedTuple):
+    places: list
+    """A path and a start for each car."""
+    lead_in: range
+    """The steps after which they are about to meet."""
+    weight: int
+    last_stalls: int = 0
+
+
+# Random places seldom bring cars together, so most runs begin in a scene that does.
 SCENES = (
-    ([("east", 8.0), ("east", 16.0), ("east", 0.0)], range(5, 25)),
-    ([("east", 0.0), ("north", 0.0)], range(20, 40)),
-    ([("east", 8.0), ("north", 8.0), ("east_left", 0.0)], range(10, 30)),
-    ([("east", 0.0), ("east_aside", 29.0)], range(25, 42)),
-    ([("laps", 0.0), ("laps", 9.0)], range(110, 135)),
+    Scene([("east", 8.0), ("east", 16.0), ("east", 0.0)], range(5, 25), 2),
+    Scene([("east", 0.0), ("north", 0.0)], range(26, 40), 3),
+    Scene([("east", 8.0), ("north", 8.0), ("east_left", 0.0)], range(10, 30), 2),
+    Scene([("east", 0.0), ("east_aside", 29.0)], range(32, 46), 2, last_stalls=55),
+    Scene([("laps", 0.0), ("laps", 9.0)], range(110, 135), 1),
 )
+# Where and when these strike matters most, so they are drawn twice as often.
+_KINDS = [*sorted(CHOICES.keys() - {"wait"}), "leap", "new_goal", "new_path", "restart_tracker"]
 
 
 class Script(NamedTuple):
@@ -35,21 +46,22 @@ def drawn(seed):
             victim if each is CAR and draw.random() < 0.6 else draw.choice(each) for each in choices
         )
 
-    kinds = ["stall", *draw.sample(sorted(CHOICES.keys() - {"wait"}), draw.choice([1, 2, 3, 5, 8]))]
+    kinds = draw.sample(_KINDS, draw.choice([1, 2, 3, 5, 8]))
     events = []
     for _ in range(draw.randint(4, 12)):
-        kind = draw.choice(kinds)
+        kind = draw.choice([*kinds, "stall"] if events else kinds)
         events += [("wait", *arguments(CHOICES["wait"]))] * (draw.random() < 0.8)
         events.append((kind, *arguments(CHOICES[kind])))
     fleet = [arguments(FLEET_CHOICES) for _ in range(draw.choice([2, 3, 3]))]
-    if draw.random() < 0.65:
-        places, lead = draw.choices(SCENES, weights=(3, 3, 3, 2, 1))[0]
+    if draw.random() < 0.7:
+        [scene] = draw.choices(SCENES, [each.weight for each in SCENES])
         fleet = [
             (kind, PLACES.index((*place, 0.0)), leaves, stall)
-            for place in places
+            for place in scene.places
             for kind, _, leaves, stall in [arguments(FLEET_CHOICES)]
         ]
-        events = [("wait", draw.choice(lead)), *events[events[0][0] == "wait" :]]
+        fleet[-1] = (*fleet[-1][:3], max(fleet[-1][3], scene.last_stalls))
+        events = [("wait", draw.choice(scene.lead_in)), *events[events[0][0] == "wait" :]]
     return Script(seed, fleet, [*events, ("wait", draw.choice([5, 20, 50]))])
 
 

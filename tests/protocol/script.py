@@ -62,6 +62,9 @@ def drawn(seed):
         ]
         fleet[-1] = (*fleet[-1][:3], max(fleet[-1][3], scene.last_stalls))
         events = [("wait", draw.choice(scene.lead_in)), *events[events[0][0] == "wait" :]]
+    if draw.random() < 0.25:
+        # Old messages are in flight from the first, whatever else happens.
+        events.insert(0, ("links", *arguments(CHOICES["links"][:-1]), 0.3))
     return Script(seed, fleet, [*events, ("wait", draw.choice([5, 20, 50]))])
 
 

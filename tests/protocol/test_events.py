@@ -94,6 +94,13 @@ SCRIPTS = {
         [at("east", 16.0), at("from_the_middle", ahead=-6.0)],
         [("wait", 26), ("reset",), ("wait", 21), ("restart_planner", 1, 2), ("wait", 13)],
     ),
+    "one drives off along a new path with its wheels turned for the old": (
+        [at("east_left", 8.0, kind="slow")],
+        [
+            *[("wait", 21), ("new_path", 0, "east_aside", False)],
+            *[("wait", 21), ("new_path", 0, "east", False), ("wait", 13)],
+        ],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],
@@ -116,6 +123,17 @@ def test_one_wrong_heading_near_the_threshold_costs_little_time(turn):
     )
     assert violation is None
     assert steps < calm + 20
+
+
+def test_wheels_that_turn_only_while_they_roll_do_not_hold_a_vehicle_for_good():
+    simulation = Simulation(0)
+    car = simulation.add("car", PLACES[0], leaves=True)
+    car.position += 0.17j
+    while car.speed == 0 and simulation.step < 60:
+        car.steer = 0.06
+        simulation.advance()
+    assert 20 < simulation.step < 60
+    simulation.finish()
 
 
 def test_a_tracker_that_names_no_visit_can_take_a_new_trip():

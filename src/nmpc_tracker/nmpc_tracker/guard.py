@@ -8,10 +8,13 @@ input, and `room` is less the distance that the lag adds: those two behave as if
 import math
 
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.progress import PathFix
 from intersection_core.speed_limits import top_speed
+from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
 _RESERVE = 0.005  # metres, for what the arithmetic below leaves out: rounding, and the last crawl
+_STEER_SLACK = 0.02  # rad
 
 
 def within_limits(
@@ -62,6 +65,22 @@ def within_room(
         else:
             unsafe = middle
     return safe
+
+
+def turn_before_driving_off(trip: Trip, fix: PathFix, steer: float, margin: float) -> float:
+    """The steering rate for a standing vehicle whose front would swing out of the margin; or 0."""
+    spec = trip.spec
+    sine = math.sin(fix.heading_error)
+    aside = fix.lateral_error + spec.front * sine
+    if abs(aside) <= max(margin, spec.least_stray) / 2:
+        return 0.0
+    along = math.tan(trip.path.steer(fix.progress, spec.wheelbase))
+    # At this angle the front moves parallel to the path.
+    level = math.atan(along - sine * spec.wheelbase / spec.front)
+    turn = max(min(level, spec.max_steer), -spec.max_steer) - steer
+    if turn * math.copysign(1.0, aside) > -_STEER_SLACK:
+        return 0.0
+    return math.copysign(min(abs(turn) / CONTROL_LIFETIME, spec.max_steer_rate), turn)
 
 
 def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:

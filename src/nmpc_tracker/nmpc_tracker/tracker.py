@@ -18,7 +18,7 @@ from intersection_core.progress import PathFix, fix_near
 from intersection_core.speed_limits import speed_for_stretches, stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
-from nmpc_tracker.guard import within_limits, within_room
+from nmpc_tracker.guard import turn_before_driving_off, within_limits, within_room
 from nmpc_tracker.pilot import Pilot
 from nmpc_tracker.problem import Solver
 from nmpc_tracker.settings import TrackerSettings
@@ -51,6 +51,7 @@ class Tracker:
         self._filter = StateFilter()
         self._most_accel = 0.0
         self._lagging_accel = 0.0
+        self._turned_for = 0.0
         self._solved_at: tuple[float, float] | None = None
 
     @property
@@ -117,6 +118,8 @@ class Tracker:
         )
         if state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL:
             return self._stand(state, phase)
+        if turn := self._turn_on_the_spot(state, fix):
+            return self._stand(state, phase, turn)
 
         began = time.perf_counter()
         wanted = self._solve(smooth, fix, places, speeds)
@@ -138,12 +141,25 @@ class Tracker:
         guarded = safe < accel and stop > -math.inf
         return self._control, self._status(state.time, phase, speeds[1], solve_time, guarded)
 
-    def _stand(self, state: VehicleState, phase: Phase) -> tuple[Control, TrackerStatus]:
+    def _turn_on_the_spot(self, state: VehicleState, fix: PathFix) -> float:
+        """For no longer than from lock to lock, as some wheels turn only while they roll."""
+        spec, margin = self.trip.spec, self._pilot.authority.margin
+        standing = state.speed <= spec.rest_speed and not state.outside
+        turn = turn_before_driving_off(self.trip, fix, state.steer, margin) if standing else 0.0
+        if not turn:
+            self._turned_for = 0.0
+        elif state.time != self._control.time:
+            self._turned_for += contract.CONTROL_PERIOD
+        return turn if self._turned_for <= 2 * spec.max_steer / spec.max_steer_rate else 0.0
+
+    def _stand(
+        self, state: VehicleState, phase: Phase, steer_rate: float = 0.0
+    ) -> tuple[Control, TrackerStatus]:
         """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
         self._solver.reset()
         stopped = max(abs(state.speed), self._lagging_accel, self._previous[0]) == 0
         share = _HOLDING_BRAKE if stopped else 1.0
-        self._control = Control(state.time, -share * self.trip.spec.max_decel, 0.0)
+        self._control = Control(state.time, -share * self.trip.spec.max_decel, steer_rate)
         return self._control, self._status(state.time, phase)
 
     def _phase(self, state: VehicleState, smooth: VehicleState) -> Phase:

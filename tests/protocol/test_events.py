@@ -38,6 +38,13 @@ SCRIPTS = {
         [at("laps", 42.0), at("east")],
         [("wait", 30), ("restart_tracker", 0, 0), ("restart_planner", 0, 0), ("wait", 10)],
     ),
+    "a new tracker gets a new goal just short of the second lap": (
+        [at("laps", kind="slow"), at("laps", 9.0, kind="noisy")],
+        [
+            *[("wait", 124), ("new_path", 0, "east_left", False)],
+            *[("wait", 34), ("new_goal", 0, 6, False, True), ("wait", 8)],
+        ],
+    ),
     "a pose leaps on the crossing": (
         CROSSING,
         [("wait", 36), ("stall", 0, 100), ("wait", 22), ("leap", 0, 18, 0, 60), ("wait", 70)],

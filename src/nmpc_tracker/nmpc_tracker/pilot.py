@@ -6,7 +6,7 @@ from intersection_core.contract import CONTROL_LIFETIME
 from intersection_core.messages import Clearance, VehicleState, Whereabouts
 from intersection_core.plan import Plan
 from intersection_core.pose_watch import PoseWatch, Verdict
-from intersection_core.progress import ProgressMeter, candidates, meter_for_new_path
+from intersection_core.progress import ProgressMeter, candidates, fix_near, meter_for_new_path
 from intersection_core.trip import Trip
 from nmpc_tracker.authority import Authority
 from nmpc_tracker.course import Course
@@ -112,7 +112,9 @@ class Pilot:
             self._knows_lap = True
         elif heard:
             at_start = trip.is_at_start(state, trip.spec.pose_tolerance(heard.margin))
-            self._knows_lap = at_start or state.speed <= trip.spec.rest_speed
+            if at_start or state.speed <= trip.spec.rest_speed:
+                self.course.place_with(ProgressMeter(trip, _likely_lap(trip, state, found, heard)))
+                self._knows_lap = True
 
     def _consider(self, proposal: Course, state: VehicleState) -> None:
         """A vehicle that stands on the new path with no grant just takes it, and so does one
@@ -148,3 +150,17 @@ class Pilot:
         self.course, self._fork = course, None
         if course is self.proposal:
             self.proposal = None
+
+
+def _likely_lap(trip: Trip, state: VehicleState, found: list[float], heard: Clearance) -> float:
+    """One that it can drive on from: as far as it had come on its last trip, or else the first."""
+
+    def unlikeliness(lap: float) -> tuple[bool, bool, float]:
+        _, lateral_error, heading_error = fix_near(trip, state, lap)
+        return (
+            trip.spec.is_astray(lateral_error, heading_error, heard.margin / 2),
+            not (heard.planner and abs(lap - heard.passed) < trip.spec.length),
+            abs(lap - trip.start),
+        )
+
+    return min(found, key=unlikeliness)

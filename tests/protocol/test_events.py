@@ -217,6 +217,27 @@ def test_those_without_a_plan_are_named_and_a_bystander_arrives():
     assert f"{parked.name} parks in the way of {blocked.name}" in str(simulation.planner.error)
 
 
+def test_nobody_draws_up_to_a_vehicle_whose_way_out_is_unknown():
+    simulation = Simulation(0)
+    astray = simulation.add("car", PLACES[9], leaves=True)
+    astray.position += 1j
+    other = simulation.add("car", PLACES[6], leaves=True)
+    simulation.contact_only = True
+    simulation.advance(60)
+    assert other.place.progress < 0.5
+    astray.position -= 1j
+    simulation.advance(300)
+    assert astray.arrived
+    assert other.arrived
+
+
+def test_a_planner_that_began_during_a_leap_does_not_keep_the_wrong_place():
+    events = [("stall", 1, 60), ("leap", 0, 15, 0, 30), ("wait", 20), ("restart_planner", 1, 0)]
+    violation, steps = play(Script(0, [at("east"), at("east", 8.0)], [*events, ("wait", 20)]))
+    assert violation is None
+    assert steps < 300
+
+
 def test_a_crawler_gives_up_the_crossing():
     simulation = Eventful(0, CROSSING)
     simulation.wait(22)

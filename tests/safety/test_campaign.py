@@ -7,6 +7,7 @@ from scenario_sim import campaign
 from scenario_sim.campaign.folder import complete_campaign
 from scenario_sim.campaign.local import local_trials
 from scenario_sim.cli.main import execute
+from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.scenario import load_scenario
 from scenario_sim.scenario.keys import FAULTS
 from tests.builders import assert_clean, drive
@@ -32,6 +33,10 @@ def test_the_campaign_draws_every_fault_that_the_guarantee_covers():
     drawn = [campaign.faulty_junction(seed) for seed in range(6)]
     assert {fault.kind for each in drawn for fault in each.faults} == set(FAULTS) - {"swerve"}
     assert any(each.continuous and each.network.jitter and each.network.repeat for each in drawn)
+
+
+def test_buses_that_queue_side_by_side_have_room_for_their_noise():
+    assert ClosedLoop(campaign.faulty_junction(262)).coordinator.plan
 
 
 class HaltingCoordinator(Coordinator):

@@ -16,7 +16,7 @@ from scenario_sim.maps.movements import Movement, movements_through
 from scenario_sim.maps.polylines import simplified, turning
 from scenario_sim.maps.queues import queue_vehicles
 from scenario_sim.maps.regular import regular_junction
-from scenario_sim.scenario import Flow, Scenario, Vehicle
+from scenario_sim.scenario import Flow, Noise, Scenario, Vehicle
 from scenario_sim.scenario.keys import AT_GOAL
 from scenario_sim.scenario.limits import LATEST_DEPARTURE, MAX_AT_START, MAX_VEHICLES
 
@@ -65,6 +65,7 @@ def random_junction(
     at_goal: str = "leave",
     side: str = "right",
     roundabout: bool = False,
+    noise: Noise | None = None,
 ) -> Scenario:
     """Vehicles at rest in queues, with random movements. A plan exists, with footprint conflicts.
 
@@ -75,7 +76,12 @@ def random_junction(
     settings = PlannerSettings(seed=seed)
     random = np.random.default_rng(seed)
     kinds = random.choice(list(FLEET), vehicles, p=_SHARES) if mixed else ["car"] * vehicles
-    fleet = {k: replace(s, max_speed=min(s.max_speed, max_speed)) for k, s in FLEET.items()}
+    noise = noise or Noise()
+    sensors = {"position_noise": noise.position, "yaw_noise": noise.yaw, "speed_noise": noise.speed}
+    fleet = {
+        kind: replace(spec, max_speed=min(spec.max_speed, max_speed), **sensors)
+        for kind, spec in FLEET.items()
+    }
     specs = [fleet[kind] for kind in kinds]
     park = at_goal == "stop"
     # From the longest vehicle of the fleet and not of this draw, so that seeds share their paths.
@@ -101,6 +107,7 @@ def random_junction(
             for n, (kind, (way, spec, start, goal)) in enumerate(zip(kinds, queued, strict=True), 1)
         ),
         planner=settings,
+        noise=noise,
         lanes=outlines,
     )
 

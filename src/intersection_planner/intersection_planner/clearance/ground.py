@@ -70,14 +70,15 @@ class Ground:
         end, bar = max(trip.goal, begin), math.inf
         for owner, patch, held in self._obstacles:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
-            if stop < math.inf:
+            theirs = held or owner.holding.ordered
+            if stop < math.inf and theirs.astray:
+                # Nobody knows on which path it will leave, so any step might be into its way.
+                stop = begin
+            elif stop < math.inf:
                 # One that was only sighted may be anywhere along its path.
-                theirs = held or owner.holding.ordered
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
-                # Nobody knows on which path an astray one will leave, so it is given some room.
-                stop -= theirs.trip.spec.length * theirs.astray
             bar = min(bar, stop)
         return bar
 

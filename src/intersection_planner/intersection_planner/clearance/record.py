@@ -125,7 +125,8 @@ class Record:
             self.sightings.note(spec, *(() if state.outside else (state, watch.reckoned)))
             return
         self.needs_timing |= verdict is Verdict.AFRESH
-        if watch.abandoned:
+        # If no tracker has vouched for the old place, this planner began during a leap.
+        if watch.abandoned and self.visit is not None:
             self.sightings.abandon(spec, watch.abandoned, state)
         self.sightings.follow(spec, state)
         self.holding.measure(state)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def faulty_junction(seed: int) -> Scenario:
         """The worst value in a quarter of all draws."""
         return round(min(random.uniform(0, most * 4 / 3), most), 3)
 
-    calm = random_junction(
+    junction = partial(
+        random_junction,
         seed,
         int(random.integers(8, 21)),
         arms=int(random.choice([3, 4, 4, 4])),
@@ -33,6 +35,7 @@ def faulty_junction(seed: int) -> Scenario:
     )
     noise = Noise(position=up_to(0.05), yaw=up_to(0.002), speed=up_to(0.02) * (seed % 2))
     lag = up_to(0.3) * bool(random.random() < 0.3)
+    calm = junction(noise=noise)
     vehicles = with_sensors(calm.vehicles, noise, lag)
     kinds = ["stall"] * random.integers(1, 4) + ["blackout"] * random.integers(0, 3)
     faults = [
@@ -53,7 +56,6 @@ def faulty_junction(seed: int) -> Scenario:
         vehicles=vehicles,
         faults=(*faults, *_protocol_faults(random, vehicles)),
         network=network,
-        noise=noise,
     )
 
 

@@ -112,7 +112,7 @@ class _Road:
 
 
 def _grown_bodies(path: Path, spec: VehicleSpec, progress: Floats) -> Floats:
-    growth = PlannerSettings.margin + np.array([_END_ROOM, _SIDE_ROOM])
+    growth = PlannerSettings.margin + np.array([_END_ROOM, _SIDE_ROOM + spec.side_doubt])
     return place(spec.outline + growth * CORNER_SIDES, path.poses(progress))
 
 

@@ -45,6 +45,10 @@ SCRIPTS = {
             *[("wait", 34), ("new_goal", 0, 6, False, True), ("wait", 8)],
         ],
     ),
+    "one returns to its laps just short of the second": (
+        [at("laps", kind="slow"), at("laps", 9.0, kind="slow")],
+        [("wait", 119), ("stall", 0, 10), ("new_path", 0, "east_aside", True), ("wait", 21)],
+    ),
     "a pose leaps on the crossing": (
         CROSSING,
         [("wait", 36), ("stall", 0, 100), ("wait", 22), ("leap", 0, 18, 0, 60), ("wait", 70)],
@@ -120,6 +124,14 @@ def test_the_invariant_holds_and_all_arrive_when(name):
     violation, steps = play(Script(0, *SCRIPTS[name]))
     assert violation is None
     assert steps > 40
+
+
+def test_one_noisy_pose_does_not_put_a_vehicle_on_a_path_that_it_has_missed():
+    fleet = [at("east", kind="noisy"), at("north", kind="noisy")]
+    events = [("wait", 32), ("new_path", 0, "east_left", True), ("wait", 14)]
+    assert (
+        play(Script(3159, fleet, [*events, ("restart_everything", 2, 0), ("wait", 34)]))[0] is None
+    )
 
 
 @pytest.mark.parametrize("turn", [0.05, 0.07, 0.08, 0.09, 0.11])

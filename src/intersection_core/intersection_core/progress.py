@@ -88,9 +88,17 @@ class ProgressMeter:
 
 
 def meter_for_new_path(trip: Trip, state: VehicleState, old_progress: float) -> ProgressMeter:
-    """It stays on its lap if the new path has the vehicle at the same progress as the old."""
-    same = any(abs(each - old_progress) < trip.spec.length for each in candidates(trip, state))
-    return ProgressMeter(trip, old_progress if same else None)
+    """It stays on its lap if the new path has the vehicle at the same progress as the old.
+
+    Otherwise it takes the lap nearest the start, of those on which it can drive on.
+    """
+
+    def unlikeliness(lap: float) -> tuple[bool, bool, float]:
+        _, lateral_error, heading_error = fix_near(trip, state, lap)
+        astray = trip.spec.is_astray(lateral_error, heading_error, margin=0.0)
+        return not abs(lap - old_progress) < trip.spec.length, astray, abs(lap - trip.start)
+
+    return ProgressMeter(trip, min(candidates(trip, state), key=unlikeliness))
 
 
 class StrayWatch:

@@ -6,7 +6,7 @@ from intersection_core.contract import CONTROL_LIFETIME
 from intersection_core.messages import Clearance, VehicleState, Whereabouts
 from intersection_core.plan import Plan
 from intersection_core.pose_watch import PoseWatch, Verdict
-from intersection_core.progress import ProgressMeter, candidates, fix_near, meter_for_new_path
+from intersection_core.progress import ProgressMeter, candidates, meter_for_new_path
 from intersection_core.trip import Trip
 from nmpc_tracker.authority import Authority
 from nmpc_tracker.course import Course
@@ -113,7 +113,7 @@ class Pilot:
         elif heard:
             at_start = trip.is_at_start(state, trip.spec.pose_tolerance(heard.margin))
             if at_start or state.speed <= trip.spec.rest_speed:
-                self.course.place_with(ProgressMeter(trip, _likely_lap(trip, state, found, heard)))
+                self.course.place_with(meter_for_new_path(trip, state, heard.passed))
                 self._knows_lap = True
 
     def _consider(self, proposal: Course, state: VehicleState) -> None:
@@ -134,7 +134,7 @@ class Pilot:
     def _check_first_grant(self, clearance: Clearance, state: VehicleState) -> None:
         new_trip = clearance.trip != self.course.trip.checksum
         course = self.proposal if new_trip else self.course
-        if course is None or course.trip.checksum != clearance.trip:
+        if course is None or course.trip.checksum != clearance.trip or course.astray:
             return
         if clearance.planner and course.is_behind(clearance.passed, clearance.margin):
             return
@@ -150,17 +150,3 @@ class Pilot:
         self.course, self._fork = course, None
         if course is self.proposal:
             self.proposal = None
-
-
-def _likely_lap(trip: Trip, state: VehicleState, found: list[float], heard: Clearance) -> float:
-    """One that it can drive on from: as far as it had come on its last trip, or else the first."""
-
-    def unlikeliness(lap: float) -> tuple[bool, bool, float]:
-        _, lateral_error, heading_error = fix_near(trip, state, lap)
-        return (
-            trip.spec.is_astray(lateral_error, heading_error, heard.margin / 2),
-            not (heard.planner and abs(lap - heard.passed) < trip.spec.length),
-            abs(lap - trip.start),
-        )
-
-    return min(found, key=unlikeliness)

@@ -2,7 +2,7 @@
 
 import math
 
-from intersection_core.messages import TrackerStatus, VehicleState
+from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter, meter_for_new_path
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
@@ -110,7 +110,8 @@ class Holding:
     def _find_anew(self, state: VehicleState, status: TrackerStatus) -> bool:
         """Give up the old claim, if the states have the vehicle where its tracker does."""
         trip = self.trip_with(status.trip)
-        if trip is None:
+        # One noisy pose may seem on the path. The tracker goes by an average.
+        if trip is None or status.phase == Phase.ASTRAY:
             return False
         found = Claim(trip, self._margin, ProgressMeter(trip, status.progress))
         found.measure(state)

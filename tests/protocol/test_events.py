@@ -126,12 +126,12 @@ def test_the_invariant_holds_and_all_arrive_when(name):
     assert steps > 40
 
 
-def test_one_noisy_pose_does_not_put_a_vehicle_on_a_path_that_it_has_missed():
+@pytest.mark.parametrize("links", [(0, 0, 0.0, 0.0), (5, 2, 0.0, 0.3)])
+def test_noise_does_not_put_a_vehicle_on_a_path_that_it_has_missed(links):
     fleet = [at("east", kind="noisy"), at("north", kind="noisy")]
-    events = [("wait", 32), ("new_path", 0, "east_left", True), ("wait", 14)]
-    assert (
-        play(Script(3159, fleet, [*events, ("restart_everything", 2, 0), ("wait", 34)]))[0] is None
-    )
+    events = [("links", *links), ("wait", 32), ("new_path", 0, "east_left", True), ("wait", 14)]
+    script = Script(3159, fleet, [*events, ("restart_everything", 2, 0), ("wait", 34)])
+    assert play(script)[0] is None
 
 
 @pytest.mark.parametrize("turn", [0.05, 0.07, 0.08, 0.09, 0.11])

@@ -109,13 +109,21 @@ class StrayWatch:
 
     def __init__(self, spec: VehicleSpec) -> None:
         self._spec = spec
-        self._lateral = self._heading = 0.0
+        self._lateral = self._heading = self._weight = 0.0
+
+    def is_surely_within(self, margin: float) -> bool:
+        """Whether the average so far leaves the side doubt to cover its own error."""
+        if not self._weight:
+            return True
+        stray = self._spec.stray(self._lateral / self._weight, self._heading / self._weight)
+        return stray <= max(margin, self._spec.least_stray)
 
     def is_astray(self, fix: PathFix, margin: float) -> bool:
         spec = self._spec
         if spec.side_doubt:
             self._lateral += SIDE_SMOOTHING * (fix.lateral_error - self._lateral)
             self._heading += SIDE_SMOOTHING * (fix.heading_error - self._heading)
+            self._weight += SIDE_SMOOTHING * (1 - self._weight)
             reserved = max(margin, spec.least_stray) + spec.side_doubt
             if spec.stray(self._lateral, self._heading) > reserved:
                 return True

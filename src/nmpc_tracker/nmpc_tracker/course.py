@@ -40,6 +40,9 @@ class Course:
             if not self.astray:
                 self.passed = max(self.passed, self.fix.progress - self.trip.spec.allowance)
 
+    def is_surely_on_path(self, margin: float) -> bool:
+        return not self.astray and self._strays.is_surely_within(margin)
+
     def least_astray(self, reckoned: VehicleState, reported: VehicleState) -> VehicleState:
         """Either may be the wrong one: the last pose that was believed may have been a little off.
 

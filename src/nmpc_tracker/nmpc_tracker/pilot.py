@@ -126,7 +126,7 @@ class Pilot:
         if self._fork is None:
             self._fork = self.course.fork(proposal)
         idle = not authority.has_grant and state.speed <= proposal.trip.spec.rest_speed
-        if state.outside or (idle and not proposal.astray):
+        if state.outside or (idle and proposal.is_surely_on_path(authority.margin)):
             self._switch_to(proposal)
             self._course_is_claimed = False
             authority.begin_visit()
@@ -135,6 +135,10 @@ class Pilot:
         new_trip = clearance.trip != self.course.trip.checksum
         course = self.proposal if new_trip else self.course
         if course is None or course.trip.checksum != clearance.trip or course.astray:
+            return
+        # A new tracker may find its vehicle just off a path that it never took.
+        known = self._course_is_claimed or course.trip.is_at_start(state, course.trip.spec.length)
+        if not (known or course.is_surely_on_path(clearance.margin)):
             return
         if clearance.planner and course.is_behind(clearance.passed, clearance.margin):
             return

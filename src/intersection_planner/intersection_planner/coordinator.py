@@ -184,9 +184,11 @@ class Coordinator:
         """The one place where a grant grows: within the order, and over free ground."""
         if any(record.may_be_anywhere for record in self.records.values()):
             return
+        paused = self._scheduler.paused(ground)
         for record, claim, limit in self._scheduler.limits():
             proposes = record.holding.offer is not None and claim is not record.holding.offer
-            if record.stage in GRANTED and limit > claim.granted and not (proposes or claim.astray):
+            waits = proposes or claim.astray or claim in paused
+            if record.stage in GRANTED and limit > claim.granted and not waits:
                 wanted = min(limit, claim.wanted(record.reports.round_trip))
                 ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from intersection_core.arrays import Floats
 from intersection_core.trip import Trip
 from intersection_planner.admission import Applicant
 from intersection_planner.clearance.claim import Claim
+from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.conflicts.rolling import nobody
 from intersection_planner.lateness import Lateness
@@ -47,6 +49,22 @@ class InForce(NamedTuple):
         for (record, claim, _), limit in zip(self.members, limits, strict=True):
             if claim.in_order:
                 yield record, claim, limit
+
+    def paused(self, ground: Ground) -> set[Claim]:
+        """Those who cannot get through until an obstacle has a place in the order.
+
+        They come no further meanwhile. Each step might be into its way, or into the way of one
+        who is, and then no order would be left.
+        """
+        if not ground.unsettled:
+            return set()
+        conflicts = self.order.conflicts
+        stops = conflicts.goal.copy()
+        for k, (record, claim, _) in enumerate(self.members):
+            if claim.in_order and ground.meets_unsettled(record, claim):
+                stops[k] = min(stops[k], max(claim.granted, conflicts.start[k]))
+        short = self.order.furthest(stops)[0] < conflicts.goal
+        return {member.claim for member in compress(self.members, short)}
 
     def served(self, joining: Mapping[Claim, Applicant]) -> set[Record] | None:
         """Who would have a place once these have joined. None if it contradicts a grant."""

@@ -68,6 +68,9 @@ class Scheduler:
         """How far the order in force lets each of its vehicles go."""
         return self._current.limits() if self._current else iter(())
 
+    def paused(self, ground: Ground) -> set[Claim]:
+        return self._current.paused(ground) if self._current else set()
+
     def start_afresh(self) -> None:
         for record, _, _ in self.limits():
             record.unplace()
@@ -126,13 +129,14 @@ class Scheduler:
         """Revise the order for newcomers, and when somebody is late."""
         ground, limits = Ground(records, self._settings.margin), current.order_limits()
         present, late = [], 0.0
-        stops = np.minimum(limits, current.stops).tolist()
+        stops, paused = np.minimum(limits, current.stops).tolist(), current.paused(ground)
         for k, member in enumerate(current.members):
             record, claim, lateness = member
             if claim.in_order:
                 present.append(member)
                 bar = ground.bar(record, claim)
-                late, limits[k] = max(late, lateness.judge(stops[k], bar)), min(limits[k], bar)
+                stop = min(stops[k], claim.granted) if claim in paused else stops[k]
+                late, limits[k] = max(late, lateness.judge(stop, bar)), min(limits[k], bar)
                 lateness.recall_if_hoarding()
         if not may_submit:
             return
@@ -238,6 +242,11 @@ class Scheduler:
         for application, refusal in refused:
             blocker = known.get(refusal.vehicle)
             self._refuse(application, refusal, blocker.claim if blocker else None)
+            for name in refusal.reason.vehicles if refusal.reason else ():
+                # The cause may be the place that another keeps for a trip that it has given up.
+                other = known[name].record if name in known else application.record
+                if other is not application.record and other.holding.stands_on_offer:
+                    other.unplace()
         for record in basis.handed_back:
             record.resume()
         if outcome.plan:

@@ -161,6 +161,8 @@ class Run:
         world, k = self.world, self.world.number(vehicle)
         granted = status.clearance > -math.inf and not status.handed_back
         trip = self.announced[vehicle]
+        if world.measured[vehicle].left:
+            return
         if status.trip == trip.checksum != world.trips[k].checksum:
             if granted or status.phase == Phase.ARRIVED:
                 world.follow(k, trip, status.progress)

@@ -70,17 +70,27 @@ class Ground:
         end, bar = max(trip.goal, begin), math.inf
         for owner, patch, held in self._obstacles:
             stop = math.inf if owner is record else self._free_until(claim, begin, end, [patch])
-            theirs = held or owner.holding.ordered
-            if stop < math.inf and theirs.astray:
-                # Nobody knows on which path it will leave, so any step might be into its way.
-                stop = begin
-            elif stop < math.inf:
+            if stop < math.inf:
                 # One that was only sighted may be anywhere along its path.
+                theirs = held or owner.holding.ordered
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 stop = free_before(trip, self._margin, begin, stop, way_out)
             bar = min(bar, stop)
         return bar
+
+    @cached_property
+    def unsettled(self) -> list[_Obstacle]:
+        """Of those that are astray, or that have no place in the order and were not refused one."""
+        return [
+            each
+            for each in self._obstacles
+            if each.owner.holding.ordered.astray or (each.claim and not each.owner.why_held)
+        ]
+
+    def meets_unsettled(self, record: Record, claim: Claim) -> bool:
+        patches = [each.patch for each in self.unsettled if each.owner is not record]
+        return self._free_until(claim, claim.start, claim.trip.goal, patches) < math.inf
 
     def is_boxed_in(self, record: Record, claim: Claim) -> bool:
         """Whether the claim of a held vehicle keeps this one from moving at all."""

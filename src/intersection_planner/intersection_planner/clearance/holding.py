@@ -90,7 +90,8 @@ class Holding:
         """Cut the claim down to where the vehicle stands. False if that place is not certain."""
         claim, offer = self.claim, self.offer
         if offer and recognised and offer.holds(status):
-            if offer.in_order:
+            # It may have driven past the offered grant under its old one.
+            if offer.in_order and status.clearance <= offer.granted:
                 self.claim, self.offer = offer, None
             elif claim.in_order and not claim.astray:
                 # It keeps its old place until the new trip has one, so that no gridlock can form.

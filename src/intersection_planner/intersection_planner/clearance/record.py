@@ -4,7 +4,7 @@ import math
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
-from intersection_core.pose_watch import PoseWatch, Verdict
+from intersection_core.pose_watch import SETTLING_TIME, PoseWatch, Verdict
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.holding import Holding
@@ -13,6 +13,7 @@ from intersection_planner.clearance.sightings import Sightings
 from intersection_planner.clearance.stages import GRANTED, STOPPING, TRANSITIONS, Event, Stage
 
 _SILENCE = round(2.0 / CONTROL_PERIOD)
+_LONG_SURE = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
 _PLACED = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
 
 
@@ -40,7 +41,7 @@ class Record:
         self._newcomer = newcomer
         self._watch = PoseWatch()
         self._passed_over: VehicleState | None = None
-        self._recalled_from = self._sequence = since
+        self._recalled_from = self._sequence = self._tracker_sure_since = since
         self._beyond_claim = self._steers_blind = self._taken_back = False
 
     @property
@@ -125,8 +126,8 @@ class Record:
             self.sightings.note(spec, *(() if state.outside else (state, watch.reckoned)))
             return
         self.needs_timing |= verdict is Verdict.AFRESH
-        # If no tracker has vouched for the old place, this planner began during a leap.
-        if watch.abandoned and self.visit is not None:
+        # If the tracker has long been sure of the new place, the old one was the wrong pose.
+        if watch.abandoned and self._sequence - self._tracker_sure_since < _LONG_SURE:
             self.sightings.abandon(spec, watch.abandoned, state)
         self.sightings.follow(spec, state)
         self.holding.measure(state)
@@ -138,6 +139,9 @@ class Record:
         self.silent_steps += 1
         state, status = self.state, self.reports.newest
         self._sight_old_state(status)
+        sure = status and status.visit and status.whereabouts in _PLACED
+        if not sure or sequence - self.reports.heard_at > _SILENCE:
+            self._tracker_sure_since = sequence
         if state is None or self._has_left(state, status) or status is None:
             return
         if self.stage == Stage.UNHEARD:

@@ -140,7 +140,8 @@ class Eventful(Simulation):
         car = self._car(car)
         goal = min(max(car.place.progress, 0.0) + ahead, car.trip.path.length)
         start = car.trip.start if car.trip.start < goal else 0.0
-        self._propose(car, new_tracker, car.path, start=start, goal=goal, leaves=leaves)
+        if leaves or not self._would_gridlock(car, goal):
+            self._propose(car, new_tracker, car.path, start=start, goal=goal, leaves=leaves)
 
     def newcomer(self, kind, path, speed, outside, hesitation=0):
         if len(self.cars) < _MOST_CARS and (outside or self._may_put_down(path, 0.0)):
@@ -227,6 +228,20 @@ class Eventful(Simulation):
         here = path, progress - 0.5, progress + 0.5
         others = ((c.path, c.place.progress - 0.5, c.place.progress + 0.5) for c in self.cars)
         return not any(stretches_overlap(here, other, MARGIN + 0.3) for other in others)
+
+    def _would_gridlock(self, car, goal):
+        """Two that are told to park each in the other's way have no plan to leave by."""
+
+        def in_way(one, place, other, other_place):
+            body, way_out = (one.path, place - 0.3, place + 0.3), (other.path, other_place, 1e3)
+            return stretches_overlap(body, way_out, MARGIN + 0.1)
+
+        return any(
+            in_way(car, goal, other, other.announced.goal)
+            and in_way(other, other.announced.goal, car, goal)
+            for other in self.cars
+            if other.path != car.path and not other.announced.leaves
+        )
 
     def _is_watched(self, since):
         sound = self.network == PERFECT and self.sound_links_since + 8 <= max(since, 8)

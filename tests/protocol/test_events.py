@@ -112,6 +112,14 @@ SCRIPTS = {
             *[("wait", 21), ("new_path", 0, "east", False), ("wait", 13)],
         ],
     ),
+    "one drives past the grant that is offered on its new path": (
+        [at("east", kind="noisy", leaves=False), at("east_left", 8.0, kind="slow")],
+        [("new_path", 1, "east_aside", False), ("leap", 0, 18, 0, 40), ("wait", 21)],
+    ),
+    "two that are parked on one loop are sent on together": (
+        [at("laps", kind="slow", leaves=False), at("laps", 9.0, kind="slow", leaves=False)],
+        [("new_goal", 0, 6, False, True), ("new_goal", 1, 20, False, False), ("wait", 5)],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],
@@ -248,6 +256,14 @@ def test_a_planner_that_began_during_a_leap_does_not_keep_the_wrong_place():
     violation, steps = play(Script(0, [at("east"), at("east", 8.0)], [*events, ("wait", 20)]))
     assert violation is None
     assert steps < 300
+
+
+def test_a_wrong_pose_that_only_the_planner_came_to_believe_is_not_kept():
+    fleet = [("slow", 1, True, 55), at("east", 16.0, kind="noisy"), ("noisy", 0, False, 0)]
+    events = [("wait", 9), ("links", 5, 6, 0.0, 0.3), ("wait", 29), ("leap", 2, 5, 1, 40)]
+    violation, steps = play(Script(5272, fleet, [*events, ("wait", 20)]))
+    assert violation is None
+    assert steps < 400
 
 
 def test_a_crawler_gives_up_the_crossing():

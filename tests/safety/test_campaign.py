@@ -39,6 +39,10 @@ def test_buses_that_queue_side_by_side_have_room_for_their_noise():
     assert ClosedLoop(campaign.faulty_junction(262)).coordinator.plan
 
 
+def test_nobody_creeps_into_a_gridlock_around_a_vehicle_whose_new_path_is_withdrawn():
+    assert_clean(campaign.run_trial(762).summary)
+
+
 class HaltingCoordinator(Coordinator):
     """Stops everybody for good after three seconds."""
 

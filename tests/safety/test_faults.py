@@ -196,3 +196,18 @@ def test_a_fault_of_the_protocol_costs_time_and_nothing_else(fault):
     calm, summary = drive(three_cars()), drive(three_cars(faults=[fault | {"at": 3.0}]))
     assert_clean(summary)
     assert calm["mean_trip_time_s"] != summary["mean_trip_time_s"] < calm["mean_trip_time_s"] + 8
+
+
+def test_a_noisy_bus_that_stops_in_a_turn_keeps_its_front_well_within_the_margin():
+    bus = {"length": 12, "width": 2.55, "wheelbase": 5.9, "rear_overhang": 3.4, "max_decel": 3}
+    strays = [
+        drive(
+            junction(
+                ("a", "east_left", 50, {**bus, "goal": 78, "at_goal": "stop"}),
+                noise={"position": 0.05, "yaw": 0.002},
+                seed=seed,
+            )
+        )["vehicles"]["a"]["max_corner_stray_m"]
+        for seed in range(8)
+    ]
+    assert max(strays) < 0.15, strays

@@ -47,3 +47,11 @@ def test_a_nearer_goal_is_met_if_it_can_be_and_otherwise_passed_within_the_grant
     summary = drive(junction(("a", "east", 0, {"at_goal": "stop"}), CARS[2], faults=[fault]))
     assert (summary["collisions"], summary["broken_limits"]) == ([], [])
     assert summary["short_of_goal"] == ([] if arrives else ["a"])
+
+
+@pytest.mark.parametrize("at", [8.7, 8.8, 8.9])
+def test_one_that_leaves_just_as_it_takes_a_new_goal_has_arrived(at):
+    fault = {"kind": "new_path", "vehicle": "a", "goal": 116.0, "at": at}
+    assert_clean(
+        drive(junction(("a", "east", 60), CARS[2], faults=[fault], network={"delay": 0.2}))
+    )

@@ -26,6 +26,8 @@ from nmpc_tracker.state_filter import StateFilter
 
 _HOLDING_BRAKE = 0.1  # of max_decel
 _STANDSTILL = 1e-3  # m/s
+_STEERED_SHARE = 0.4  # of the way from the rear axle to the front
+_LEVER_FADE = 0.2  # seconds of travel by which that is cut, as the horizon looks ahead instead
 
 
 def make_solver(spec: VehicleSpec, settings: TrackerSettings) -> Solver:
@@ -190,12 +192,16 @@ class Tracker:
         steer = max(min(state.steer, spec.max_steer), -spec.max_steer)
         # Brakes that hold a standing vehicle are no input to carry on from.
         accel = self._previous[0] if speeds[0] > spec.rest_speed else max(self._previous[0], 0.0)
-        yaw = reference[0, 2] + fix.heading_error
+        # The cost is of the rear axle, so at a low speed it would swing the front out to mend a few
+        # centimetres there. The error to the side is therefore taken further forward.
+        lever = max(_STEERED_SHARE * spec.front - _LEVER_FADE * speeds[0], 0.0)
+        aside, along = lever * math.sin(fix.heading_error), reference[0, 2]
+        x, y = -aside * math.sin(along), aside * math.cos(along)
         solution = self._solver.solve(
-            (0, 0, yaw, speeds[0], steer, accel, self._previous[1]), reference
+            (x, y, along + fix.heading_error, speeds[0], steer, accel, self._previous[1]), reference
         )
         if solution:
-            self._solved_at = state.x, state.y
+            self._solved_at = state.x - x, state.y - y
         return solution
 
     def _steer_home(self, state: VehicleState, fix: PathFix) -> float:

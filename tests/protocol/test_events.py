@@ -266,6 +266,10 @@ def test_a_wrong_pose_that_only_the_planner_came_to_believe_is_not_kept():
     assert steps < 400
 
 
+def test_on_a_loop_the_leader_draws_on_until_its_follower_has_room_for_a_place():
+    assert play(drawn(12301))[0] is None
+
+
 def test_a_crawler_gives_up_the_crossing():
     simulation = Eventful(0, CROSSING)
     simulation.wait(22)

@@ -75,17 +75,21 @@ class Ground:
                 theirs = held or owner.holding.ordered
                 last = max(theirs.trip.path.length, theirs.end)
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
-                stop = free_before(trip, self._margin, begin, stop, way_out)
+                clear = free_before(trip, self._margin, begin, stop, way_out)
+                # On a loop it is in the way wherever it waits, and drawing on makes room.
+                if not (held and touches(trip, self._margin, clear, [way_out])):
+                    stop = clear
             bar = min(bar, stop)
         return bar
 
     @cached_property
     def unsettled(self) -> list[_Obstacle]:
-        """Of those that are astray, or that have no place in the order and were not refused one."""
+        """Of those that are astray, or that have no place in the order and may yet get one."""
         return [
             each
             for each in self._obstacles
-            if each.owner.holding.ordered.astray or (each.claim and not each.owner.why_held)
+            if each.owner.holding.ordered.astray
+            or (each.claim and not (each.owner.why_held or each.owner.doubled))
         ]
 
     def meets_unsettled(self, record: Record, claim: Claim) -> bool:

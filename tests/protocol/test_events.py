@@ -120,6 +120,19 @@ SCRIPTS = {
         [at("laps", kind="slow", leaves=False), at("laps", 9.0, kind="slow", leaves=False)],
         [("new_goal", 0, 6, False, True), ("new_goal", 1, 20, False, False), ("wait", 5)],
     ),
+    "a noisy one is offered a path that has begun to part from its own": (
+        [at("east", 8.0, kind="noisy")],
+        [("wait", 19), ("new_path", 0, "east_aside", True), ("wait", 5)],
+    ),
+    "one would draw up into the way of another that is held": (
+        [("noisy", 6, True, 55), at("laps", 9.0, leaves=False)],
+        [
+            ("new_goal", 0, 6, False, True),
+            ("wait", 34),
+            ("new_goal", 0, 3, False, True),
+            ("wait", 21),
+        ],
+    ),
     "everything restarts as the path changes": (
         [at("east_left", 8.0)],
         [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],

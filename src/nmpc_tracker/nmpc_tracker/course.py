@@ -77,7 +77,8 @@ class Course:
     def can_be_joined(self, state: VehicleState, grant: float, margin: float) -> bool:
         """Whether a vehicle that has followed another path can keep to this one, and the grant."""
         trip, spec, fix = self.trip, self.trip.spec, self.fix
-        if spec.is_astray(fix.lateral_error, fix.heading_error, margin / 2):
+        # Noise gets no benefit of the doubt here: it can wait for a better pose.
+        if spec.stray(fix.lateral_error, fix.heading_error) > max(margin / 2, spec.least_stray):
             return False
         if state.speed <= spec.rest_speed:
             return fix.progress <= grant

@@ -77,7 +77,8 @@ class Ground:
                 way_out = patch_along(theirs.trip, self._margin, held.start if held else 0.0, last)
                 clear = free_before(trip, self._margin, begin, stop, way_out)
                 # On a loop it is in the way wherever it waits, and drawing on makes room.
-                if not (held and touches(trip, self._margin, clear, [way_out])):
+                behind = begin - trip.spec.length / 4
+                if not (held and clear <= begin and touches(trip, self._margin, behind, [way_out])):
                     stop = clear
             bar = min(bar, stop)
         return bar

@@ -120,10 +120,6 @@ SCRIPTS = {
         [at("laps", kind="slow", leaves=False), at("laps", 9.0, kind="slow", leaves=False)],
         [("new_goal", 0, 6, False, True), ("new_goal", 1, 20, False, False), ("wait", 5)],
     ),
-    "a noisy one is offered a path that has begun to part from its own": (
-        [at("east", 8.0, kind="noisy")],
-        [("wait", 19), ("new_path", 0, "east_aside", True), ("wait", 5)],
-    ),
     "one would draw up into the way of another that is held": (
         [("noisy", 6, True, 55), at("laps", 9.0, leaves=False)],
         [
@@ -153,6 +149,32 @@ def test_noise_does_not_put_a_vehicle_on_a_path_that_it_has_missed(links):
     events = [("links", *links), ("wait", 32), ("new_path", 0, "east_left", True), ("wait", 14)]
     script = Script(3159, fleet, [*events, ("restart_everything", 2, 0), ("wait", 34)])
     assert play(script)[0] is None
+
+
+PARTING = {
+    "a lane change": Script(
+        15271,
+        [at("east", 8.0, kind="noisy"), at("north", 8.0, kind="noisy"), at("east_left")],
+        [
+            *[("wait", 14), ("restart_tracker", 2, 0)],
+            *[("wait", 5), ("new_path", 0, "east_aside", True), ("wait", 5)],
+        ],
+    ),
+    "a turn that its wheels cannot catch up with": Script(
+        15081,
+        [at("east", kind="noisy"), at("north")],
+        [
+            *[("wait", 30), ("new_goal", 0, 6, False, True)],
+            *[("wait", 8), ("new_path", 0, "east_left", True)],
+            *[("wait", 5), ("new_goal", 0, 3, False, True)],
+        ],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PARTING)
+def test_a_noisy_vehicle_keeps_its_margin_when_offered_a_path_that_has_begun(name):
+    assert play(PARTING[name])[0] is None
 
 
 @pytest.mark.parametrize("turn", [0.05, 0.07, 0.08, 0.09, 0.11])

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
 from intersection_core.progress import PathFix, ProgressMeter, StrayWatch, fix_near
 from intersection_core.speed_limits import speed_for_stretches, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
+from nmpc_tracker.guard import stray_in_joining
 from nmpc_tracker.reference import Reference
 
 _AGREEMENT = 1 / 3  # of the least stray: how near two paths must be to count as one
@@ -77,10 +77,11 @@ class Course:
     def can_be_joined(self, state: VehicleState, grant: float, margin: float) -> bool:
         """Whether a vehicle that has followed another path can keep to this one, and the grant."""
         trip, spec, fix = self.trip, self.trip.spec, self.fix
+        speed = state.speed if state.speed > spec.rest_speed else 0.0
         # Noise gets no benefit of the doubt here: it can wait for a better pose.
-        if spec.stray(fix.lateral_error, fix.heading_error) > max(margin / 2, spec.least_stray):
+        if stray_in_joining(trip, fix, speed, state.steer) > max(margin / 2, spec.least_stray):
             return False
-        if state.speed <= spec.rest_speed:
+        if not speed:
             return fix.progress <= grant
         limit = float(np.interp(fix.progress, trip.path.progress, trip.speed_limits))
         turn = abs(trip.path.steer(fix.progress, spec.wheelbase) - state.steer)
@@ -88,7 +89,6 @@ class Course:
             state.speed <= limit + _OVERSPEED + spec.rest_speed
             and state.speed
             <= min(spec.max_speed, speed_for_stretches(trip.stretches, spec, fix[0]))
-            and turn <= spec.max_steer_rate * (CONTROL_LIFETIME + CONTROL_PERIOD)
             and turn * state.speed**2 / spec.wheelbase <= _SWERVE * spec.max_lateral_accel
             and unstoppable_to(spec, fix.progress, state.speed) <= grant
         )

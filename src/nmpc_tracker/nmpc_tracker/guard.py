@@ -70,17 +70,39 @@ def within_room(
 def turn_before_driving_off(trip: Trip, fix: PathFix, steer: float, margin: float) -> float:
     """The steering rate for a standing vehicle whose front would swing out of the margin; or 0."""
     spec = trip.spec
-    sine = math.sin(fix.heading_error)
-    aside = fix.lateral_error + spec.front * sine
+    aside = fix.lateral_error + spec.front * math.sin(fix.heading_error)
     if abs(aside) <= max(margin, spec.least_stray) / 2:
         return 0.0
-    along = math.tan(trip.path.steer(fix.progress, spec.wheelbase))
-    # At this angle the front moves parallel to the path.
-    level = math.atan(along - sine * spec.wheelbase / spec.front)
-    turn = max(min(level, spec.max_steer), -spec.max_steer) - steer
+    turn = _level_steer(trip, fix) - steer
     if turn * math.copysign(1.0, aside) > -_STEER_SLACK:
         return 0.0
     return math.copysign(min(abs(turn) / CONTROL_LIFETIME, spec.max_steer_rate), turn)
+
+
+def stray_in_joining(trip: Trip, fix: PathFix, speed: float, steer: float) -> float:
+    """How far to the side a moving body gets before its wheels have caught up with the path."""
+    spec, travel = trip.spec, speed * CONTROL_PERIOD
+    most_turn = spec.max_steer_rate * CONTROL_PERIOD
+    worst = spec.stray(fix.lateral_error, fix.heading_error)
+    for _ in range(math.ceil(2 * spec.max_steer / most_turn)):
+        turn = _level_steer(trip, fix) - steer
+        if abs(turn) <= most_turn:
+            break
+        progress, lateral, heading = fix
+        along = trip.path.steer(progress + travel / 2, spec.wheelbase)
+        heading += travel * (math.tan(steer) - math.tan(along)) / spec.wheelbase
+        fix = PathFix(progress + travel, lateral + travel * math.sin(heading), heading)
+        steer += math.copysign(most_turn, turn)
+        worst = max(worst, spec.stray(fix.lateral_error, fix.heading_error))
+    return worst
+
+
+def _level_steer(trip: Trip, fix: PathFix) -> float:
+    """The angle at which the front moves parallel to the path."""
+    spec = trip.spec
+    along = math.tan(trip.path.steer(fix.progress, spec.wheelbase))
+    level = math.atan(along - math.sin(fix.heading_error) * spec.wheelbase / spec.front)
+    return max(min(level, spec.max_steer), -spec.max_steer)
 
 
 def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:

@@ -41,8 +41,10 @@ def test_a_users_own_path_is_driven_and_a_bridge_that_ends_stops_its_car(graph, 
     paths.publish(convert.path_to_message(settings.trip("car_1").points))
     graph.spin_until(lambda: commands and commands[-1].drive.speed > 0.1, PATIENCE)
     child.terminate()
-    assert child.wait(60) == 0
-    graph.spin_until(lambda: commands[-1].drive.speed == 0, 20)
+    # A driver listens all the while. DDS may drop what is unread when its publisher goes.
+    graph.spin_until(lambda: child.poll() is not None, 60)
+    assert child.returncode == 0
+    graph.spin_until(lambda: [each.drive.speed for each in commands[-3:]] == [0, 0, 0], 20)
     assert all(command.drive.acceleration > 0 for command in commands)
 
 

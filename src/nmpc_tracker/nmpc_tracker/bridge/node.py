@@ -1,5 +1,6 @@
 """The bridge node: a shell around `Bridge`, for the vehicle whose namespace it runs in."""
 
+import time
 from dataclasses import asdict
 from typing import Any
 
@@ -24,6 +25,7 @@ from nmpc_tracker.bridge.sensors import Odometry
 from nmpc_tracker.bridge.settings import BridgeSettings
 
 _COMPLAINT_PERIOD = 2.0  # seconds
+_LAST_STOPS = round(0.5 / COMMAND_PERIOD)
 
 
 class BridgeNode(Node):  # type: ignore[misc]
@@ -62,7 +64,10 @@ class BridgeNode(Node):  # type: ignore[misc]
     def destroy_node(self) -> None:
         """Nobody will be left to ramp the speed down, so the last command is a plain stop."""
         last = self._bridge.command(self._now())
-        self._send(DriveCommand(0.0, last.steer, 0.0, self._settings.max_decel))
+        # One alone can be lost, as nothing is resent once its publisher has gone.
+        for _ in range(_LAST_STOPS):
+            self._send(DriveCommand(0.0, last.steer, 0.0, self._settings.max_decel))
+            time.sleep(COMMAND_PERIOD)
         super().destroy_node()
 
     def _announce(self) -> None:

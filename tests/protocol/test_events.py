@@ -151,6 +151,16 @@ def test_noise_does_not_put_a_vehicle_on_a_path_that_it_has_missed(links):
     assert play(script)[0] is None
 
 
+def test_one_noisy_pose_at_a_restart_does_not_box_two_vehicles_in_for_good():
+    fleet = [at("east", 8.0, kind="noisy"), at("north", 8.0, kind="noisy"), at("east_left")]
+    events = [
+        *[("wait", 20), ("restart_everything", 0, 0), ("wait", 5), ("links", 2, 2, 0.1, 0.0)],
+        *[("wait", 23), ("new_path", 1, "east", True), ("wait", 13)],
+        *[("restart_everything", 0, 60), ("wait", 21)],
+    ]
+    assert play(Script(249, fleet, events))[0] is None
+
+
 PARTING = {
     "a lane change": Script(
         15271,

@@ -9,6 +9,7 @@ from scenario_sim.summary import summarise
 from tests.builders import assert_clean, drive, junction
 
 CARS = ("a", "east", 0), ("b", "west", 5), ("c", "north", 0)
+BUS = {"length": 12, "width": 2.5, "wheelbase": 6, "rear_overhang": 3}
 
 
 def turn_left(at, **more):
@@ -55,3 +56,67 @@ def test_one_that_leaves_just_as_it_takes_a_new_goal_has_arrived(at):
     assert_clean(
         drive(junction(("a", "east", 60), CARS[2], faults=[fault], network={"delay": 0.2}))
     )
+
+
+def test_one_that_is_told_to_leave_at_a_place_behind_it_has_left():
+    fault = {"kind": "new_path", "vehicle": "a", "goal": 5.0, "at": 4.0}
+    summary = drive(junction(CARS[0], faults=[fault]))
+    assert_clean(summary)
+    assert summary["duration_s"] < 5
+
+
+def bend(aside, radius):
+    segments = [{"line": 15}, {"arc": {"radius": radius, "angle_deg": -60}}, {"line": 10}]
+    return {"start": [0, aside], "heading_deg": 0, "segments": segments}
+
+
+@pytest.mark.parametrize(
+    ("size", "radius", "aside", "taken"),
+    [
+        ({}, 8, 0.26, True),
+        (BUS | {"rear_overhang": 1}, 12, 0.22, True),
+        (BUS | {"rear_overhang": 4}, 20, -0.265, True),
+        (BUS, 20, 0.29, False),
+    ],
+    ids=["car", "long front", "long tail", "at the margin's edge"],
+)
+def test_steering_over_to_a_path_beside_it_swings_no_end_out(size, radius, aside, taken):
+    fault = {"kind": "new_path", "vehicle": "a", "path": "beside", "at": 3.0, "duration": 6.0}
+    scenario = junction(
+        ("a", "old", 0),
+        speed=3.0,
+        defaults=size | {"max_steer_rate": 0.15},
+        paths={"old": bend(0, radius), "beside": bend(aside, radius)},
+        faults=[fault],
+    )
+    loop = ClosedLoop(scenario)
+    assert_clean(summarise(loop.finish()))
+    assert (loop.run.world.trips[0].checksum == scenario.faults[0].trip.checksum) == taken
+
+
+def test_a_tracker_that_restarts_beside_its_new_path_frees_none_of_the_ground_it_stands_on():
+    turn = [{"line": 22}, {"arc": {"radius": 25, "angle_deg": 90}}, {"line": 25}]
+    paths = {
+        "east": [[-30, 0], [30, 0]],
+        "north": [[0, -30], [0, 30]],
+        "left": {"start": [-30, 0], "heading_deg": 0, "segments": turn},
+    }
+    new_path = {"kind": "new_path", "vehicle": "a", "path": "left", "at": 6.2, "duration": 3.3}
+    scenario = junction(
+        ("a", "east", 8, {"speed": 1.5}),
+        ("b", "north", 0),
+        speed=3.0,
+        defaults={"actuator_lag": 0.2, "max_decel": 2.5, "max_lateral_accel": 1.5},
+        paths=paths,
+        faults=[new_path, {"kind": "restart_tracker", "vehicle": "a", "at": 7.3}],
+        noise={"position": 0.15, "yaw": 0.01},
+        seed=1082,
+    )
+    loop = ClosedLoop(scenario)
+    while loop.run.world.time < 10:
+        loop.step()
+    spec = scenario.trips[0].spec
+    grown_front = loop.coordinator.records["b"].claim.granted - 30 + spec.front + 0.3
+    assert loop.run.world.states[0, 0] + spec.front > 0, "a stands across the way of b"
+    assert grown_front < -(spec.width / 2 + 0.3 + spec.side_doubt)
+    assert_clean(summarise(loop.finish()))

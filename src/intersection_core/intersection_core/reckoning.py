@@ -73,7 +73,7 @@ def reckon(
         yaw=last.yaw + turn,
     )
     drift = spread * has_gap + unknown + travel * (_ODOMETRY_ERROR + spec.yaw_noise)
-    spread += unknown + NOISE_SIGMAS * spec.speed_noise * CONTROL_PERIOD
+    spread += unknown + spec.speed_doubt * CONTROL_PERIOD
     curvature = math.tan(max(abs(last.steer), abs(state.steer))) / spec.wheelbase
     sideways = abs(turn) + spread * abs(curvature) + _LEAST_BEND if unbraked < math.inf else 1.0
     return Reckoning(expected, spread, min(sideways, 1.0), drift, has_gap)

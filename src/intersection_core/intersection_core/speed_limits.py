@@ -6,12 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import (
-    CONTROL_LIFETIME,
-    NOISE_SIGMAS,
-    PLANNED_BRAKING,
-    REFERENCE_REACTION,
-)
+from intersection_core.contract import CONTROL_LIFETIME, PLANNED_BRAKING, REFERENCE_REACTION
 from intersection_core.path import Path
 from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
@@ -28,15 +23,14 @@ _HARDEST_CURVE_BRAKING = 3.0
 def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
     """The measured speed at which the true one is still within `max_speed` and `speed_limit`."""
     highest = min(spec.max_speed, speed_limit)
-    return max(highest - NOISE_SIGMAS * spec.speed_noise, highest / 2)
+    return max(highest - spec.speed_doubt, highest / 2)
 
 
 @lru_cache(maxsize=1024)
 def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = ()) -> Floats:
     """The highest planned speed at each sample, with room to brake for curves and stretches."""
-    limits = np.minimum(
-        _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE), top_speed(spec)
-    )
+    curves = _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE, spec.speed_doubt)
+    limits = np.minimum(curves, top_speed(spec))
     for start, end, speed_limit in stretches:
         # Slow a little early, as the last check would. The samples on either side count too.
         early = start - spec.allowance - speed_limit * REFERENCE_REACTION
@@ -80,7 +74,8 @@ def stopping_distance(speed: float, spec: VehicleSpec, reaction: float) -> float
 
 def unstoppable_to(spec: VehicleSpec, progress: float, speed: float) -> float:
     """How far a vehicle that is measured here may get, even if it is told to stop now."""
-    return progress + spec.allowance + stopping_distance(max(speed, 0.0), spec, CONTROL_LIFETIME)
+    fastest = max(speed, 0.0) + spec.speed_doubt
+    return progress + spec.allowance + stopping_distance(fastest, spec, CONTROL_LIFETIME)
 
 
 def planned_stopping_distance(speed: float, spec: VehicleSpec) -> float:
@@ -96,10 +91,13 @@ def stoppable_speed(room: float, braking: float, reaction: float) -> float:
     return math.sqrt((braking * reaction) ** 2 + 2 * braking * room) - braking * reaction
 
 
-def _curve_speeds(path: Path, spec: VehicleSpec, lateral: float, steer_rate: float) -> Floats:
+def _curve_speeds(
+    path: Path, spec: VehicleSpec, lateral: float, steer_rate: float, doubt: float = 0.0
+) -> Floats:
     steer = np.arctan(spec.wheelbase * path.curvature)
     steer_per_metre = np.abs(np.gradient(steer, path.progress))
     by_grip = np.sqrt(lateral * spec.max_lateral_accel / (np.abs(path.curvature) + 1e-9))
+    by_grip = np.maximum(by_grip - doubt, by_grip / 2)
     return np.asarray(
         np.minimum(by_grip, steer_rate * spec.max_steer_rate / (steer_per_metre + 1e-9))
     )

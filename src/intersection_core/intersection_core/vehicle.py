@@ -78,9 +78,14 @@ class VehicleSpec:
         return STOP_TOLERANCE + 2.0 * self.allowance
 
     @cached_property
+    def speed_doubt(self) -> float:
+        """How far the measured speed may be from the truth."""
+        return NOISE_SIGMAS * self.speed_noise
+
+    @cached_property
     def rest_speed(self) -> float:
         """The measured speed up to which the vehicle counts as standing."""
-        return _CREEP + NOISE_SIGMAS * self.speed_noise
+        return _CREEP + self.speed_doubt
 
     @property
     def outline(self) -> Floats:

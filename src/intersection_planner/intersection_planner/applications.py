@@ -5,7 +5,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.speed_limits import planned_stopping_distance
+from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
 from intersection_planner.admission import Applicant, Refusal
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
@@ -59,12 +59,14 @@ class Applications:
         if record.holding.stands_on_offer or (record.stage == Stage.HELD and claim is record.claim):
             if ground.is_boxed_in(record, claim):
                 record.why_held = record.why_held or f"{claim.trip.id} is boxed in"
+                record.recall_wanted |= claim.can_shrink
                 return None
             return application_as_it_is(record, claim)
         if record.stage not in (Stage.OUTSIDE, Stage.HELD, Stage.DRIVING):
             return None
         spec = claim.trip.spec
         needed = claim.measured + spec.slack + planned_stopping_distance(claim.speed, spec)
+        needed = max(needed, unstoppable_to(spec, claim.measured, claim.speed))
         if record.holding.offer:
             # On its old path it may be as close behind another as it can be.
             needed = min(needed, claim.measured + record.claim.granted - record.claim.measured)

@@ -258,7 +258,7 @@ class Scheduler:
         self._applications.refuse(claim, refusal, blocker, self._sequence)
         if record.holding.stands_on_offer or (claim is record.claim and record.stage == Stage.HELD):
             record.why_held = str(refusal.reason or "")
-            record.recall_wanted |= claim.has_spare_grant
+            record.recall_wanted |= claim.has_spare_grant or claim.can_shrink
 
     def _publish(self, plan: Plan, members: list[Member], basis: _Basis) -> None:
         stamps, visits = zip(*(basis.stamps[name] for name in plan.vehicles), strict=True)

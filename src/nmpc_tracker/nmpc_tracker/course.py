@@ -7,7 +7,7 @@ import numpy as np
 from intersection_core.messages import VehicleState
 from intersection_core.plan import Plan
 from intersection_core.progress import PathFix, ProgressMeter, StrayWatch, fix_near
-from intersection_core.speed_limits import speed_for_stretches, unstoppable_to
+from intersection_core.speed_limits import speed_for_stretches, top_speed, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
 from nmpc_tracker.guard import stray_in_joining
@@ -15,6 +15,7 @@ from nmpc_tracker.reference import Reference
 
 _AGREEMENT = 1 / 3  # of the least stray: how near two paths must be to count as one
 _OVERSPEED = 0.15  # m/s above the planned limit at which a vehicle may still take a new path
+_TAKE_UP = 0.9  # of the margin
 _SWERVE = 0.2  # of the lateral limit: the sideways jolt with which it may do so
 
 
@@ -42,6 +43,12 @@ class Course:
 
     def is_surely_on_path(self, margin: float) -> bool:
         return not self.astray and self._strays.is_surely_within(margin)
+
+    def can_be_taken_up(self, margin: float) -> bool:
+        """From a standstill. The front can be steered in at once, but the tail first swings out."""
+        spec, (_, lateral, heading) = self.trip.spec, self.fix
+        tail = abs(lateral - spec.rear_overhang * math.sin(heading))
+        return self.is_surely_on_path(margin) and tail <= _TAKE_UP * max(margin, spec.least_stray)
 
     def least_astray(self, reckoned: VehicleState, reported: VehicleState) -> VehicleState:
         """Either may be the wrong one: the last pose that was believed may have been a little off.
@@ -87,8 +94,7 @@ class Course:
         turn = abs(trip.path.steer(fix.progress, spec.wheelbase) - state.steer)
         return (
             state.speed <= limit + _OVERSPEED + spec.rest_speed
-            and state.speed
-            <= min(spec.max_speed, speed_for_stretches(trip.stretches, spec, fix[0]))
+            and state.speed <= top_speed(spec, speed_for_stretches(trip.stretches, spec, fix[0]))
             and turn * state.speed**2 / spec.wheelbase <= _SWERVE * spec.max_lateral_accel
             and unstoppable_to(spec, fix.progress, state.speed) <= grant
         )

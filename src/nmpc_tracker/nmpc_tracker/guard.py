@@ -7,7 +7,7 @@ input, and `room` is less the distance that the lag adds: those two behave as if
 
 import math
 
-from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.progress import PathFix
 from intersection_core.speed_limits import top_speed
 from intersection_core.trip import Trip
@@ -17,32 +17,65 @@ _RESERVE = 0.005  # metres, for what the arithmetic below leaves out: rounding, 
 _STEER_SLACK = 0.02  # rad
 
 
-def within_limits(
+def accel_within_limits(
     spec: VehicleSpec,
     speed: float,
     steer: float,
-    command: tuple[float, float],
+    accel: float,
     previous: tuple[float, float],
-    speed_limit: float = math.inf,
-) -> tuple[float, float]:
-    """The nearest command within the limits on inputs, speed, steering and lateral acceleration."""
+    speed_limit: float,
+) -> float:
+    """The nearest within the limits on itself, on speed and on lateral acceleration."""
     grip = spec.max_lateral_accel * spec.wheelbase
-    doubt = NOISE_SIGMAS * spec.speed_noise
     turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
-    fastest = min(top_speed(spec, speed_limit), math.sqrt(grip / abs(math.tan(turning))) - doubt)
+    fastest = top_speed(spec, min(speed_limit, math.sqrt(grip / abs(math.tan(turning)))))
     gap = (fastest - speed) / CONTROL_PERIOD
     # The gap is closed over three periods, so that the bound for a late command seldom binds.
-    accel = min(command[0], spec.max_accel, gap / 3, gap - max(previous[0], 0.0))
-    accel = max(accel, -spec.max_decel)
+    accel = min(accel, spec.max_accel, gap / 3, gap - max(previous[0], 0.0))
+    return max(accel, -spec.max_decel)
 
-    fastest = speed + doubt + max(accel, 0.0) * CONTROL_PERIOD
-    fastest += max(accel, previous[0], 0.0) * CONTROL_PERIOD
-    widest = min(spec.max_steer, math.atan2(grip, fastest * fastest))
+
+def widest_steer(
+    spec: VehicleSpec, speed: float, accel: float, previous_accel: float, needed: float
+) -> float:
+    """The angle that keeps to the lateral limit until the command expires.
+
+    Mere doubt in the speed never withholds what the path has `needed`: the vehicle would run wide.
+    """
+    grip = spec.max_lateral_accel * spec.wheelbase
+    speed += (max(accel, 0.0) + max(accel, previous_accel, 0.0)) * CONTROL_PERIOD
+    surely, likely = (math.atan2(grip, each * each) for each in (speed + spec.speed_doubt, speed))
+    return min(spec.max_steer, max(surely, min(likely, abs(needed) + 2 * _STEER_SLACK)))
+
+
+def steer_rate_within(
+    spec: VehicleSpec, steer: float, rate: float, previous_rate: float, widest: float
+) -> float:
+    """The nearest that keeps the wheels within `widest`."""
     left, right = (widest - steer) / CONTROL_PERIOD, (-widest - steer) / CONTROL_PERIOD
-    most = min(left, left / 2, left - previous[1])
-    least = max(right, right / 2, right - previous[1])
-    steer_rate = max(min(command[1], most), least) if least <= most else (least + most) / 2
-    return accel, max(min(steer_rate, spec.max_steer_rate), -spec.max_steer_rate)
+    most = min(left, left / 2, left - previous_rate)
+    least = max(right, right / 2, right - previous_rate)
+    rate = max(min(rate, most), least) if least <= most else (least + most) / 2
+    return max(min(rate, spec.max_steer_rate), -spec.max_steer_rate)
+
+
+def sparing_the_tail(
+    trip: Trip, fix: PathFix, along: float, steer: float, rate: float, margin: float
+) -> float:
+    """The nearest steering rate at which turning towards the path keeps the tail in the margin.
+
+    `along` is the path's own angle. With a curvature k beyond that, and a heading h towards the
+    path, a tail of length r first swings out by (r k - h)^2 / 2 k.
+    """
+    spec, tail, margin = trip.spec, trip.spec.rear_overhang, max(margin, trip.spec.least_stray)
+    aside = fix.lateral_error - tail * math.sin(fix.heading_error)
+    if not tail or abs(aside) <= margin / 2:
+        return rate
+    side, room = math.copysign(1.0, aside), max(margin - abs(aside), 0.0) / 2
+    inward = -side * fix.heading_error * tail
+    sharpest = max(inward + room + math.sqrt(max(room * (room + 2 * inward), 0.0)), abs(inward))
+    bound = math.atan(math.tan(along) - side * spec.wheelbase * sharpest / tail**2)
+    return side * max(side * rate, side * (bound - steer) / CONTROL_LIFETIME)
 
 
 def within_room(

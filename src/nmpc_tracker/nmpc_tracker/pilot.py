@@ -126,7 +126,7 @@ class Pilot:
         if self._fork is None:
             self._fork = self.course.fork(proposal)
         idle = not authority.has_grant and state.speed <= proposal.trip.spec.rest_speed
-        if state.outside or (idle and proposal.is_surely_on_path(authority.margin)):
+        if state.outside or (idle and proposal.can_be_taken_up(authority.margin)):
             self._switch_to(proposal)
             self._course_is_claimed = False
             authority.begin_visit()

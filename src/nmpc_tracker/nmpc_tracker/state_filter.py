@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from intersection_core.bicycle import wrap
-from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
@@ -28,7 +28,7 @@ class StateFilter:
         self, spec: VehicleSpec, state: VehicleState, accel: float, most_accel: float
     ) -> VehicleState:
         """`accel` has probably acted since the last state, and no more than `most_accel` has."""
-        last, doubt = self._estimate, NOISE_SIGMAS * spec.speed_noise
+        last, doubt = self._estimate, spec.speed_doubt
         if last and state == self._raw:
             return last
         elapsed = state.time - last.time if last else 0.0

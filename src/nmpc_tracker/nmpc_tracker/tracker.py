@@ -18,7 +18,8 @@ from intersection_core.progress import PathFix, fix_near
 from intersection_core.speed_limits import speed_for_stretches, stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
-from nmpc_tracker.guard import turn_before_driving_off, within_limits, within_room
+from nmpc_tracker import guard
+from nmpc_tracker.full_stop import FullStop
 from nmpc_tracker.pilot import Pilot
 from nmpc_tracker.problem import Solver
 from nmpc_tracker.settings import TrackerSettings
@@ -28,6 +29,8 @@ _HOLDING_BRAKE = 0.1  # of max_decel
 _STANDSTILL = 1e-3  # m/s
 _STEERED_SHARE = 0.4  # of the way from the rear axle to the front
 _LEVER_FADE = 0.2  # seconds of travel by which that is cut, as the horizon looks ahead instead
+_MENDED_AT_ONCE = 1 / 3  # of the least stray: the most offset that the NMPC is shown at a crawl
+_MENDED_FADE = 0.01  # seconds of travel by which that grows
 
 
 def make_solver(spec: VehicleSpec, settings: TrackerSettings) -> Solver:
@@ -51,6 +54,7 @@ class Tracker:
         self._control = Control(-math.inf, 0.0, 0.0)
         self._previous = (0.0, 0.0)
         self._filter = StateFilter()
+        self._full_stop = FullStop()
         self._most_accel = 0.0
         self._lagging_accel = 0.0
         self._turned_for = 0.0
@@ -108,7 +112,14 @@ class Tracker:
         fix = pilot.course.fix if smooth is state else fix_near(trip, smooth, progress)
         last_stop = min(pilot.authority.hold, math.inf if trip.leaves else trip.goal)
         stop = min(pilot.stop, last_stop) if phase == Phase.DRIVING else -math.inf
-        in_hand = spec.allowance + spec.actuator_lag * max(state.speed, 0.0)
+        at_rest = max(self._filter.fastest, self._lagging_accel, self._previous[0]) == 0
+        easing = self._full_stop.accel(spec, stop, at_rest, state.time != self._control.time)
+        if easing is not None:
+            self._control = self._stand(state, phase)[0]._replace(accel=easing)
+            return self._control, self._status(state.time, phase)
+        standing = state.speed <= spec.rest_speed
+        may_be_creeping = spec.speed_noise and standing and not at_rest and stop > -math.inf
+        in_hand = spec.allowance + spec.actuator_lag * self._filter.fastest
         lagging = spec.actuator_lag * self._lagging_accel
         short = in_hand + contract.STOP_TOLERANCE / 2
         places, speeds = reference.speeds(
@@ -118,7 +129,9 @@ class Tracker:
             stop - short,
             last_stop - short,
         )
-        if state.speed <= spec.rest_speed and max(speeds[1:]) < _STANDSTILL:
+        if standing and max(speeds[1:]) < _STANDSTILL:
+            if may_be_creeping:
+                self._full_stop.begin(stop)
             return self._stand(state, phase)
         if turn := self._turn_on_the_spot(state, fix):
             return self._stand(state, phase, turn)
@@ -130,11 +143,14 @@ class Tracker:
             phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, self._steer_home(state, fix))
         fastest = max(state.speed + lagging, state.speed, 0.0)
         limit = speed_for_stretches(trip.stretches, spec, progress)
-        accel, steer_rate = within_limits(spec, fastest, state.steer, wanted, self._previous, limit)
+        accel = guard.accel_within_limits(
+            spec, fastest, state.steer, wanted[0], self._previous, limit
+        )
+        steer_rate = self._safe_steer_rate(smooth, fix, max(lagging, 0.0), accel, wanted[1])
         bound = max(self._filter.fastest + lagging, 0.0)
-        safe = within_room(spec, bound, stop - in_hand - progress, accel, self._previous[0])
-        if safe < accel and bound and spec.speed_noise and state.speed <= spec.rest_speed:
-            # Only the doubt in its speed keeps it from creeping on, and a full stop ends that.
+        safe = guard.within_room(spec, bound, stop - in_hand - progress, accel, self._previous[0])
+        if safe < accel and may_be_creeping:
+            self._full_stop.begin(stop)
             safe = -spec.max_decel
         distance = stopping_distance(fastest, spec, 2 * contract.CONTROL_LIFETIME)
         self._control = Control(
@@ -143,11 +159,23 @@ class Tracker:
         guarded = safe < accel and stop > -math.inf
         return self._control, self._status(state.time, phase, speeds[1], solve_time, guarded)
 
+    def _safe_steer_rate(
+        self, smooth: VehicleState, fix: PathFix, lagging: float, accel: float, rate: float
+    ) -> float:
+        """It goes by the smoothed speed, as steering that jitters against a limit runs wide."""
+        trip, spec, speed = self.trip, self.trip.spec, max(smooth.speed, 0.0)
+        along = trip.path.steer(fix.progress + speed * contract.CONTROL_LIFETIME, spec.wheelbase)
+        margin = self._pilot.authority.margin
+        rate = guard.sparing_the_tail(trip, fix, along, smooth.steer, rate, margin)
+        widest = guard.widest_steer(spec, speed + lagging, accel, self._previous[0], along)
+        return guard.steer_rate_within(spec, smooth.steer, rate, self._previous[1], widest)
+
     def _turn_on_the_spot(self, state: VehicleState, fix: PathFix) -> float:
         """For no longer than from lock to lock, as some wheels turn only while they roll."""
         spec, margin = self.trip.spec, self._pilot.authority.margin
-        standing = state.speed <= spec.rest_speed and not state.outside
-        turn = turn_before_driving_off(self.trip, fix, state.steer, margin) if standing else 0.0
+        turn = 0.0
+        if state.speed <= spec.rest_speed and not state.outside:
+            turn = guard.turn_before_driving_off(self.trip, fix, state.steer, margin)
         if not turn:
             self._turned_for = 0.0
         elif state.time != self._control.time:
@@ -159,7 +187,8 @@ class Tracker:
     ) -> tuple[Control, TrackerStatus]:
         """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
         self._solver.reset()
-        stopped = max(abs(state.speed), self._lagging_accel, self._previous[0]) == 0
+        speed = self._filter.fastest if self.trip.spec.speed_noise else abs(state.speed)
+        stopped = max(speed, self._lagging_accel, self._previous[0]) == 0
         share = _HOLDING_BRAKE if stopped else 1.0
         self._control = Control(state.time, -share * self.trip.spec.max_decel, steer_rate)
         return self._control, self._status(state.time, phase)
@@ -196,6 +225,9 @@ class Tracker:
         # centimetres there. The error to the side is therefore taken further forward.
         lever = max(_STEERED_SHARE * spec.front - _LEVER_FADE * speeds[0], 0.0)
         aside, along = lever * math.sin(fix.heading_error), reference[0, 2]
+        # Mending a large offset at once would swing the front out on the other side.
+        most = _MENDED_AT_ONCE * spec.least_stray + _MENDED_FADE * speeds[0]
+        aside += max(min(fix.lateral_error, most), -most) - fix.lateral_error
         x, y = -aside * math.sin(along), aside * math.cos(along)
         solution = self._solver.solve(
             (x, y, along + fix.heading_error, speeds[0], steer, accel, self._previous[1]), reference

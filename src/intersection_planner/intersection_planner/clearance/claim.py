@@ -52,6 +52,13 @@ class Claim:
     def has_spare_grant(self) -> bool:
         return self.granted > self.measured + 2 * self.trip.spec.slack
 
+    @property
+    def can_shrink(self) -> bool:
+        """Whether it stands, with ground to hand back. One noisy pose may have set its end."""
+        spec = self.trip.spec
+        spare = self.granted - self.measured - spec.allowance
+        return self.speed <= spec.rest_speed and spare > _ROUNDING
+
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)
         self.measured, self.speed, self._time = fix.progress, max(state.speed, 0.0), state.time

@@ -148,6 +148,7 @@ class Record:
             self._take_answer(state, status)
         if self.stage in (Stage.UNHEARD, Stage.LEFT):
             return
+        held = self.claim
         self.holding.follow_proposal(state, status, status.visit == self.visit)
         if self.claim.in_order and not self.holding.proposes:
             self.why_held = ""
@@ -156,6 +157,9 @@ class Record:
             return
         if self.recalled and status.handed_back and status.sequence >= self._recalled_from:
             misplaced = not self._take_back(state, status)
+        if self.claim is not held and self.claim.astray and not self.in_doubt:
+            # The claim that covered it is gone, and grants may grow before the next state.
+            self._sight_if_beyond_claim(state, afresh=False)
         self._free_ground(status)
         self._decide(misplaced)
 

@@ -7,7 +7,7 @@ The speed's set point is the integral of the acceleration. A speed loop that fol
 import math
 from typing import NamedTuple
 
-from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
@@ -49,7 +49,7 @@ class Actuators:
     def stay_near(self, state: VehicleState, age: float) -> None:
         """Against wind-up: a vehicle that was held back must not leap when it comes free."""
         spec = self._spec
-        lead = spec.actuator_lag * self._lagging_accel + NOISE_SIGMAS * spec.speed_noise
+        lead = spec.actuator_lag * self._lagging_accel + spec.speed_doubt
         lead += max(self._accel, self._lagging_accel) * (age + COMMAND_PERIOD)
         self.speed = min(self.speed, max(state.speed, 0.0) + lead)
 

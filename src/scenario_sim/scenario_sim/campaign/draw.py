@@ -33,7 +33,7 @@ def faulty_junction(seed: int) -> Scenario:
         mixed=bool(random.random() < 0.5),
         at_goal=str(random.choice(["leave", "leave", "leave", "stop"])),
     )
-    noise = Noise(position=up_to(0.05), yaw=up_to(0.002), speed=up_to(0.02) * (seed % 2))
+    noise = Noise(position=up_to(0.05), yaw=up_to(0.002), speed=up_to(0.1) * (seed % 2))
     lag = up_to(0.3) * bool(random.random() < 0.3)
     calm = junction(noise=noise)
     vehicles = with_sensors(calm.vehicles, noise, lag)

@@ -2,6 +2,7 @@
 
 import ast
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from intersection_core import Control, NoPlanError, Trip
 from intersection_planner import plan_trips
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.judge import Judge
-from scenario_sim.scenario import scenario_from_data
+from scenario_sim.scenario import Fault, scenario_from_data
 from scenario_sim.summary import describe, summarise
 from scenario_sim.survey import Survey
 from scenario_sim.world import World
@@ -61,11 +62,11 @@ def test_a_vehicle_past_its_grant_is_noticed():
 
 def test_a_run_holds_each_vehicle_to_the_grant_that_its_tracker_reports():
     """A pose that is wrong from the very start is one that nobody can notice."""
-    faults = [
-        {"kind": "leap", "vehicle": "a", "ahead": -0.5},
-        {"kind": "blackout", "vehicle": "a", "at": 1.0, "duration": 10.0},
-    ]
-    assert limits_broken(drive(junction(("a", "east", 5), faults=faults))) == ["grant"]
+    faults = (
+        Fault(kind="leap", vehicle="a", ahead=-0.5),
+        Fault(kind="blackout", vehicle="a", at=1.0, duration=10.0),
+    )
+    assert limits_broken(drive(replace(junction(("a", "east", 5)), faults=faults))) == ["grant"]
 
 
 @pytest.mark.parametrize("seed", range(3))

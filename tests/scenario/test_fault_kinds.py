@@ -9,7 +9,8 @@ from intersection_core import InputError
 from scenario_sim.cli.main import execute
 from scenario_sim.scenario import load_scenario, scenario_text
 from scenario_sim.scenario.keys import FAULTS
-from tests.builders import PATHS, junction
+from scenario_sim.summary import describe
+from tests.builders import PATHS, drive, junction
 
 EVERY_KIND = [
     {"kind": "stall", "vehicle": "a", "duration": 1},
@@ -52,6 +53,9 @@ def test_every_kind_is_written_read_again_driven_and_reported(tmp_path):
     [
         ({"kind": "leap", "vehicle": "a"}, "needs the key 'ahead' or 'aside'"),
         ({"kind": "leap", "ahead": 3}, "'vehicle' is missing"),
+        ({"kind": "leap", "vehicle": "a", "ahead": 3}, "'at' later than 0, when 'a' departs"),
+        ({"kind": "leap", "vehicle": "a", "ahead": 0, "at": 1}, "would do nothing"),
+        ({"kind": "clock_jump", "vehicle": "a", "seconds": 0}, "would do nothing"),
         ({"kind": "restart_planner", "vehicle": "a"}, "not to a restart_planner"),
         ({"kind": "stall", "vehicle": "a", "goal": 3}, "belongs to a new_path fault"),
         ({"kind": "new_path", "vehicle": "a", "path": "nort"}, "did you mean 'north'"),
@@ -61,3 +65,17 @@ def test_every_kind_is_written_read_again_driven_and_reported(tmp_path):
 def test_a_wrong_fault_is_refused_with_the_reason(fault, words):
     with pytest.raises(InputError, match=words):
         with_faults(fault)
+
+
+def test_a_fault_that_no_step_meets_is_named():
+    stall = {"kind": "stall", "vehicle": "a"}
+    summary = drive(
+        with_faults(
+            stall | {"at": 0.3, "duration": 0.01},
+            stall | {"at": 1.02, "duration": 0.05},
+            {"kind": "restart_planner", "at": 1.02, "duration": 0.05},
+            stall | {"at": 500},
+        )
+    )
+    assert summary["idle_faults"] == [2, 4]
+    assert "fault 4 did nothing" in describe(summary)

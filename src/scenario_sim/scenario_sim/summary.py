@@ -1,8 +1,11 @@
 """A run's verdict and figures: the content of summary.json, and a few lines for the terminal."""
 
+import math
 from statistics import fmean
 from typing import Any
 
+from intersection_core.contract import CONTROL_PERIOD
+from scenario_sim.outages import PROCESS_FAULTS
 from scenario_sim.run import Run
 from scenario_sim.vehicle_figures import rounded
 
@@ -30,12 +33,24 @@ def summarise(run: Run) -> Summary:
         "collisions": list(judge.collisions.values()),
         "broken_limits": list(judge.broken_limits.values()),
         "short_of_goal": short,
+        "idle_faults": _idle_faults(run),
         "mean_trip_time_s": rounded(fmean(times)) if times else None,
         "least_gap_m": min(known("least_gap_m"), default=None),
         "max_tracking_error_m": max(known("max_tracking_error_m")),
         "plans": run.plan_count,
         "vehicles": vehicles,
     }
+
+
+def _idle_faults(run: Run) -> list[int]:
+    """The numbers of those that the run ended before, or that fell between two of its steps."""
+    idle = []
+    for number, fault in enumerate(run.scenario.faults, 1):
+        first_step = math.ceil(fault.at / CONTROL_PERIOD - 1e-6) * CONTROL_PERIOD
+        lasts_a_step = fault.kind in ("new_path", *PROCESS_FAULTS) and fault.kind != "clock_jump"
+        if first_step > run.world.time + 1e-6 or not (lasts_a_step or fault.active(first_step)):
+            idle.append(number)
+    return idle
 
 
 def verdict(summary: Summary) -> str:
@@ -65,6 +80,8 @@ def account(summary: Summary) -> list[str]:
     if short:
         more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""
         lines.append(f"short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
+    for number in summary.get("idle_faults", ()):
+        lines.append(f"fault {number} did nothing: no step of the run fell within it")
     for label, key, unit in (
         ("mean trip time", "mean_trip_time_s", "s"),
         ("least gap between bodies", "least_gap_m", "m"),

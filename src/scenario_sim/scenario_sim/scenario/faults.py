@@ -48,6 +48,13 @@ def read_fault(
         hint = suggestion(vehicle, vehicles)
         raise record["vehicle"].error(f"there is no vehicle {quoted(vehicle)}{hint}")
     fault = Fault(kind=name, vehicle=vehicle, path="", trip=None, **figures)
+    if name in ("leap", "clock_jump") and not (fault.ahead or fault.aside or fault.seconds):
+        raise entry.error(f"a {name} of 0 would do nothing")
+    if name == "leap" and fault.at <= (depart := vehicles[vehicle].depart):
+        raise record.get("at", entry).error(
+            f"a leap needs an 'at' later than {depart:g}, when {quoted(vehicle)} departs: "
+            "a pose that is wrong from the first cannot be told from a true one"
+        )
     return (
         _with_trip(fault, entry, record, vehicles[vehicle], paths) if name == "new_path" else fault
     )

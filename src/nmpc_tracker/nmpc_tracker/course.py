@@ -15,8 +15,8 @@ from nmpc_tracker.reference import Reference
 
 _AGREEMENT = 1 / 3  # of the least stray: how near two paths must be to count as one
 _OVERSPEED = 0.15  # m/s above the planned limit at which a vehicle may still take a new path
-_TAKE_UP = 0.9  # of the margin
 _SWERVE = 0.2  # of the lateral limit: the sideways jolt with which it may do so
+_TAKE_UP = 0.9  # of the margin: how far out the tail may be on a path taken up from a standstill
 
 
 class Course:

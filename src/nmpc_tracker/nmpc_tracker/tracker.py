@@ -112,7 +112,7 @@ class Tracker:
         fix = pilot.course.fix if smooth is state else fix_near(trip, smooth, progress)
         last_stop = min(pilot.authority.hold, math.inf if trip.leaves else trip.goal)
         stop = min(pilot.stop, last_stop) if phase == Phase.DRIVING else -math.inf
-        at_rest = max(self._filter.fastest, self._lagging_accel, self._previous[0]) == 0
+        at_rest = self._has_wholly_stopped(state)
         easing = self._full_stop.accel(spec, stop, at_rest, state.time != self._control.time)
         if easing is not None:
             self._control = self._stand(state, phase)[0]._replace(accel=easing)
@@ -187,11 +187,13 @@ class Tracker:
     ) -> tuple[Control, TrackerStatus]:
         """One that has wholly stopped is held lightly, so that lagging brakes let go soon."""
         self._solver.reset()
-        speed = self._filter.fastest if self.trip.spec.speed_noise else abs(state.speed)
-        stopped = max(speed, self._lagging_accel, self._previous[0]) == 0
-        share = _HOLDING_BRAKE if stopped else 1.0
+        share = _HOLDING_BRAKE if self._has_wholly_stopped(state) else 1.0
         self._control = Control(state.time, -share * self.trip.spec.max_decel, steer_rate)
         return self._control, self._status(state.time, phase)
+
+    def _has_wholly_stopped(self, state: VehicleState) -> bool:
+        speed = self._filter.fastest if self.trip.spec.speed_noise else abs(state.speed)
+        return max(speed, self._lagging_accel, self._previous[0]) == 0
 
     def _phase(self, state: VehicleState, smooth: VehicleState) -> Phase:
         pilot, trip, spec = self._pilot, self.trip, self.trip.spec

@@ -90,9 +90,9 @@ class Holding:
         """Cut the claim down to where the vehicle stands. False if that place is not certain."""
         claim, offer = self.claim, self.offer
         if offer and recognised and offer.holds(status):
-            # It may have driven past the offered grant under its old one.
             # A restarted tracker names the new trip even if the vehicle never got onto it.
             on_it = not offer.astray and status.phase != Phase.ASTRAY
+            # It may have driven past the offered grant under its old one.
             if offer.in_order and on_it and status.clearance <= offer.granted:
                 self.claim, self.offer = offer, None
             elif claim.in_order and not claim.astray:

@@ -9,7 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.plan import Plan
 from scenario_sim.analysis.drive import Drive
 from scenario_sim.judge import Judge
@@ -28,7 +28,7 @@ class _Present:
         substeps = np.arange(drive.first * SUBSTEPS, (drive.last + 1) * SUBSTEPS + 1)
         self._states = drive.states_at(substeps * CONTROL_PERIOD / SUBSTEPS)
         # A limit counts as broken only by more than the declared noise explains.
-        noise = NOISE_SIGMAS * drive.trip.spec.speed_noise
+        noise = drive.trip.spec.speed_doubt
         self._states[:, 3] -= np.clip(self._states[:, 3], -noise, noise)
         self._commands = np.vstack([np.nan_to_num(drive.commands), np.zeros(2)])
 

@@ -2,6 +2,8 @@ import json
 import math
 from functools import partial
 
+import pytest
+
 from intersection_planner import Coordinator
 from scenario_sim import campaign
 from scenario_sim.campaign.folder import complete_campaign
@@ -39,8 +41,16 @@ def test_buses_that_queue_side_by_side_have_room_for_their_noise():
     assert ClosedLoop(campaign.faulty_junction(262)).coordinator.plan
 
 
-def test_nobody_creeps_into_a_gridlock_around_a_vehicle_whose_new_path_is_withdrawn():
-    assert_clean(campaign.run_trial(762).summary)
+NEAR_GRIDLOCKS = {
+    "a new path is withdrawn": 762,
+    "a new path is given the old one's place, and is then withdrawn": 771,
+    "noise carries two claims into each other's way at a restart": 721,
+}
+
+
+@pytest.mark.parametrize("name", NEAR_GRIDLOCKS)
+def test_nobody_shuts_in_a_vehicle_that_has_no_place_in_the_order_when(name):
+    assert_clean(campaign.run_trial(NEAR_GRIDLOCKS[name]).summary)
 
 
 class HaltingCoordinator(Coordinator):

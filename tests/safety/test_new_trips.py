@@ -32,6 +32,20 @@ def test_the_new_path_gets_its_own_place_among_the_others(at):
     assert loop.run.world.states[0, 2] == pytest.approx(math.pi / 2, abs=0.01)
 
 
+def test_the_old_way_is_kept_clear_for_one_that_may_not_take_its_new_path_but_not_for_ever():
+    # The planner hears that the tracker has the proposal, and its offer is lost.
+    silence = {"kind": "blackout", "vehicle": "a", "at": 1.3, "duration": 60.0}
+    cars = CARS[0], CARS[2]
+    loop = ClosedLoop(junction(*cars, faults=[turn_left(1.0), silence], network={"delay": 0.2}))
+    northings = {}
+    for time in (20, 40):
+        while loop.run.world.time < time:
+            loop.step()
+        northings[time] = loop.run.world.states[1, 1]
+    assert northings[20] < -20 < 20 < northings[40]
+    assert_clean(summarise(loop.finish()))
+
+
 def test_after_the_fork_it_stops_on_the_old_path_until_the_proposal_is_withdrawn():
     loop = ClosedLoop(junction(CARS[0], faults=[turn_left(9.0, duration=10.0)]))
     while loop.run.world.time < 18:

@@ -58,8 +58,7 @@ class Applications:
             return None
         if record.holding.stands_on_offer or (record.stage == Stage.HELD and claim is record.claim):
             if ground.is_boxed_in(record, claim):
-                record.why_held = record.why_held or f"{claim.trip.id} is boxed in"
-                record.recall_wanted |= claim.can_shrink
+                record.refuse(record.why_held or f"{claim.trip.id} is boxed in", claim.can_shrink)
                 return None
             return application_as_it_is(record, claim)
         if record.stage not in (Stage.OUTSIDE, Stage.HELD, Stage.DRIVING):

@@ -58,10 +58,19 @@ class InForce(NamedTuple):
         """
         if not ground.unsettled:
             return set()
+        paused = self._kept_waiting(ground)
+        for record, claim, _ in self.members:
+            # A new trip needs its grant to grow, or the vehicle cannot take it and settle things.
+            offered = claim is record.holding.offer and claim in paused
+            if offered and claim not in self._kept_waiting(ground, ignored=record):
+                paused.remove(claim)
+        return paused
+
+    def _kept_waiting(self, ground: Ground, ignored: Record | None = None) -> set[Claim]:
         conflicts = self.order.conflicts
         stops = conflicts.goal.copy()
         for k, (record, claim, _) in enumerate(self.members):
-            if claim.in_order and ground.meets_unsettled(record, claim):
+            if claim.in_order and ground.meets_unsettled(record, claim, ignored):
                 stops[k] = min(stops[k], max(claim.granted, conflicts.start[k]))
         short = self.order.furthest(stops)[0] < conflicts.goal
         return {member.claim for member in compress(self.members, short)}

@@ -135,8 +135,9 @@ class Scheduler:
             if claim.in_order:
                 present.append(member)
                 bar = ground.bar(record, claim)
-                stop = min(stops[k], claim.granted) if claim in paused else stops[k]
-                late, limits[k] = max(late, lateness.judge(stop, bar)), min(limits[k], bar)
+                pause = claim.granted if claim in paused else math.inf
+                late = max(late, lateness.judge(min(stops[k], pause), bar))
+                limits[k] = min(limits[k], bar, pause)
                 lateness.recall_if_hoarding()
         if not may_submit:
             return
@@ -257,8 +258,7 @@ class Scheduler:
         record, claim, _ = application
         self._applications.refuse(claim, refusal, blocker, self._sequence)
         if record.holding.stands_on_offer or (claim is record.claim and record.stage == Stage.HELD):
-            record.why_held = str(refusal.reason or "")
-            record.recall_wanted |= claim.has_spare_grant or claim.can_shrink
+            record.refuse(str(refusal.reason or ""), claim.has_spare_grant or claim.can_shrink)
 
     def _publish(self, plan: Plan, members: list[Member], basis: _Basis) -> None:
         stamps, visits = zip(*(basis.stamps[name] for name in plan.vehicles), strict=True)

@@ -85,16 +85,24 @@ class Ground:
 
     @cached_property
     def unsettled(self) -> list[_Obstacle]:
-        """Of those that are astray, or that have no place in the order and may yet get one."""
-        return [
-            each
-            for each in self._obstacles
-            if each.owner.holding.ordered.astray
-            or (each.claim and not (each.owner.why_held or each.owner.doubled))
-        ]
+        """Of those that are astray, or that have no place in the order and may yet get one.
 
-    def meets_unsettled(self, record: Record, claim: Claim) -> bool:
-        patches = [each.patch for each in self.unsettled if each.owner is not record]
+        At first that is the whole way to the goal, as one who drives into it may shut them in.
+        """
+        lately = {owner for owner, _, claim in self._obstacles if claim and owner.lately_unplaced}
+        # What one of them hands back may be all that another lacks.
+        hope = not all(record.refusal_stands for record in lately)
+        unsettled = []
+        for each in self._obstacles:
+            owner, _, claim = each
+            if claim and hope and owner in lately:
+                unsettled.append(each._replace(patch=self._patch(claim, claim.trip.goal)))
+            elif owner.holding.ordered.astray or (claim and not (owner.why_held or owner.doubled)):
+                unsettled.append(each)
+        return unsettled
+
+    def meets_unsettled(self, record: Record, claim: Claim, ignored: Record | None) -> bool:
+        patches = [each.patch for each in self.unsettled if each.owner not in (record, ignored)]
         return self._free_until(claim, claim.start, claim.trip.goal, patches) < math.inf
 
     def is_boxed_in(self, record: Record, claim: Claim) -> bool:
@@ -162,8 +170,9 @@ class Ground:
     def _other_exits(self, record: Record) -> list[Patch]:
         return [patch for owner, patch in self._exits.items() if owner is not record]
 
-    def _patch(self, claim: Claim) -> Patch:
-        return patch_along(claim.trip, self._margin, claim.start, max(claim.end, claim.start))
+    def _patch(self, claim: Claim, at_least_to: float = -math.inf) -> Patch:
+        end = max(claim.start, claim.end, at_least_to)
+        return patch_along(claim.trip, self._margin, claim.start, end)
 
     def _free_until(self, claim: Claim, begin: float, end: float, patches: list[Patch]) -> float:
         return free_until(claim.trip, self._margin, begin, max(end, begin), patches)

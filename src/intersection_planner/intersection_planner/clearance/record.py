@@ -14,6 +14,7 @@ from intersection_planner.clearance.stages import GRANTED, STOPPING, TRANSITIONS
 
 _SILENCE = round(2.0 / CONTROL_PERIOD)
 _LONG_SURE = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
+_WAY_KEPT = round((SETTLING_TIME + 5.0) / CONTROL_PERIOD)  # it outlasts the doubt after a leap
 _PLACED = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
 
 
@@ -38,10 +39,13 @@ class Record:
         """Set this to have the grant handed back once."""
         self.awaits_reordering = self.needs_timing = False
         self.why_held = ""
+        self.refusal_stands = False
+        """It has been refused a place, and has nothing to hand back that might change that."""
         self._newcomer = newcomer
         self._watch = PoseWatch()
         self._passed_over: VehicleState | None = None
         self._recalled_from = self._sequence = self._tracker_sure_since = since
+        self._unplaced_since = since
         self._beyond_claim = self._steers_blind = self._taken_back = False
 
     @property
@@ -93,6 +97,15 @@ class Record:
         return self._steers_blind and not self.at_rest
 
     @property
+    def lately_unplaced(self) -> bool:
+        """Whether the trip that it drives has only briefly had no place in the order."""
+        return self._needs_place and self._sequence - self._unplaced_since < _WAY_KEPT
+
+    @property
+    def _needs_place(self) -> bool:
+        return not (self.claim.in_order or self.claim.astray or self.outside or self.doubled)
+
+    @property
     def recalled(self) -> bool:
         if self.stage == Stage.UNHEARD:
             status = self.reports.newest
@@ -137,6 +150,8 @@ class Record:
         """Make the transitions that the news calls for. `sequence` is the newest clearance's."""
         self._sequence = sequence
         self.silent_steps += 1
+        if self.stage == Stage.UNHEARD or not self._needs_place:
+            self._unplaced_since, self.refusal_stands = sequence, False
         state, status = self.state, self.reports.newest
         self._sight_old_state(status)
         sure = status and status.visit and status.whereabouts in _PLACED
@@ -167,6 +182,10 @@ class Record:
         self.holding.place(claim, trip, start, granted)
         self.why_held, self._beyond_claim = "", False
         self.resume()
+
+    def refuse(self, reason: str, has_ground_to_spare: bool) -> None:
+        self.why_held, self.refusal_stands = reason, not has_ground_to_spare
+        self.recall_wanted |= has_ground_to_spare
 
     def resume(self) -> None:
         self.awaits_reordering = False

@@ -161,6 +161,12 @@ def test_one_noisy_pose_at_a_restart_does_not_box_two_vehicles_in_for_good():
     assert play(Script(249, fleet, events))[0] is None
 
 
+def test_a_new_tracker_that_is_sent_back_to_its_laps_learns_the_lap_from_the_planner():
+    fleet = [at("laps", kind="noisy"), at("laps", 9.0, kind="slow")]
+    events = [("wait", 120), ("new_path", 0, "east", True), ("wait", 21)]
+    assert play(Script(14665, fleet, events))[0] is None
+
+
 PARTING = {
     "a lane change": Script(
         15271,

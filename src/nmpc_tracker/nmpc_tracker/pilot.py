@@ -6,7 +6,7 @@ from intersection_core.contract import CONTROL_LIFETIME
 from intersection_core.messages import Clearance, VehicleState, Whereabouts
 from intersection_core.plan import Plan
 from intersection_core.pose_watch import PoseWatch, Verdict
-from intersection_core.progress import ProgressMeter, candidates, meter_for_new_path
+from intersection_core.progress import ProgressMeter, candidates, fix_near, meter_for_new_path
 from intersection_core.trip import Trip
 from nmpc_tracker.authority import Authority
 from nmpc_tracker.course import Course
@@ -105,9 +105,7 @@ class Pilot:
         found = candidates(trip, state)
         if len(found) == 1 or state.outside or state.left:
             self._knows_lap = True
-        elif heard and heard.planner and heard.trip == trip.checksum and heard.passed > -math.inf:
-            least = heard.passed - trip.spec.pose_tolerance(heard.margin)
-            lap = next((each for each in found if each >= least), found[-1])
+        elif (lap := self._planners_lap(trip, state)) is not None:
             self.course.place_with(ProgressMeter(trip, lap))
             self._knows_lap = True
         elif heard:
@@ -116,12 +114,31 @@ class Pilot:
                 self.course.place_with(meter_for_new_path(trip, state, heard.passed))
                 self._knows_lap = True
 
+    def _planners_lap(self, trip: Trip, state: VehicleState) -> float | None:
+        """The vehicle's progress on this trip, if the planner knows how far it has come on it."""
+        heard = self.authority.newest
+        knows = heard and heard.planner and heard.trip == trip.checksum and heard.passed > -math.inf
+        if not (heard and knows):
+            return None
+        found = candidates(trip, state)
+        least = heard.passed - trip.spec.pose_tolerance(heard.margin)
+        return next((each for each in found if each >= least), found[-1])
+
+    def _meter_for(self, proposed: Trip, state: VehicleState) -> ProgressMeter:
+        """A new tracker may be sent back to the trip that the planner has known all along."""
+        lap = self._planners_lap(proposed, state)
+        if lap is not None:
+            _, lateral_error, heading_error = fix_near(proposed, state, lap)
+            if not proposed.spec.is_astray(lateral_error, heading_error, self._margin):
+                return ProgressMeter(proposed, lap)
+        return meter_for_new_path(proposed, state, self.course.fix.progress)
+
     def _consider(self, proposal: Course, state: VehicleState) -> None:
         """A vehicle that stands on the new path with no grant just takes it, and so does one
         outside. Any other waits for the planner's offer, short of where the two paths part."""
-        authority, old = self.authority, self.course.fix.progress
+        authority = self.authority
         if self._fork is None:
-            proposal.place_with(meter_for_new_path(proposal.trip, state, old))
+            proposal.place_with(self._meter_for(proposal.trip, state))
         proposal.measure(state, authority.margin, trusted=True)
         if self._fork is None:
             self._fork = self.course.fork(proposal)

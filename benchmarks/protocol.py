@@ -5,8 +5,8 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
+import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -89,12 +89,15 @@ def cause(result: dict) -> str:
 
 def try_the_release() -> None:
     archive = subprocess.run(
-        ["git", "archive", RELEASE, "src"], cwd=ROOT, capture_output=True, check=True
+        ["git", "archive", "--format=zip", RELEASE, "src"],
+        cwd=ROOT,
+        capture_output=True,
+        check=True,
     )
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
+        with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder)
         for package in PACKAGES:
             (folder / "src" / package / package).rename(folder / package)
         publish_contacts(list(search_all(RUNS_OF_THE_RELEASE, "--contact-only", code=folder)))

@@ -46,6 +46,35 @@ def test_the_old_way_is_kept_clear_for_one_that_may_not_take_its_new_path_but_no
     assert_clean(summarise(loop.finish()))
 
 
+def parker_across_the_way(*faults):
+    paths = {
+        "east": [[-40, 0], [50, 0]],
+        "south": [[25, 35], [25, -35]],
+        "elsewhere": [[15, -35], [15, 35]],
+    }
+    cars = ("a", "east", 12), ("parker", "south", 10, {"goal": 34, "at_goal": "stop"})
+    return junction(*cars, speed=8.0, paths=paths, faults=list(faults))
+
+
+@pytest.mark.parametrize("proposal", [{"path": "elsewhere"}, {"goal": 74.0}], ids=str)
+@pytest.mark.parametrize("restart", [2.0, 2.5])
+def test_a_new_planner_lets_nobody_park_on_a_trip_that_it_has_not_heard_of(proposal, restart):
+    scenario = parker_across_the_way(
+        {"kind": "restart_planner", "at": restart, "duration": 3.0},
+        {"kind": "new_path", "vehicle": "a", "at": 2.7, "duration": 5.0, **proposal},
+    )
+    assert_clean(drive(scenario))
+
+
+def test_a_trip_that_the_planner_never_hears_of_does_not_hold_the_others_for_ever():
+    scenario = parker_across_the_way(
+        {"kind": "restart_planner", "at": 2.0, "duration": 2.0},
+        {"kind": "new_path", "vehicle": "a", "at": 2.7, "path": "elsewhere"},
+    )
+    summary = drive(scenario)
+    assert (summary["collisions"], summary["short_of_goal"]) == ([], ["a"])
+
+
 def test_after_the_fork_it_stops_on_the_old_path_until_the_proposal_is_withdrawn():
     loop = ClosedLoop(junction(CARS[0], faults=[turn_left(9.0, duration=10.0)]))
     while loop.run.world.time < 18:

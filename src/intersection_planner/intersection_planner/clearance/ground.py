@@ -89,19 +89,27 @@ class Ground:
 
         At first that is the whole way to the goal, as one who drives into it may shut them in.
         """
-        lately = {owner for owner, _, claim in self._obstacles if claim and owner.lately_unplaced}
-        # What one of them hands back may be all that another lacks.
-        hope = not all(record.refusal_stands for record in lately)
-        unsettled = []
+        unsettled = [
+            _Obstacle(record, self._patch(record.claim, record.claim.trip.goal))
+            for record in self._ways_kept
+        ]
         for each in self._obstacles:
             owner, _, claim = each
-            if claim and hope and owner in lately:
-                unsettled.append(each._replace(patch=self._patch(claim, claim.trip.goal)))
-            elif owner.holding.ordered.astray or (claim and not (owner.why_held or owner.doubled)):
+            if owner.holding.ordered.astray or (claim and not (owner.why_held or owner.doubled)):
                 unsettled.append(each)
         return unsettled
 
+    @cached_property
+    def _ways_kept(self) -> list[Record]:
+        lately = [record for record in self._records if record.lately_unplaced]
+        # What one of them hands back may be all that another lacks.
+        return [] if all(record.refusal_stands for record in lately) else lately
+
     def meets_unsettled(self, record: Record, claim: Claim, ignored: Record | None) -> bool:
+        # A way that is not known may lead anywhere.
+        others = (each for each in self._ways_kept if each not in (record, ignored))
+        if any(other.drives_unknown_trip for other in others):
+            return True
         patches = [each.patch for each in self.unsettled if each.owner not in (record, ignored)]
         return self._free_until(claim, claim.start, claim.trip.goal, patches) < math.inf
 

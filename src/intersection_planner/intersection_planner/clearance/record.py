@@ -103,14 +103,19 @@ class Record:
 
     @property
     def _needs_place(self) -> bool:
-        return not (self.claim.in_order or self.claim.astray or self.outside or self.doubled)
+        if self.claim.in_order or self.outside or self.doubled or (self.state and self.state.left):
+            return False
+        return self.drives_unknown_trip or not self.claim.astray
+
+    @property
+    def drives_unknown_trip(self) -> bool:
+        """A new planner hears only the newest trip, which the tracker may not have taken."""
+        status = self.reports.newest
+        return status is not None and self.holding.trip_with(status.trip) is None
 
     @property
     def recalled(self) -> bool:
-        if self.stage == Stage.UNHEARD:
-            status = self.reports.newest
-            return status is not None and self.holding.trip_with(status.trip) is None
-        return self.stage in STOPPING
+        return self.drives_unknown_trip if self.stage == Stage.UNHEARD else self.stage in STOPPING
 
     def fire(self, event: Event) -> None:
         before, self.stage = self.stage, TRANSITIONS[self.stage].get(event, self.stage)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -163,8 +164,15 @@ def test_one_noisy_pose_at_a_restart_does_not_box_two_vehicles_in_for_good():
 
 def test_a_new_tracker_that_is_sent_back_to_its_laps_learns_the_lap_from_the_planner():
     fleet = [at("laps", kind="noisy"), at("laps", 9.0, kind="slow")]
-    events = [("wait", 120), ("new_path", 0, "east", True), ("wait", 21)]
-    assert play(Script(14665, fleet, events))[0] is None
+    with closing(Eventful(14665, fleet, False)) as simulation:
+        simulation.wait(120)
+        reached = simulation.cars[0].place.progress
+        simulation.new_path(0, "east", True)
+        simulation.wait(21)
+        simulation.heal()
+        simulation.wait(30)
+        assert simulation.cars[0].status.progress > reached
+        simulation.finish()
 
 
 PARTING = {

@@ -41,6 +41,14 @@ def test_the_survey_agrees_with_the_closed_form_on_two_laps_of_a_circle():
         assert place == pytest.approx((20 * angle, 0.5, 0.1), abs=0.03)
 
 
+@pytest.mark.parametrize(("x", "progress"), [(-6.5, -6.5), (6.5, 40 * math.pi + 6.5)])
+def test_a_pose_beyond_an_end_of_a_path_of_laps_is_not_put_on_a_lap(x, progress):
+    turn = np.linspace(0, 4 * math.pi, 2000)
+    path = Trip("a", np.c_[10 * np.sin(turn), 10 - 10 * np.cos(turn)]).path
+    place = Survey.nearest(path, x, 0.0, 0.0, hint=60.0).place(x, 0.0, 0.0)
+    assert place == pytest.approx((progress, 0.0, 0.0), abs=0.1)
+
+
 def test_a_front_corner_outside_the_margin_fails_a_run_though_the_axle_is_within_it():
     swerve = {"kind": "swerve", "vehicle": "a", "at": 1.0, "duration": 0.8, "steer_rate": 0.4}
     summary = drive(junction(("a", "east", 0), faults=[swerve], speed=2.0))

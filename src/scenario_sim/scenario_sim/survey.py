@@ -46,12 +46,14 @@ class Survey:
     def nearest(path: Path, x: float, y: float, yaw: float, hint: float) -> "Survey":
         """Of the places where the curve comes about as near to a pose, the one nearest `hint`."""
         curve, here, heading = _curve(path), complex(x, y), complex(math.cos(yaw), math.sin(yaw))
-        misses = [
-            abs(point - here) + abs(tangent - heading)
-            for point, tangent in zip(curve.points, curve.tangents, strict=True)
-        ]
-        enough = min(misses) + 2 * curve.along[1]
-        near = [along for along, miss in zip(curve.along, misses, strict=True) if miss <= enough]
+        places = list(zip(curve.along, curve.points, curve.tangents, strict=True))
+        # The curve runs on straight beyond both its ends.
+        for (along, point, tangent), outward in ((places[0], min), (places[-1], max)):
+            beyond = outward(((here - point) / tangent).real, 0.0)
+            places.append((along + beyond, point + beyond * tangent, tangent))
+        misses = {along: abs(at - here) + abs(tangent - heading) for along, at, tangent in places}
+        enough = min(misses.values()) + 2 * curve.along[1]
+        near = [along for along, miss in misses.items() if miss <= enough]
         return Survey(path, min(near, key=lambda along: abs(along - hint)))
 
     def place(self, x: float, y: float, yaw: float) -> Place:

@@ -117,8 +117,9 @@ class Pilot:
     def _planners_lap(self, trip: Trip, state: VehicleState) -> float | None:
         """The vehicle's progress on this trip, if the planner knows how far it has come on it."""
         heard = self.authority.newest
-        knows = heard and heard.planner and heard.trip == trip.checksum and heard.passed > -math.inf
-        if not (heard and knows):
+        if not (
+            heard and heard.planner and heard.trip == trip.checksum and heard.passed > -math.inf
+        ):
             return None
         found = candidates(trip, state)
         least = heard.passed - trip.spec.pose_tolerance(heard.margin)

@@ -65,6 +65,10 @@ class Record:
         return self.state.outside if self.state else self._newcomer
 
     @property
+    def _off_road(self) -> bool:
+        return self.outside or (self.state is not None and self.state.left)
+
+    @property
     def at_rest(self) -> bool:
         return self.claim.speed <= self.trip.spec.rest_speed
 
@@ -80,10 +84,9 @@ class Record:
     def claims(self) -> list[Claim]:
         """Those that reserve ground."""
         claim = self.claim
-        if claim.granted == -math.inf and not claim.in_order:
-            gone = self.outside or (self.state is not None and self.state.left)
-            if gone or claim.astray or self.stage != Stage.UNHEARD:
-                return []
+        holds_nothing = claim.granted == -math.inf and not claim.in_order
+        if holds_nothing and (self._off_road or claim.astray or self.stage != Stage.UNHEARD):
+            return []
         return list(dict.fromkeys((claim, self.holding.ordered)))
 
     @property
@@ -103,7 +106,7 @@ class Record:
 
     @property
     def _needs_place(self) -> bool:
-        if self.claim.in_order or self.outside or self.doubled or (self.state and self.state.left):
+        if self.claim.in_order or self._off_road or self.doubled:
             return False
         return self.drives_unknown_trip or not self.claim.astray
 

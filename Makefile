@@ -29,7 +29,7 @@ test:
 	[ $$live = 0 ] && [ $$rest = 0 ]
 
 lint: setup
-	@$(ROS) ruff check . && ruff format --check . && mypy
+	@$(ROS) ruff check . && ruff format --check . && lint-imports --no-cache && mypy
 
 benchmark:
 	@python3 tools/setup_workspace.py --for-benchmarks

@@ -6,13 +6,12 @@ import numpy as np
 from tqdm import tqdm
 
 from benchmarks.page import publish, table
+from harness.plan_checks import grid_has_path, random_conflicts
 from intersection_core.errors import NoPlanError
 from intersection_planner import PlannerSettings
 from intersection_planner.conflicts import Conflicts, find_conflicts
-from intersection_planner.ordering import find_ordering
-from intersection_planner.planning import checked_order
-from scenario_sim.generate import random_junction
-from tests.planner.checks import grid_has_path, random_conflicts
+from intersection_planner.planning import checked_order, find_ordering
+from intersection_scenarios.generate import random_junction
 
 _PROBLEMS = 1000
 _ALGORITHMS = ("refined", "incremental", "fcfs")

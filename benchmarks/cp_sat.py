@@ -4,7 +4,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from intersection_core.arrays import Bools
-from intersection_planner.baselines.program import Program
+from intersection_planner.ordering.baselines.program import Program
 
 _TICKS = 10_000  # in a second; CP-SAT takes only integers
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intersection_core.arrays import Floats
-from scenario_sim.scenario import Vehicle
+from intersection_scenarios import Vehicle
 
 
 def entry_kind(vehicle: Vehicle) -> Hashable:

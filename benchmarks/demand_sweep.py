@@ -10,8 +10,8 @@ from benchmarks.our_side import ALGORITHMS, Ours
 from benchmarks.page import publish, table
 from benchmarks.sumo_controls import Best, best_of_each, settings
 from benchmarks.sumo_side import Sumo, Xml, call, write_xml
-from scenario_sim.maps.demand.importer import ImportedTraffic, import_traffic
-from scenario_sim.maps.readers import read_map
+from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
+from intersection_scenarios.maps.readers import read_map
 
 DEMANDS = (1200, 2400, 3600, 4800, 7200)
 _FILLED, _DURATION, _END = 60.0, 300.0, 420.0

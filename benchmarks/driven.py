@@ -6,9 +6,9 @@ import numpy as np
 
 from benchmarks.page import DOCS, publish, table
 from intersection_planner import plan_trips
+from intersection_scenarios import Scenario, load_scenario
+from intersection_scenarios.generate import random_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.generate import random_junction
-from scenario_sim.scenario import Scenario, load_scenario
 from scenario_sim.summary import summarise
 
 _ANGLET = DOCS.parents[1] / "shared" / "scenarios" / "anglet_twelve.yaml"

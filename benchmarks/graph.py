@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.page import publish, table
-from tests.graph_tools import free_domain
+from harness.domains import free_domain
 
 
 def command(name: str, folder: Path) -> list[str]:
@@ -25,7 +25,7 @@ def summary_in(folder: Path) -> dict:
 
 
 def in_real_time(folder: Path) -> list[list[str]]:
-    memory = dict.fromkeys(("nmpc_tracker.node", "intersection_planner.node"), 0)
+    memory = dict.fromkeys(("nmpc_tracker.ros.node", "intersection_planner.ros.node"), 0)
     with free_domain() as domain:
         environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
         supervisor = psutil.Popen(command("launch", folder), env=environment)

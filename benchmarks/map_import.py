@@ -6,10 +6,10 @@ from pathlib import Path
 
 from benchmarks.clock import timed
 from benchmarks.page import publish, table
-from scenario_sim.maps.importer import import_junction
-from scenario_sim.maps.junctions import choose_junction
-from scenario_sim.maps.readers import read_map
-from tests.maps.writers import WRITERS, crossings
+from harness.map_writers import WRITERS, crossings
+from intersection_scenarios.maps.importer import import_junction
+from intersection_scenarios.maps.junctions import choose_junction
+from intersection_scenarios.maps.readers import read_map
 
 _USUAL_JUNCTIONS, _GROWTH = 20, 10
 _REPEATS = 3

@@ -7,11 +7,11 @@ from tqdm import tqdm
 
 from benchmarks.page import publish, table
 from intersection_core.errors import IntersectionError
+from intersection_scenarios.maps.importer import import_junction
+from intersection_scenarios.maps.junctions import Junction, find_junctions
+from intersection_scenarios.maps.lanes import LaneGraph
+from intersection_scenarios.maps.readers import read_map
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.maps.importer import import_junction
-from scenario_sim.maps.junctions import Junction, find_junctions
-from scenario_sim.maps.lanes import LaneGraph
-from scenario_sim.maps.readers import read_map
 from scenario_sim.summary import summarise
 
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"

@@ -11,12 +11,13 @@ from benchmarks.clock import timed
 from benchmarks.page import publish, table
 from intersection_core.arrays import Floats
 from intersection_planner import PlannerSettings, plan_trips
-from intersection_planner.baselines.exact import Solver, exact
-from intersection_planner.baselines.highs import solve_on_highs
-from intersection_planner.ordering import Ordering, find_ordering
+from intersection_planner.ordering import Ordering
+from intersection_planner.ordering.baselines.exact import Solver, exact
+from intersection_planner.ordering.baselines.highs import solve_on_highs
 from intersection_planner.ordering.timetable import driven_timetable
+from intersection_planner.planning import find_ordering
 from intersection_planner.warm_up import warm_up
-from scenario_sim.generate import random_junction
+from intersection_scenarios.generate import random_junction
 
 _JUNCTIONS = 30
 _TIME_LIMIT = 45.0

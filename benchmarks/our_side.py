@@ -4,9 +4,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from benchmarks.delays import Outcome, entry_kind
+from intersection_analysis.verdict.summary import describe
+from intersection_scenarios import Scenario, Vehicle
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.scenario import Scenario, Vehicle
-from scenario_sim.summary import describe, summarise
+from scenario_sim.summary import summarise
 
 ALGORITHMS = ("fcfs", "refined")
 

@@ -10,11 +10,13 @@ from benchmarks.page import DOCS, publish, table
 from intersection_core.arrays import Floats
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.conflicts import find_conflicts
-from intersection_planner.ordering import find_ordering, orders
-from intersection_planner.ordering.decomposition import configuration_space
-from intersection_planner.ordering.scoring import score_incremental, score_pairwise
+from intersection_planner.ordering.decomposition.joint import configuration_space
+from intersection_planner.ordering.decomposition.permutations import distinct_orders
+from intersection_planner.ordering.decomposition.scoring import score_incremental, score_pairwise
+from intersection_planner.ordering.ranking import forced_precedence, respectful_orders
+from intersection_planner.planning import find_ordering
 from intersection_planner.warm_up import warm_up
-from scenario_sim.scenario import load_scenario
+from intersection_scenarios import load_scenario
 
 _SCORES = {"incremental": score_incremental, "pairwise": score_pairwise}
 # The paper's best lengths, lower bound and seconds: incremental first, then pairwise.
@@ -46,7 +48,7 @@ def _all_orders() -> None:
         for (algorithm, score), length, runtime in zip(
             _SCORES.items(), lengths, runtimes, strict=True
         ):
-            every = np.array(list(orders.distinct_orders(algorithm, count)))
+            every = np.array(list(distinct_orders(algorithm, count)))
             scores, seconds = timed(score, space, every, np.ones(count))
             found = histograms[name][algorithm] = scores[np.isfinite(scores[:, 0]), 0]
             rows.append(
@@ -87,7 +89,7 @@ def _time_schedule() -> None:
     trips, settings = scenario.trips, replace(scenario.planner, objective="makespan")
     conflicts = find_conflicts(trips, settings)
     draws = np.random.default_rng(0).random((_RANDOM_ORDERS, len(trips)))
-    drawn = orders.respectful_orders(orders.forced_precedence(conflicts), draws)
+    drawn = respectful_orders(forced_precedence(conflicts), draws)
     speeds = np.array([trip.spec.max_speed for trip in trips])
     scores, seconds = timed(score_incremental, configuration_space(conflicts), drawn, speeds)
     one_order, makespans = seconds / _RANDOM_ORDERS, scores[np.isfinite(scores[:, 1]), 1]

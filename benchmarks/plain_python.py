@@ -4,14 +4,14 @@ import numpy as np
 
 from benchmarks.clock import timed
 from benchmarks.page import publish, table
+from harness import plain
 from intersection_planner import PlannerSettings
 from intersection_planner.conflicts import find_conflicts
-from intersection_planner.ordering import orders
-from intersection_planner.ordering.decomposition import configuration_space
-from intersection_planner.ordering.scoring import score_incremental, score_pairwise
+from intersection_planner.ordering.decomposition.joint import configuration_space
+from intersection_planner.ordering.decomposition.permutations import distinct_orders
+from intersection_planner.ordering.decomposition.scoring import score_incremental, score_pairwise
 from intersection_planner.warm_up import warm_up
-from scenario_sim.scenario import load_scenario
-from tests.planner import plain
+from intersection_scenarios import load_scenario
 
 _VERSIONS = {
     "incremental": (score_incremental, plain.incremental),
@@ -26,7 +26,7 @@ def main() -> None:
     rows = []
     for algorithm, (score, oracle) in _VERSIONS.items():
         warm_up(PlannerSettings(algorithm=algorithm))
-        every = list(orders.distinct_orders(algorithm, count))
+        every = list(distinct_orders(algorithm, count))
         scores, fast = timed(score, space, np.array(every), np.ones(count))
         lengths, slow = timed(list, (plain.length(oracle(problem, order)) for order in every))
         same = np.isclose(scores[:, 0], lengths, rtol=0, atol=1e-6).sum()

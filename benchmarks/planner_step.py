@@ -7,8 +7,8 @@ from benchmarks.page import publish, table
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_planner import Coordinator
 from intersection_planner.warm_up import warm_up
+from intersection_scenarios.generate import busy_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.generate import busy_junction
 
 CROWD, STEPS = 60, 600
 

@@ -12,8 +12,8 @@ from benchmarks.clock import timed
 from benchmarks.page import publish, table
 from intersection_planner import PlannerSettings, Solution, plan_trips
 from intersection_planner.warm_up import warm_up
-from scenario_sim.generate import random_junction
-from scenario_sim.scenario import Scenario, load_scenario
+from intersection_scenarios import Scenario, load_scenario
+from intersection_scenarios.generate import random_junction
 
 _REPEATS = 30
 _SIZES, _SEEDS = (20, 50, 100, 200), 3

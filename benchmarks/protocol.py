@@ -15,10 +15,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from benchmarks.page import publish, table
-from tests.protocol.layout import PLACES
-from tests.protocol.mutants import MUTANTS, PACKAGES, Mutant, write_packages
+from harness import ROOT
+from harness.protocol.layout import PLACES
+from harness.protocol.mutants import MUTANTS, PACKAGES, Mutant, write_packages
 
-ROOT = Path(__file__).resolve().parents[1]
 RUNS, RUNS_OF_THE_RELEASE, RELEASE, BATCH = 20_000, 3000, "ec9f2c8", 100
 
 
@@ -26,7 +26,7 @@ def search(first: int, end: int, *options: str, code: Path | None = None) -> lis
     """In a process of its own, which takes planner and tracker from `code` if that is given."""
     folders = [*([str(code)] if code else []), str(ROOT), os.environ.get("PYTHONPATH", "")]
     printed = subprocess.run(
-        [sys.executable, "-m", "tests.protocol.search", str(first), str(end), *options],
+        [sys.executable, "-m", "harness.protocol.search", str(first), str(end), *options],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
         stdout=subprocess.PIPE,
         text=True,

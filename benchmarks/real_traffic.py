@@ -12,8 +12,8 @@ from benchmarks.our_side import ALGORITHMS, Ours
 from benchmarks.page import DOCS, publish, table
 from benchmarks.sumo_controls import Best, Setting, best_of_each, settings
 from benchmarks.sumo_side import Sumo, sumo_home
-from scenario_sim.maps.demand.importer import ImportedTraffic, import_traffic
-from scenario_sim.maps.readers import read_map
+from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
+from intersection_scenarios.maps.readers import read_map
 
 _END = 4500.0  # a quarter of an hour after the last departure
 

@@ -6,9 +6,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.page import publish, table
+from harness.without_clearances import drive_trusting
 from scenario_sim.campaign import Trial, totals
 from scenario_sim.cli.main import execute
-from tests.safety.without_clearances import drive_trusting
 
 RUNS, RUNS_WITHOUT = 1000, 100
 

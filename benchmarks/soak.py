@@ -8,12 +8,13 @@ import numpy as np
 import psutil
 
 from benchmarks.page import publish, table
+from intersection_analysis.verdict.summary import describe
+from intersection_scenarios import Fault, Network, Noise, Scenario
+from intersection_scenarios.generate import busy_junction
 from scenario_sim.campaign import with_sensors
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.generate import busy_junction
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import Fault, Network, Noise, Scenario
-from scenario_sim.summary import describe, summarise
+from scenario_sim.summary import summarise
 
 DEMAND = 2400.0
 FAULTY = 0.02  # the share of vehicles that get each kind of fault

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.delays import Outcome, entry_kind
 from intersection_core.contract import CONTROL_PERIOD
-from scenario_sim.maps.demand.importer import ImportedTraffic
+from intersection_scenarios.demand.importer import ImportedTraffic
 
 Xml = list[tuple[str, dict[str, object]]]
 """Tags with their attributes."""

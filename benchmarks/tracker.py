@@ -5,9 +5,9 @@ from dataclasses import replace
 from statistics import median
 
 from benchmarks.page import publish, table
+from intersection_scenarios import load_scenario
 from nmpc_tracker import Tracker, TrackerSettings
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.scenario import load_scenario
 
 VEHICLE, STEPS, EVERY = "car_1", 400, 20
 

@@ -6,36 +6,19 @@ ros2 launch nmpc_tracker vehicle.launch.py params:=fleet.yaml vehicle:=car_1
 from pathlib import Path
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from intersection_core.launching.actions import flag, node_action
 from launch import LaunchContext, LaunchDescription
-from nmpc_tracker import TrackerSettings
 from nmpc_tracker.bridge.parameter_file import ParameterFile
+from nmpc_tracker.ros.processes import on_board
 
 
 def vehicle_nodes(context: LaunchContext) -> list[Node]:
-    file = Path(context.launch_configurations["params"]).expanduser().absolute()
-    vehicle = context.launch_configurations["vehicle"].removeprefix("/")
-    parameters, executables = ParameterFile(file), ["tracker"]
-    parameters.settings(TrackerSettings, "tracker", vehicle)
-    if IfCondition(LaunchConfiguration("bridge")).evaluate(context):
-        parameters.bridge(vehicle)
-        executables.append("bridge")
-    return [
-        Node(
-            package="nmpc_tracker",
-            executable=executable,
-            namespace=vehicle,
-            parameters=[file],
-            additional_env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-            output="screen",
-            respawn=True,
-            respawn_max_retries=5,
-        )
-        for executable in executables
-    ]
+    given = context.launch_configurations
+    file, vehicle = Path(given["params"]).expanduser(), given["vehicle"].removeprefix("/")
+    processes = on_board(ParameterFile(file), vehicle, True, flag("bridge", given["bridge"]))
+    return [node_action(process) for process in processes]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,7 +1,7 @@
 """Small scenarios that several tests drive."""
 
+from intersection_scenarios import scenario_from_data
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.scenario import scenario_from_data
 from scenario_sim.summary import summarise
 
 PATHS = {

@@ -5,9 +5,10 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.graph_tools import Graph, free_domain, require_ros
+from harness.domains import free_domain
+from tests.graph_tools import Graph, require_ros
 
-LIVE_FOLDERS = {"campaign", "graph", "watching"}
+LIVE_FOLDERS = {"campaign", "nodes", "ros"}
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,18 +1,15 @@
 """Start real ROS 2 processes for a test, on loopback and in a domain of their own."""
 
 import contextlib
-import fcntl
 import os
 import platform
-import tempfile
 import time
 from importlib.util import find_spec
-from pathlib import Path
 
 import psutil
 import pytest
 
-from scenario_sim.deployment import supervisor
+from intersection_core.launching import supervisor
 
 
 def require_ros():
@@ -22,20 +19,6 @@ def require_ros():
     if (platform.system(), platform.machine()) == ("Linux", "x86_64"):
         pytest.fail("rclpy or intersection_msgs is missing; run `make setup`")
     pytest.skip("ROS 2 is not installed, and has no wheels for this platform")
-
-
-@contextlib.contextmanager
-def free_domain():
-    """A domain id that no other test holds, in this run of the suite or another."""
-    for domain in range(40, 100):
-        with open(Path(tempfile.gettempdir(), f"intersection-domain-{domain}.lock"), "a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            yield domain
-            return
-    pytest.fail("every test domain is taken")
 
 
 def wait_for(condition, seconds=120.0, pause=lambda: time.sleep(0.05)):

@@ -12,5 +12,5 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["planner = intersection_planner.node:main"]},
+    entry_points={"console_scripts": ["planner = intersection_planner.ros.node:main"]},
 )

@@ -15,9 +15,9 @@ setup(
     ],
     entry_points={
         "console_scripts": [
-            "bridge = nmpc_tracker.bridge.node:main",
-            "tracker = nmpc_tracker.node:main",
-            "tracker_host = nmpc_tracker.host:main",
+            "bridge = nmpc_tracker.ros.bridge:main",
+            "tracker = nmpc_tracker.ros.node:main",
+            "tracker_host = nmpc_tracker.ros.host:main",
         ]
     },
 )

@@ -9,7 +9,7 @@ setup(
     version="0.1.0",
     license="Apache-2.0",
     packages=find_packages(include=[f"{NAME}*"]),
-    package_data={NAME: ["py.typed", "analysis/assets/*", "scenarios/*.yaml"]},
+    package_data={NAME: ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -20,8 +20,8 @@ setup(
         "console_scripts": [
             "intersection = scenario_sim.cli.main:main",
             "network = scenario_sim.nodes.network:main",
-            "recorder = scenario_sim.nodes.recorder:main",
-            "visualiser = scenario_sim.nodes.visualiser:main",
+            "recorder = intersection_analysis.ros.recorder:main",
+            "visualiser = intersection_analysis.ros.visualiser:main",
             "simulator = scenario_sim.nodes.simulator:main",
         ]
     },

@@ -8,12 +8,12 @@ import sys
 import sysconfig
 import zipfile
 from importlib.metadata import PathDistribution
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
-PACKAGES = ("intersection_core", "intersection_planner", "nmpc_tracker", "scenario_sim")
+from harness import ROOT
+
+PACKAGES = sorted(file.parent.name for file in ROOT.glob("src/*/setup.py"))
 SCENARIO = """
 paths: {east: [[-12, 0], [10, 0]], north: [[0, -12], [0, 10]]}
 vehicles: [{id: a, path: east}, {id: b, path: north}]

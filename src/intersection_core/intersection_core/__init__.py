@@ -1,19 +1,12 @@
 """What planner and tracker share. The names exported here are the package's public surface."""
 
-from intersection_core.errors import InputError, IntersectionError, NoPlanError
-from intersection_core.messages import (
-    Clearance,
-    Control,
-    Phase,
-    TrackerStatus,
-    VehicleState,
-    Whereabouts,
-)
-from intersection_core.path import Path
-from intersection_core.plan import Passing, Plan
-from intersection_core.stretch import Stretch
-from intersection_core.trip import Trip
-from intersection_core.vehicle import VehicleSpec
+import sys
+from typing import TYPE_CHECKING
+
+from intersection_core.aliases import AliasImporter
+from intersection_core.lazy import found_in
+
+sys.meta_path.insert(0, AliasImporter())
 
 __all__ = [
     "Clearance",
@@ -32,3 +25,21 @@ __all__ = [
     "VehicleState",
     "Whereabouts",
 ]
+
+if TYPE_CHECKING:
+    from intersection_core.errors import InputError, IntersectionError, NoPlanError
+    from intersection_core.messages import (
+        Clearance,
+        Control,
+        Phase,
+        TrackerStatus,
+        VehicleState,
+        Whereabouts,
+    )
+    from intersection_core.path import Path
+    from intersection_core.plan import Passing, Plan
+    from intersection_core.stretch import Stretch
+    from intersection_core.trip import Trip
+    from intersection_core.vehicle import VehicleSpec
+else:
+    __getattr__ = found_in(__name__, "errors messages plan trip vehicle stretch path", __all__)

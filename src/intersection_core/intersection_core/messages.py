@@ -7,7 +7,9 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from intersection_core.contract import FRAME
+import numpy as np
+
+from intersection_core.contract import CONTROL_PERIOD, FRAME
 
 
 class VehicleState(NamedTuple):
@@ -36,6 +38,18 @@ class Control(NamedTuple):
     steer_rate: float
     stop_steer: tuple[float, ...] = ()
     stop_spacing: float = 0.0
+
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(sum(self[:3]) + sum(self.stop_steer) + self.stop_spacing)
+
+    def stop_steer_rate(self, travelled: float, speed: float, steer: float) -> float:
+        """How a vehicle that brakes keeps to its path, `travelled` metres after this control."""
+        if not self.stop_steer or self.stop_spacing <= 0:
+            return 0.0
+        sample = (travelled + speed * CONTROL_PERIOD) / self.stop_spacing
+        wanted = np.interp(sample, np.arange(len(self.stop_steer)), self.stop_steer)
+        return float(wanted - steer) / CONTROL_PERIOD
 
 
 class Clearance(NamedTuple):

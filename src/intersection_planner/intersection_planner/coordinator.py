@@ -16,7 +16,7 @@ from intersection_planner.clearance.emergency_stop import EmergencyStop
 from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import GRANTED, Stage
-from intersection_planner.scheduler import Scheduler
+from intersection_planner.replanning.dispatcher import Dispatcher
 from intersection_planner.settings import PlannerSettings
 
 
@@ -45,7 +45,7 @@ class Coordinator:
         self._vehicle_count = vehicle_count
         self._ballot = Ballot(epoch)
         self._stop = EmergencyStop(Path(stop_file) if stop_file else None)
-        self._scheduler = Scheduler(self.settings, executor, self._ballot)
+        self._dispatcher = Dispatcher(self.settings, executor, self._ballot)
         self._ranks = count()
         self._sequence = 0
 
@@ -71,25 +71,25 @@ class Coordinator:
     @property
     def plan(self) -> Plan | None:
         """A new object whenever it has changed."""
-        return self._scheduler.plan
+        return self._dispatcher.plan
 
     @property
     def ready(self) -> bool:
         """Whether it has a passing order, be that of nobody."""
-        return self._scheduler.has_order
+        return self._dispatcher.has_order
 
     @property
     def error(self) -> IntersectionError | None:
         """Why there is no plan, or why some are held out of it. The others drive on."""
         held = {r.trip.id: r.why_held for r in self.records.values() if r.why_held}
-        if self._scheduler.error or not held:
-            return self._scheduler.error
+        if self._dispatcher.error or not held:
+            return self._dispatcher.error
         return NoPlanError("; ".join(dict.fromkeys(held.values())), list(held))
 
     @property
     def trouble(self) -> str:
         """What went wrong with the last planning job; or nothing. It is being tried again."""
-        return self._scheduler.failure
+        return self._dispatcher.failure
 
     def add_trip(
         self, trip: Trip, rank: int | None = None, *, outside: bool = False, name: str | None = None
@@ -145,7 +145,7 @@ class Coordinator:
         self._sequence += 1
         counted = not self.unheard and len(records) >= self._vehicle_count
         answered = not (self.unheard or any(record.must_answer for record in records))
-        self._scheduler.step(
+        self._dispatcher.step(
             records,
             self._sequence,
             complete=counted and all(record.state or record.outside for record in records),
@@ -184,8 +184,8 @@ class Coordinator:
         """The one place where a grant grows: within the order, and over free ground."""
         if any(record.may_be_anywhere for record in self.records.values()):
             return
-        paused = self._scheduler.paused(ground)
-        for record, claim, limit in self._scheduler.limits():
+        paused = self._dispatcher.paused(ground)
+        for record, claim, limit in self._dispatcher.limits():
             proposes = record.holding.offer is not None and claim is not record.holding.offer
             waits = proposes or claim.astray or claim in paused
             if record.stage in GRANTED and limit > claim.granted and not waits:
@@ -222,7 +222,7 @@ class Coordinator:
         )
 
     def _forget_grants(self) -> None:
-        self._scheduler.start_afresh()
+        self._dispatcher.start_afresh()
         known, self.records = self.records, {}
         for name, record in known.items():
             self.add_trip(record.trip, record.rank, name=name)

@@ -13,8 +13,12 @@ from intersection_core.plan import Plan
 from intersection_core.speed_limits import stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts, find_conflicts
-from intersection_planner.ordering import Ordering, PassingOrder, find_ordering
-from intersection_planner.ordering.timetable import driven_timetable
+from intersection_planner.ordering import Ordering, PassingOrder
+from intersection_planner.ordering.baselines.fcfs import fcfs
+from intersection_planner.ordering.blocking import refuse_if_blocked
+from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
+from intersection_planner.ordering.refinement.from_scratch import decompose_then_refine
+from intersection_planner.ordering.timetable import Timetable, driven_timetable
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.earliest import earliest_timing
 from intersection_planner.timing.relative import relative_timing
@@ -57,6 +61,31 @@ def plan_trips(
     return solve(
         trips, settings or PlannerSettings(), start, moving, np.array(committed), show_progress
     )
+
+
+def find_ordering(
+    conflicts: Conflicts,
+    speeds: Floats,
+    settings: PlannerSettings,
+    show_progress: bool = False,
+    *,
+    driven: Timetable | None = None,
+) -> Ordering:
+    """`speeds` (N,) are the top speeds that the objective counts with. Raises NoPlanError.
+
+    `refined` chooses among nearly equal orders by `driven`, or else by their total delay.
+    """
+    if settings.algorithm == "refined":
+        return decompose_then_refine(conflicts, speeds, settings, show_progress, driven)
+    refuse_if_blocked(conflicts)
+    if settings.algorithm in ("incremental", "pairwise"):
+        return best_decomposition(conflicts, speeds, settings, show_progress)
+    if settings.algorithm == "fcfs":
+        return fcfs(conflicts, speeds, settings.objective)
+    # The solver is slow to load.
+    from intersection_planner.ordering.baselines.exact import exact, job_shop
+
+    return (exact if settings.algorithm == "exact" else job_shop)(conflicts, speeds, settings)
 
 
 def check_can_stop(trip: Trip, speed: float) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 from intersection_core.trip import Trip
 from intersection_planner.conflicts.footprint import sweep_of
 from intersection_planner.conflicts.sweep_kernels import first_blocked
-from intersection_planner.ordering.branching import MAKESPAN, new_search
-from intersection_planner.ordering.labels import blank_labels
-from intersection_planner.ordering.neighbourhoods import reinsert
 from intersection_planner.ordering.precedence import choices_of, precedence_graph
-from intersection_planner.ordering.sequencing import sequenced
+from intersection_planner.ordering.refinement.branching import MAKESPAN, new_search
+from intersection_planner.ordering.refinement.labels import blank_labels
+from intersection_planner.ordering.refinement.neighbourhoods import reinsert
+from intersection_planner.ordering.refinement.sequencing import sequenced
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
 from intersection_planner.settings import CONFLICT_MODELS, TIMINGS, PlannerSettings

@@ -10,7 +10,7 @@ from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.speed_limits import planned_stopping_distance, stoppable_speed
 from intersection_core.trip import Trip
-from nmpc_tracker.problem import HORIZON
+from nmpc_tracker.solvers.problem import HORIZON
 
 _CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
 _NEAR_ENOUGH = contract.STOP_TOLERANCE / 4

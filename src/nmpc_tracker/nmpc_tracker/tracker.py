@@ -21,8 +21,8 @@ from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker import guard
 from nmpc_tracker.full_stop import FullStop
 from nmpc_tracker.pilot import Pilot
-from nmpc_tracker.problem import Solver
 from nmpc_tracker.settings import TrackerSettings
+from nmpc_tracker.solvers.problem import Solver
 from nmpc_tracker.state_filter import StateFilter
 
 _HOLDING_BRAKE = 0.1  # of max_decel
@@ -36,10 +36,10 @@ _MENDED_FADE = 0.01  # seconds of travel by which that grows
 def make_solver(spec: VehicleSpec, settings: TrackerSettings) -> Solver:
     """Imported late, because each costs memory that a tracker with the other should not pay."""
     if settings.solver == "slsqp":
-        from nmpc_tracker.slsqp_solver import SlsqpSolver
+        from nmpc_tracker.solvers.slsqp_solver import SlsqpSolver
 
         return SlsqpSolver(spec, settings.discretisation)
-    from nmpc_tracker.acados_solver import AcadosSolver
+    from nmpc_tracker.solvers.acados_solver import AcadosSolver
 
     return AcadosSolver(spec, settings.discretisation)
 

@@ -10,12 +10,12 @@ from intersection_core.messages import Control, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
 from intersection_planner import Coordinator
+from intersection_scenarios import Scenario
 from nmpc_tracker import Tracker, TrackerSettings
 from scenario_sim.links import Links
 from scenario_sim.outages import Outages
 from scenario_sim.run import Run
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import Scenario
 
 Message = TypeVar("Message")
 

@@ -1,7 +1,7 @@
 """The new paths and goals that a scenario proposes to its vehicles."""
 
 from intersection_core.trip import Trip
-from scenario_sim.scenario import Fault, Scenario
+from intersection_scenarios import Fault, Scenario
 from scenario_sim.world import World
 
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from intersection_core.contract import CONTROL_PERIOD
-from scenario_sim.scenario import Vehicle
+from intersection_scenarios import Vehicle
 
 _NOTICE = 2 * CONTROL_PERIOD  # the handshake takes this long, so it begins before the departure
 

@@ -7,7 +7,11 @@ from itertools import count
 
 import numpy as np
 
-from scenario_sim.scenario import Fault, Network, Scenario
+from intersection_scenarios import Fault, Network, Scenario
+
+PLANNER_SIDE = "/planner_side"
+"""With faulty links, the planner's per-vehicle topics move under this, behind a relay."""
+RELAYED_PLAN = "relayed_plan"
 
 _LATEST_REPEAT = 2.0  # seconds
 

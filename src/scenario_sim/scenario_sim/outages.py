@@ -5,8 +5,8 @@ from concurrent.futures import Executor, Future
 from typing import Any
 
 from intersection_core.errors import InputError
-from intersection_planner.jobs import run_into
-from scenario_sim.scenario import Fault, Scenario
+from intersection_planner.replanning.jobs import run_into
+from intersection_scenarios import Fault, Scenario
 
 PROCESS_FAULTS = (
     "restart_planner",

@@ -6,13 +6,13 @@ import intersection_planner
 from intersection_core import bicycle, contract, speed_limits
 from intersection_planner.settings import ALGORITHMS, PlannerSettings
 from intersection_planner.warm_up import warm_up
-from nmpc_tracker.solver_cache import compiled_solver
+from nmpc_tracker.solvers.cache import compiled_solver
 
 
 def drop_stale_kernels() -> None:
     """Numba notices a change in a kernel's own file, but not in one that the kernel calls."""
     package = Path(intersection_planner.__file__).parent
-    sources = [*package.glob("*/*.py"), package / "compiled.py"]
+    sources = [*package.glob("*/**/*.py"), package / "compiled.py"]
     sources += [Path(str(module.__file__)) for module in (contract, speed_limits)]
     changed = max(file.stat().st_mtime for file in sources)
     for index in package.rglob("*.nbi"):

@@ -7,20 +7,18 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import IO, Any
 
+from intersection_analysis.verdict.judge import Judge, Motion
+from intersection_analysis.verdict.summary import PATIENCE
+from intersection_analysis.verdict.vehicle_figures import Figures, vehicle_figures
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
 from intersection_planner.planning import check_can_stop
+from intersection_scenarios import Scenario, Vehicle
 from scenario_sim.detours import Detours
 from scenario_sim.entrances import Entrances
-from scenario_sim.judge import Judge
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import Scenario, Vehicle
-from scenario_sim.vehicle_figures import Figures, vehicle_figures
-from scenario_sim.world import Motion, World
-
-PATIENCE = 30.0
-"""Seconds for which nobody moves, with no fault still to end, before a run is given up."""
+from scenario_sim.world import World
 
 _LONGEST_WAIT = 3600.0  # seconds; a longer fault counts as one for good
 _MOVED = 0.02  # in vehicle lengths

@@ -5,15 +5,13 @@ import re
 from pathlib import Path
 from typing import Any
 
+from intersection_analysis.recording import BAG
+from intersection_analysis.verdict.summary import Summary
 from intersection_core.errors import InputError
+from intersection_core.files import Content, write_files
 from intersection_core.plan import Plan
-from scenario_sim.files import Content, write_files
+from intersection_scenarios import scenario_text
 from scenario_sim.run import Run
-from scenario_sim.scenario import scenario_text
-from scenario_sim.summary import Summary
-
-BAG = "bag"
-"""The rosbag's folder within a run folder."""
 
 _RECORDERS_FILE = re.compile(rf"metadata\.yaml|{BAG}(_\d+)?\.mcap")
 

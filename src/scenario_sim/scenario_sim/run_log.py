@@ -8,13 +8,13 @@ from typing import IO, Any
 
 import numpy as np
 
+from intersection_analysis.recording import TRACE_COLUMNS
+from intersection_analysis.verdict.judge import Motion
 from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus
 from intersection_core.trip import Trip
-from scenario_sim.world import Motion
 
-TRACE_COLUMNS = ("t", "vehicle", "x", "y", "yaw", "speed", "steer", "accel", "steer_rate")
 _STATUS_FIELDS = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
 TRACKING_COLUMNS = ("t", "vehicle", "phase", *_STATUS_FIELDS, "guarded")
 

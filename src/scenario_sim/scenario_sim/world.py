@@ -2,35 +2,22 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from intersection_analysis.verdict.judge import SUBSTEPS, Motion
+from intersection_analysis.verdict.survey import Place, Survey
 from intersection_core.arrays import Bools, Floats
 from intersection_core.bicycle import rk4_step, wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
 from intersection_core.trip import Trip
-from scenario_sim.scenario import Fault, Scenario, Vehicle
-from scenario_sim.survey import Place, Survey
+from intersection_scenarios import Fault, Scenario, Vehicle
 
-SUBSTEPS = 5
 _SUBSTEP = CONTROL_PERIOD / SUBSTEPS
 _INSTANTS = _SUBSTEP * np.arange(SUBSTEPS + 1)[:, None]
 _SPEC = ("wheelbase", "max_accel", "max_decel", "max_steer", "max_steer_rate", "actuator_lag")
 _SLOWING_TIME = 0.5  # seconds in which a slow vehicle settles at its speed
-
-
-class Motion(NamedTuple):
-    """What happened in one control period."""
-
-    time: float
-    """When it began."""
-    on_road: Bools
-    states: Floats
-    """(SUBSTEPS + 1, N, 5) true states from its beginning to its end."""
-    commands: Floats
-    """(N, 2) as the trackers sent them; zero where none was in force."""
 
 
 class World:
@@ -127,8 +114,7 @@ class World:
         k = self._index[vehicle]
         if offset := self.clock_offset(vehicle):
             control = control._replace(time=round(control.time - offset, 6))
-        finite = math.isfinite(sum(control[:3]) + sum(control.stop_steer) + control.stop_spacing)
-        if finite and self._controls[k].time <= control.time <= self.time + 1e-6:
+        if control.is_finite and self._controls[k].time <= control.time <= self.time + 1e-6:
             if control.time > self._controls[k].time:
                 self._travelled[k] = (
                     self._last_step[k] * (self.time - control.time) / CONTROL_PERIOD
@@ -168,8 +154,9 @@ class World:
         inputs = commands.copy()
         for k, control in enumerate(self._controls):
             if self.time - control.time > CONTROL_LIFETIME - 1e-6:
-                commands[k] = 0.0
-                inputs[k] = -spec["max_decel"][k], self._stop_steer_rate(k, control)
+                commands[k], (speed, steer) = 0.0, self.states[k, 3:]
+                turn = control.stop_steer_rate(self._travelled[k], speed, steer)
+                inputs[k] = -spec["max_decel"][k], turn if speed > 0 else 0.0
         for k, fault in self._active_faults():
             if fault.kind == "stall":
                 inputs[k, 0] = -spec["max_decel"][k]
@@ -189,14 +176,6 @@ class World:
             for fault in self._faults.get(name, ())
             if fault.active(self.time)
         ]
-
-    def _stop_steer_rate(self, k: int, control: Control) -> float:
-        speed, steer = self.states[k, 3:]
-        if speed <= 0 or not control.stop_steer or control.stop_spacing <= 0:
-            return 0.0
-        sample = (self._travelled[k] + speed * CONTROL_PERIOD) / control.stop_spacing
-        wanted = np.interp(sample, np.arange(len(control.stop_steer)), control.stop_steer)
-        return float((wanted - steer) / CONTROL_PERIOD)
 
     def _integrate(self, inputs: Floats) -> Floats:
         """RK4 on every substep at once, each from the origin; the pieces are then chained."""

@@ -5,8 +5,8 @@ import numpy as np
 from intersection_core.arrays import Ints
 from intersection_core.errors import NoPlanError
 from intersection_planner.conflicts import Conflicts
-from intersection_planner.ordering.orders import forced_precedence
 from intersection_planner.ordering.passing import PassingOrder
+from intersection_planner.ordering.ranking import forced_precedence
 
 
 def refuse_if_blocked(conflicts: Conflicts) -> None:

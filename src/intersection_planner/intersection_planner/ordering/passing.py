@@ -9,9 +9,17 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.plan import Passing
 from intersection_planner.compiled import kernel
 from intersection_planner.conflicts import Conflicts
-from intersection_planner.ordering.joint import first_at_or_after, last_at_or_before
+from intersection_planner.ordering.interpolation import first_at_or_after, last_at_or_before
 
 _ROUNDING = 1e-6
+
+
+class Ordering(NamedTuple):
+    waypoints: Floats
+    """(k, N) a monotone, conflict-free path of progress values from the starts to the goals."""
+    orders_tried: int
+    gap: float | None = None
+    """From a solver: the share of the objective by which a better order is not ruled out."""
 
 
 class Waits(NamedTuple):

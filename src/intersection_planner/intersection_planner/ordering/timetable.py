@@ -11,7 +11,7 @@ from intersection_core.arrays import Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.compiled import kernel, kernel_inline
 from intersection_planner.conflicts import Conflicts
-from intersection_planner.ordering.joint import first_at_or_after
+from intersection_planner.ordering.interpolation import first_at_or_after
 
 _ANTICIPATION = 0.3  # seconds by which a tracker, looking ahead, brakes before its reference
 _HELD_UP = 0.8  # a vehicle that is held up is slower, and needs this share of its braking distance
@@ -49,7 +49,7 @@ def driven_timetable(conflicts: Conflicts, trips: Sequence[Trip], speeds: Floats
         spec = trip.spec
         reaction = contract.REFERENCE_REACTION + spec.actuator_lag + _ANTICIPATION
         braking = contract.PLANNED_BRAKING * spec.max_decel / _HELD_UP
-        times, needed = _drive_alone(
+        times, _, needed = drive_alone(
             trip.path.progress,
             trip.speed_limits,
             (conflicts.start[k], float(speeds[k])),
@@ -63,15 +63,15 @@ def driven_timetable(conflicts: Conflicts, trips: Sequence[Trip], speeds: Floats
 
 
 @kernel
-def _drive_alone(
+def drive_alone(
     along: Floats,
     speed_limits: Floats,
     state: tuple[float, float],
     limits: tuple[float, float, float],
-) -> tuple[Floats, Floats]:
-    """The time at each sample of the path, and the clearance that the vehicle needs there."""
+) -> tuple[Floats, Floats, Floats]:
+    """At each sample of the path: the time, the speed and the clearance that it needs."""
     (progress, speed), (accel, braking, reaction) = state, limits
-    times, needed = np.empty(len(along)), np.empty(len(along))
+    times, speeds, needed = np.empty(len(along)), np.empty(len(along)), np.empty(len(along))
     time = clearance = 0.0
     for k in range(len(along)):
         if along[k] > progress:
@@ -79,8 +79,8 @@ def _drive_alone(
             faster = min(math.sqrt(speed * speed + 2 * accel * step), speed_limits[k])
             time, progress, speed = time + 2 * step / (speed + faster), along[k], faster
         clearance = max(progress + speed * reaction + speed * speed / (2 * braking), clearance)
-        times[k], needed[k] = time, clearance
-    return times, needed
+        times[k], speeds[k], needed[k] = time, speed, clearance
+    return times, speeds, needed
 
 
 @kernel_inline

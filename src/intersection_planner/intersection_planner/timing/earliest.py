@@ -14,7 +14,7 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.compiled import kernel, kernel_inline
 from intersection_planner.ordering.passing import PassingOrder, Waits
-from intersection_planner.timing.fleet import Fleet, compiled_stoppable_speed, fleet_of
+from intersection_planner.timing.abilities import Abilities, abilities_of, compiled_stoppable_speed
 from intersection_planner.timing.run_up import Gates, find_gates, is_too_soon
 
 _STEP = contract.CONTROL_PERIOD
@@ -57,17 +57,17 @@ def earliest_timing(
 
     `paces` lowers top speeds. Vehicles that are `eager` take no run-up.
     """
-    fleet, waits = fleet_of(trips, paces), order.waits
+    able, waits = abilities_of(trips, paces), order.waits
     start, speeds = start.astype(float), speeds.astype(float)
-    gates = find_gates(fleet, waits, np.isfinite(fleet.pace) if eager is None else eager)
+    gates = find_gates(able, waits, np.isfinite(able.pace) if eager is None else eager)
     drivers = _Drivers(
         step=np.zeros(len(trips), dtype=np.int64),
         progress=start,
         first_speed=speeds,
         speed=speeds.copy(),
         # As if each had just set off, or frequent replanning would begin the ramp again and again.
-        accel=np.sqrt(2 * speeds * fleet.accel / _ACCEL_RAMP),
-        sample=fleet.samples[:-1].copy(),
+        accel=np.sqrt(2 * speeds * able.accel / _ACCEL_RAMP),
+        sample=able.samples[:-1].copy(),
         next_wait=waits.rows[:-1].copy(),
         next_gate=gates.rows[:-1].copy(),
         longest_delay=np.full(len(trips), -np.inf),
@@ -76,32 +76,32 @@ def earliest_timing(
         shut=np.empty_like(gates.wait),
         opens=np.empty_like(gates.due),
     )
-    progress = _drive(fleet, waits, gates, drivers)
+    progress = _drive(able, waits, gates, drivers)
     return np.arange(len(progress), dtype=np.float64) * _STEP, progress
 
 
 @kernel
-def _drive(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers) -> Floats:
-    count, rises = len(fleet.goal), _stair_rises(fleet, waits)
+def _drive(able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers) -> Floats:
+    count, rises = len(able.goal), _stair_rises(able, waits)
     history = np.empty((count, 256))
     for k in range(count):
-        history[k, 0] = min(drivers.progress[k], fleet.goal[k])
+        history[k, 0] = min(drivers.progress[k], able.goal[k])
     last_motion, forced = 0, -1
     while True:
         history, advanced, earliest = _with_room(history, last_motion + 2), False, -1
         for k in range(count):
-            while drivers.progress[k] < fleet.goal[k]:
+            while drivers.progress[k] < able.goal[k]:
                 if drivers.step[k] > last_motion or drivers.step[k] + 1 == history.shape[1]:
                     break
-                clearance = _smooth_clearance(fleet, waits, rises, drivers, history, k)
-                informed = _learn_openings(fleet, waits, gates, drivers, history, k)
+                clearance = _smooth_clearance(able, waits, rises, drivers, history, k)
+                informed = _learn_openings(able, waits, gates, drivers, history, k)
                 if np.isnan(clearance) or not (informed or k == forced):
                     if earliest < 0 or drivers.step[k] < drivers.step[earliest]:
                         earliest = k
                     break
-                if _drive_one_step(fleet, waits, gates, drivers, k, clearance):
+                if _drive_one_step(able, waits, gates, drivers, k, clearance):
                     last_motion = max(last_motion, drivers.step[k])
-                history[k, drivers.step[k]] = min(drivers.progress[k], fleet.goal[k])
+                history[k, drivers.step[k]] = min(drivers.progress[k], able.goal[k])
                 advanced, forced = True, -1
         if last_motion >= _MOST_STEPS or (not advanced and earliest < 0):
             break
@@ -127,39 +127,39 @@ def _with_room(history: Floats, steps: int) -> Floats:
 
 @kernel_inline
 def _drive_one_step(
-    fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, k: int, clearance: float
+    able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, k: int, clearance: float
 ) -> bool:
     """Returns whether the vehicle moves, or is about to."""
     speed = drivers.speed[k]
     ahead = drivers.progress[k] + speed * _STEP
-    while drivers.sample[k] < fleet.samples[k + 1] - 1 and fleet.along[drivers.sample[k]] < ahead:
+    while drivers.sample[k] < able.samples[k + 1] - 1 and able.along[drivers.sample[k]] < ahead:
         drivers.sample[k] += 1
-    room = min(clearance, fleet.stop[k]) - fleet.short[k] - ahead
-    reaction = fleet.reaction[k] + _LATENCY * min(room / fleet.stair[k], 1.0)
+    room = min(clearance, able.stop[k]) - able.short[k] - ahead
+    reaction = able.reaction[k] + _LATENCY * min(room / able.stair[k], 1.0)
     allowed = min(
-        fleet.speed_limits[drivers.sample[k]],
-        fleet.pace[k],
-        compiled_stoppable_speed(room, fleet.braking[k], reaction),
-        _holding_speed(fleet, waits, gates, drivers, k),
+        able.speed_limits[drivers.sample[k]],
+        able.pace[k],
+        compiled_stoppable_speed(room, able.braking[k], reaction),
+        _holding_speed(able, waits, gates, drivers, k),
     )
-    ramped = max(drivers.accel[k], 0.0) + fleet.accel[k] * _STEP / _ACCEL_RAMP
+    ramped = max(drivers.accel[k], 0.0) + able.accel[k] * _STEP / _ACCEL_RAMP
     change = (allowed - speed) / (_SETTLING if allowed > speed else _STEP)
-    hardest = -fleet.braking[k] / contract.PLANNED_BRAKING
-    drivers.accel[k] = max(min(change, ramped, fleet.accel[k]), hardest)
+    hardest = -able.braking[k] / contract.PLANNED_BRAKING
+    drivers.accel[k] = max(min(change, ramped, able.accel[k]), hardest)
     drivers.speed[k] = max(speed + drivers.accel[k] * _STEP, 0.0)
     drivers.progress[k] += (speed + drivers.speed[k]) / 2 * _STEP
     drivers.step[k] += 1
-    if drivers.progress[k] >= fleet.stop[k] - fleet.short[k] - contract.STOP_TOLERANCE / 2:
-        drivers.progress[k] = fleet.goal[k]
-    arrived = drivers.progress[k] >= fleet.goal[k]
-    return bool(arrived or (max(drivers.speed[k], allowed) > 1e-3 and fleet.pace[k] > 0))
+    if drivers.progress[k] >= able.stop[k] - able.short[k] - contract.STOP_TOLERANCE / 2:
+        drivers.progress[k] = able.goal[k]
+    arrived = drivers.progress[k] >= able.goal[k]
+    return bool(arrived or (max(drivers.speed[k], allowed) > 1e-3 and able.pace[k] > 0))
 
 
 @kernel_inline
-def _holding_speed(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, k: int) -> float:
+def _holding_speed(able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, k: int) -> float:
     """The speed that brings the vehicle to rest where its run-up begins, until it is time to go."""
     now, progress, speed = drivers.step[k] * _STEP, drivers.progress[k], drivers.speed[k]
-    braking, allowed = fleet.braking[k], np.inf
+    braking, allowed = able.braking[k], np.inf
     while (
         drivers.first_shut[k] < drivers.end_shut[k] and drivers.opens[drivers.first_shut[k]] < now
     ):
@@ -167,7 +167,7 @@ def _holding_speed(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, 
     for place in range(drivers.first_shut[k], drivers.end_shut[k]):
         gate, left = drivers.shut[place], drivers.opens[place] - now
         room = waits.enter[gates.wait[gate]] - progress
-        if is_too_soon(fleet, gates, k, gate, drivers.sample[k], speed, room, left):
+        if is_too_soon(able, gates, k, gate, drivers.sample[k], speed, room, left):
             to_hold = gates.hold[gate] - progress - speed * _STEP
             allowed = min(allowed, compiled_stoppable_speed(to_hold, braking, _STEP))
     return float(max(allowed, speed - braking * _STEP))
@@ -175,10 +175,10 @@ def _holding_speed(fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, 
 
 @kernel_inline
 def _learn_openings(
-    fleet: Fleet, waits: Waits, gates: Gates, drivers: _Drivers, history: Floats, k: int
+    able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, history: Floats, k: int
 ) -> bool:
     """Note when the gates near the vehicle open. False if one of those is not known yet."""
-    speed, braking = drivers.speed[k] + 1.0, fleet.braking[k]
+    speed, braking = drivers.speed[k] + 1.0, able.braking[k]
     horizon = drivers.progress[k] + speed * (3 * _STEP + speed / (2 * braking))
     while drivers.next_gate[k] < gates.rows[k + 1] and gates.hold[drivers.next_gate[k]] < horizon:
         gate = drivers.next_gate[k]
@@ -199,21 +199,21 @@ def _learn_openings(
 
 
 @kernel
-def _stair_rises(fleet: Fleet, waits: Waits) -> Floats:
+def _stair_rises(able: Abilities, waits: Waits) -> Floats:
     """How far each wait lies beyond the one before it in its zone."""
     rises = np.zeros(len(waits.enter))
     previous = np.full(len(waits.zone) and waits.zone.max() + 1, np.inf)
-    for k in range(len(fleet.goal)):
+    for k in range(len(able.goal)):
         for row in range(waits.rows[k], waits.rows[k + 1]):
             rise = waits.enter[row] - previous[waits.zone[row]]
-            rises[row] = min(rise, fleet.stair[k]) if rise > 0 else 0.0
+            rises[row] = min(rise, able.stair[k]) if rise > 0 else 0.0
             previous[waits.zone[row]] = waits.enter[row]
     return rises
 
 
 @kernel_inline
 def _smooth_clearance(
-    fleet: Fleet, waits: Waits, rises: Floats, drivers: _Drivers, history: Floats, k: int
+    able: Abilities, waits: Waits, rises: Floats, drivers: _Drivers, history: Floats, k: int
 ) -> float:
     """The clearance, with a ramp under each staircase so that a follower does not surge.
 
@@ -225,7 +225,7 @@ def _smooth_clearance(
         short = waits.release[row] - history[leader, step]
         if short <= 0:
             continue
-        if step < drivers.step[k] and drivers.progress[leader] < fleet.goal[leader]:
+        if step < drivers.step[k] and drivers.progress[leader] < able.goal[leader]:
             return np.nan
         # Behind a leader that stands, the whole stair is used: the order may need it.
         speed = drivers.first_speed[leader]

@@ -4,8 +4,6 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-import numpy as np
-
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.messages import Control, VehicleState
@@ -84,7 +82,7 @@ class Bridge:
 
     def receive_control(self, control: Control) -> None:
         """One that answers none of the recent states, or an older one than the last, is ignored."""
-        if not math.isfinite(sum(control[:3]) + sum(control.stop_steer) + control.stop_spacing):
+        if not control.is_finite:
             self._cancel_controls()
             raise InputError("it holds a value that is not finite")
         for sent in self._sent:
@@ -95,7 +93,10 @@ class Bridge:
         self._advance(now)
         if self.has_control(now):
             return self._actuators.command(self._control.accel, self._control.steer_rate)
-        return self._actuators.command(-self._spec.max_decel, self._stop_steer_rate())
+        speed, travelled = self._speed(), self._odometer - self._answered.odometer
+        turn = self._control.stop_steer_rate(travelled, speed, self._actuators.steer)
+        rolls = speed > self._spec.rest_speed
+        return self._actuators.command(-self._spec.max_decel, turn if rolls else 0.0)
 
     def has_control(self, now: float) -> bool:
         """The driver holds a command until the next, so a control must be valid for that long."""
@@ -159,11 +160,3 @@ class Bridge:
         # A pose far from the path says nothing of how far the vehicle has come.
         astray = self._spec.is_astray(fix.lateral_error, fix.heading_error, margin)
         return fix.progress - self._spec.allowance >= trip.goal and not astray
-
-    def _stop_steer_rate(self) -> float:
-        angles, spacing, speed = self._control.stop_steer, self._control.stop_spacing, self._speed()
-        if speed <= self._spec.rest_speed or not angles or spacing <= 0:
-            return 0.0
-        ahead = self._odometer - self._answered.odometer + speed * CONTROL_PERIOD
-        wanted = np.interp(ahead / spacing, np.arange(len(angles)), angles)
-        return float(wanted - self._actuators.steer) / CONTROL_PERIOD

@@ -4,7 +4,14 @@ import hashlib
 from importlib import import_module
 from pathlib import Path
 
-_PACKAGES = ("intersection_core", "intersection_planner", "nmpc_tracker", "scenario_sim")
+_PACKAGES = (
+    "intersection_core",
+    "intersection_planner",
+    "nmpc_tracker",
+    "intersection_scenarios",
+    "intersection_analysis",
+    "scenario_sim",
+)
 
 
 def _digest() -> str:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from intersection_core.trip import Trip
-from scenario_sim.generate import random_junction
-from scenario_sim.scenario import Fault, Network, Noise, Scenario, Vehicle
+from intersection_scenarios import Fault, Network, Noise, Scenario, Vehicle
+from intersection_scenarios.generate import random_junction
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
 _SAME_LANE = 0.05  # metres between the first points of two paths

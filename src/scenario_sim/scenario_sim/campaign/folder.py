@@ -11,11 +11,11 @@ from typing import Any
 from tqdm import tqdm
 
 from intersection_core.errors import InputError
+from intersection_core.files import claim_folder, write_files
+from intersection_scenarios import scenario_text
 from scenario_sim.campaign.draw import faulty_junction
 from scenario_sim.campaign.journal import open_journal
 from scenario_sim.campaign.trial import Trial, totals
-from scenario_sim.files import claim_folder, write_files
-from scenario_sim.scenario import scenario_text
 
 JOURNAL = "trials.jsonl"
 TOTALS = "campaign.json"

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from intersection_analysis.verdict.summary import Summary
 from intersection_core.errors import IntersectionError
 from intersection_planner import Coordinator, PlannerSettings
 from scenario_sim.campaign.draw import faulty_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import Summary, summarise
+from scenario_sim.summary import summarise
 
 
 class Trial(NamedTuple):

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from intersection_core.errors import InputError
-from scenario_sim.files import PICTURE_SUFFIXES, write_files
-from scenario_sim.scenario.text import printable
+from intersection_core.files import PICTURE_SUFFIXES, write_files
+from intersection_scenarios.format.text import printable
 
 if TYPE_CHECKING:
-    from scenario_sim.maps.junctions import Junction
-    from scenario_sim.maps.lanes import LaneGraph
-    from scenario_sim.scenario import Scenario
+    from intersection_scenarios import Scenario
+    from intersection_scenarios.maps.junctions import Junction
+    from intersection_scenarios.maps.lanes import LaneGraph
 
 _REGULAR = "regular"
 _REGULAR_OPTIONS = ("arms", "lanes", "side", "roundabout")
@@ -58,7 +58,7 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from scenario_sim.maps.junctions import find_junctions
+    from intersection_scenarios.maps.junctions import find_junctions
 
     if arguments.list:
         print(_table(find_junctions(_graph(arguments))))
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
     source = printable(f"{made.source} of {Path(arguments.map).name}")
     contents = {out: f"# From {source}.\n{made.text}".encode()}
     if plot:
-        from scenario_sim.maps.plot import picture
+        from intersection_scenarios.maps.plot import picture
 
         contents[plot] = picture(made.scenario, plot.suffix[1:].lower())
     write_files(contents)
@@ -83,8 +83,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _with_queues(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -> _Made:
-    from scenario_sim.maps.importer import import_junction
-    from scenario_sim.maps.junctions import choose_junction
+    from intersection_scenarios.maps.importer import import_junction
+    from intersection_scenarios.maps.junctions import choose_junction
 
     junction = choose_junction(graph, arguments.junction)
     made = import_junction(graph, junction, name, **_given(arguments, *_VEHICLE_OPTIONS))
@@ -94,8 +94,8 @@ def _with_queues(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -
 
 
 def _with_routes(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -> _Made:
-    from scenario_sim.maps.demand.importer import import_traffic
-    from scenario_sim.maps.junctions import choose_junction
+    from intersection_scenarios.demand.importer import import_traffic
+    from intersection_scenarios.maps.junctions import choose_junction
 
     options = _given(arguments, *_VEHICLE_OPTIONS)
     if arguments.junction is not None:
@@ -119,8 +119,8 @@ def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _graph(arguments: argparse.Namespace) -> "LaneGraph":
-    from scenario_sim.maps.readers import read_map
-    from scenario_sim.maps.regular import LONGEST_ARM, regular_junction
+    from intersection_scenarios.maps.readers import read_map
+    from intersection_scenarios.maps.regular import LONGEST_ARM, regular_junction
 
     shape = _given(arguments, *_REGULAR_OPTIONS)
     if arguments.map == _REGULAR:

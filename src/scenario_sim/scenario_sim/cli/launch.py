@@ -28,8 +28,8 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from intersection_core.launching.supervisor import supervise
     from scenario_sim.deployment import simulation
-    from scenario_sim.deployment.supervisor import supervise
 
     scenario = options.chosen_scenario(arguments)
     if not (find_spec("rclpy") and find_spec("intersection_msgs")):

@@ -1,16 +1,13 @@
 """Options that several commands share."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from intersection_core.bicycle import DISCRETISATIONS
 from intersection_planner.settings import ALGORITHMS, OBJECTIVES, TIMINGS
+from intersection_scenarios import Scenario, load_scenario, shipped_names
+from intersection_scenarios.format.model import PLANNER_OVERRIDES, overridden
 from nmpc_tracker.settings import SOLVERS, TrackerSettings
-from scenario_sim.scenario import Scenario, load_scenario, shipped_names
-
-PLANNER_OVERRIDES = ("algorithm", "objective", "orders", "time_budget", "timing", "seed")
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -39,12 +36,6 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
         default=usual.discretisation,
         help="of the NMPC's model; default: %(default)s",
     )
-
-
-def overridden(scenario: Scenario, overrides: dict[str, Any]) -> Scenario:
-    given = {name: value for name, value in overrides.items() if value is not None}
-    changed = replace(scenario, planner=replace(scenario.planner, **given))
-    return changed if changed.seed == scenario.seed else changed.with_seed(changed.seed)
 
 
 def chosen_scenario(arguments: argparse.Namespace) -> Scenario:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from intersection_core.errors import InputError
+from intersection_core.files import PICTURE_SUFFIXES, claim_file, write_files
 from intersection_planner import Solution, plan_trips
 from intersection_planner.warm_up import warm_up
+from intersection_scenarios import Scenario
 from scenario_sim.cli.options import add_scenario_options, chosen_scenario
-from scenario_sim.files import PICTURE_SUFFIXES, claim_file, write_files
-from scenario_sim.scenario import Scenario
 
 _FIGURES = ("length", "lower_bound", "makespan", "orders_tried", "runtime_s", "conflict_runtime_s")
 
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     warm_up(scenario.planner)
     solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds, show_progress=True)
     if plot:
-        from scenario_sim.analysis.plan_plot import plan_picture
+        from intersection_analysis.report.plan_plot import plan_picture
 
         write_files({plot: plan_picture(scenario, solution.plan, suffix[1:])})
     print(_as_json(solution) if arguments.json else _as_text(scenario, solution))

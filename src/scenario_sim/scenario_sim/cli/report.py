@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from intersection_core.files import claim_file, write_files
 from intersection_core.settings import check_range
-from scenario_sim.files import claim_file, write_files
 
 
 def add_parser(commands: Any) -> None:
@@ -33,16 +33,16 @@ def run(arguments: argparse.Namespace) -> int:
     suffix = claim_file(arguments.out, (".html", ".htm", ".gif"), arguments.overwrite)
     check_range("--speed", arguments.speed, 0.1, 1000.0)
 
-    from scenario_sim.analysis.sources import read_recording
-    from scenario_sim.summary import account
+    from intersection_analysis.sources import read_recording
+    from intersection_analysis.verdict.summary import account
 
     recording = read_recording(arguments.source)
     if suffix == ".gif":
-        from scenario_sim.analysis.animation import animation
+        from intersection_analysis.report.animation import animation
 
         write_files({arguments.out: animation(recording, arguments.speed)})
     else:
-        from scenario_sim.analysis.page import report_page
+        from intersection_analysis.report.page import report_page
 
         write_files({arguments.out: report_page(recording)})
     print(*account(recording.summary), *recording.notes, f"written to {arguments.out}", sep="\n  ")

@@ -7,8 +7,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from intersection_core.files import claim_folder
 from scenario_sim.cli import options
-from scenario_sim.files import claim_folder
 
 
 def add_parser(commands: Any) -> None:
@@ -20,11 +20,12 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from intersection_analysis.verdict.summary import describe
     from scenario_sim.closed_loop import ClosedLoop
     from scenario_sim.progress_display import ProgressDisplay
     from scenario_sim.run_folder import remove_bag, write_run_folder
     from scenario_sim.run_log import RunLog
-    from scenario_sim.summary import describe, summarise
+    from scenario_sim.summary import summarise
 
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)

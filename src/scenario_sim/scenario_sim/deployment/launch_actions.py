@@ -6,17 +6,16 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch.substitutions import TextSubstitution
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from intersection_core.errors import InputError
+from intersection_core.launching.actions import flag, node_action
+from intersection_scenarios import load_scenario
+from intersection_scenarios.format.model import PLANNER_OVERRIDES, overridden
 from launch import LaunchDescription
 from nmpc_tracker.settings import TrackerSettings
-from scenario_sim.cli.options import PLANNER_OVERRIDES, overridden
-from scenario_sim.deployment import Process, simulation
-from scenario_sim.scenario import load_scenario
+from scenario_sim.deployment import simulation
 
 _NUMBERS = {"time_budget": float, "seed": int}
 _FLAGS = {
@@ -26,30 +25,6 @@ _FLAGS = {
     "markers": ("true", "Publish /markers and /tf. Without them RViz does not open."),
     "rviz": ("true", "Open RViz 2, if it is installed and there is a display."),
 }
-
-
-def node_action(process: Process) -> Node:
-    # Left alone, launch_ros would read a text such as "007" or "no" as YAML.
-    parameters = {
-        name: ParameterValue([TextSubstitution(text=value)], value_type=str)
-        if isinstance(value, str)
-        else value
-        for name, value in process.parameters.items()
-    }
-    vital = process.ends_run or not (process.optional or process.restarts)
-    return Node(
-        package=process.package or None,
-        executable=process.executable,
-        namespace=process.namespace or None,
-        arguments=list(process.arguments),
-        parameters=[parameters],
-        remappings=list(process.remappings.items()),
-        additional_env=process.environment,
-        output="screen",
-        respawn=process.restarts > 0,
-        respawn_max_retries=process.restarts,
-        on_exit=[Shutdown(reason=f"{process.label} has ended")] if vital else None,
-    )
 
 
 def scenario_launch(scenario: str | None = None) -> LaunchDescription:
@@ -83,12 +58,6 @@ def _simulation_actions(context: Any) -> list[Node]:
         **{name: flag(name, given[name]) for name in _FLAGS},
     )
     return [node_action(process) for process in processes]
-
-
-def flag(name: str, text: str) -> bool:
-    if text.lower() not in ("true", "false", "1", "0"):
-        raise InputError(f"{name} must be true or false, not {text!r}")
-    return text.lower() in ("true", "1")
 
 
 def _value(name: str, text: str) -> Any:

@@ -3,28 +3,19 @@
 import math
 from pathlib import Path
 
+from intersection_analysis.recording import BAG
+from intersection_analysis.ros.processes import recorder, viewer, visualiser
 from intersection_core import topics
 from intersection_core.errors import InputError
+from intersection_core.files import claim_folder
+from intersection_core.launching.process import Parameters, Process
+from intersection_planner.ros.process import planner
+from intersection_scenarios import Scenario, scenario_text
+from nmpc_tracker.ros.processes import tracker_hosts, trackers
 from nmpc_tracker.settings import TrackerSettings
-from scenario_sim.deployment.processes import (
-    Parameters,
-    Process,
-    planner,
-    recorder,
-    tracker_hosts,
-    trackers,
-    viewer,
-    visualiser,
-)
-from scenario_sim.files import claim_folder
-from scenario_sim.links import links_are_perfect
+from scenario_sim.links import PLANNER_SIDE, RELAYED_PLAN, links_are_perfect
 from scenario_sim.outages import refuse_process_faults
-from scenario_sim.run_folder import BAG, remove_bag
-from scenario_sim.scenario import Scenario, scenario_text
-
-PLANNER_SIDE = "/planner_side"
-"""With faulty links, the planner's per-vehicle topics move under this, behind a relay."""
-RELAYED_PLAN = "relayed_plan"
+from scenario_sim.run_folder import remove_bag
 
 # With discovery kept to localhost, Fast DDS finds only 32 processes. Leave some for other tools.
 _MOST_TRACKER_PROCESSES = 22

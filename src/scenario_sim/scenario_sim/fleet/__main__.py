@@ -6,9 +6,11 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from intersection_analysis.ros.processes import observers
 from intersection_core.errors import InputError, IntersectionError
-from scenario_sim.deployment.supervisor import supervise
-from scenario_sim.fleet.processes import fleet, observers, vehicle_names
+from intersection_core.launching.fleet_file import vehicle_names
+from intersection_core.launching.supervisor import supervise
+from scenario_sim.fleet.processes import fleet
 
 _ROLES = {"planner": True, "trackers": True, "bridges": False}
 

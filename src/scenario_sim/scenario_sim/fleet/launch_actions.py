@@ -6,9 +6,11 @@ from typing import Any
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
+from intersection_analysis.ros.processes import observers
+from intersection_core.launching.actions import flag, node_action
+from intersection_core.launching.fleet_file import vehicle_names
 from launch import LaunchDescription
-from scenario_sim.deployment.launch_actions import flag, node_action
-from scenario_sim.fleet.processes import fleet, observers, vehicle_names
+from scenario_sim.fleet.processes import fleet
 
 _TEXTS = {
     "params": "A ROS 2 parameter file for the planner, trackers and bridges.",

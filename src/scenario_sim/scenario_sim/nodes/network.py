@@ -17,9 +17,8 @@ from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
 from intersection_core.settings import setting
 from intersection_core.trip import Trip
-from scenario_sim.deployment.simulated import PLANNER_SIDE, RELAYED_PLAN
-from scenario_sim.links import Links
-from scenario_sim.scenario import load_scenario
+from intersection_scenarios import load_scenario
+from scenario_sim.links import PLANNER_SIDE, RELAYED_PLAN, Links
 
 
 @dataclass(frozen=True)

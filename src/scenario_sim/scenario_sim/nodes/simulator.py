@@ -10,22 +10,23 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
+from intersection_analysis.verdict.summary import describe
 from intersection_core import topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
+from intersection_core.files import claim_folder
 from intersection_core.ros import convert, qos
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
-from scenario_sim.files import claim_folder
-from scenario_sim.nodes.simulated_fleet import SimulatedFleet
+from intersection_scenarios import load_scenario
+from scenario_sim.nodes.traffic_feed import TrafficFeed
 from scenario_sim.outages import refuse_process_faults
 from scenario_sim.progress_display import ProgressDisplay
 from scenario_sim.run import Run
 from scenario_sim.run_folder import write_run_folder
 from scenario_sim.run_log import RunLog
-from scenario_sim.scenario import load_scenario
-from scenario_sim.summary import describe, summarise
+from scenario_sim.summary import summarise
 
 _RESEND_AFTER = 0.25  # seconds of wall time without an answer
 _LOCKSTEP_POLL = 0.004  # seconds
@@ -55,7 +56,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._steps = self._late_steps = 0
         self._reported = self._paused = self._heard = self._planner_ready = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
-        self._fleet = SimulatedFleet(self, self._run, self._settings.listeners)
+        self._feed = TrafficFeed(self, self._run, self._settings.listeners)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
@@ -66,7 +67,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         if self._steps and not self._reported:
             self._report()
         if self._settings.listeners:
-            for publisher in (self._clock_topic, *self._fleet.state_publishers):
+            for publisher in (self._clock_topic, *self._feed.state_publishers):
                 if not publisher.wait_for_all_acked(Duration(seconds=2)):
                     break
         super().destroy_node()
@@ -74,7 +75,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
     def _step_if_answered(self) -> None:
         # When all stand, a node may be restarting: give it as long as it would have in real time.
         if self._steps and not self._paused and self._run.idle_time < _IDLE:
-            self._fleet.read_inboxes()
+            self._feed.read_inboxes()
             if not self._run.unanswered():
                 self._step()
 
@@ -101,11 +102,11 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
-        self._fleet.close_withdrawn()
-        self._heard = self._heard or self._fleet.is_recorded(self._clock_topic)
+        self._feed.close_withdrawn()
+        self._heard = self._heard or self._feed.is_recorded(self._clock_topic)
         if self._paused or not self._heard:
             return
-        self._fleet.read_inboxes()
+        self._feed.read_inboxes()
         waiting = self._awaited()
         if not waiting or (self._steps and not self._settings.lockstep):
             world = self._run.world
@@ -128,13 +129,13 @@ class SimulatorNode(Node):  # type: ignore[misc]
             raise Finished(0 if self._report() else 1)
         self._run.advance()
         self._steps += 1
-        self._fleet.follow_traffic()
+        self._feed.follow_traffic()
         self._publish()
         self._display.show(self._run)
 
     def _publish(self) -> None:
         self._sent_at = time.monotonic()
-        self._fleet.publish_states()
+        self._feed.publish_states()
         # Last, because the planner steps on it and should find the states there.
         self._clock_topic.publish(Clock(clock=convert.stamp(self._run.world.time)))
 

@@ -1,0 +1,1 @@
+"""Read a rosbag2, without ROS."""

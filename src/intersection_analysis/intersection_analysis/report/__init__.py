@@ -1,0 +1,1 @@
+"""A run as a page, an animation or a plot."""

@@ -1,0 +1,1 @@
+"""The visualiser and recorder nodes, and how to start them."""

@@ -1,0 +1,71 @@
+"""How to start what watches or records a graph. None of it is needed for driving."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from intersection_core.errors import InputError
+from intersection_core.launching.process import Process
+
+
+def visualiser(scenario_file: Path | None = None) -> Process:
+    """Publishes /markers and /tf. The scenario only adds its lanes to the picture."""
+    return Process(
+        package="intersection_analysis",
+        executable="visualiser",
+        module="intersection_analysis.ros.visualiser",
+        parameters={"scenario": str(scenario_file.absolute()) if scenario_file else ""},
+        optional=True,
+    )
+
+
+def recorder(bag: Path, simulated: bool, scenario_file: Path | None = None) -> Process:
+    """Writes a rosbag to the folder `bag`, which must not exist yet."""
+    if os.path.lexists(bag):
+        raise InputError(f"{bag} exists; choose another place for the bag")
+    return Process(
+        package="intersection_analysis",
+        executable="recorder",
+        module="intersection_analysis.ros.recorder",
+        parameters={
+            "bag": str(bag.absolute()),
+            "scenario": str(scenario_file.absolute()) if scenario_file else "",
+            "use_sim_time": simulated,
+        },
+        # A full disk must not stop real vehicles in a junction.
+        optional=not simulated,
+    )
+
+
+def viewer(simulated: bool) -> list[Process]:
+    """RViz 2 with the shipped layout. Where it cannot open: nothing, and a line that says why."""
+    from ament_index_python.packages import get_package_share_path
+
+    program = shutil.which("rviz2")
+    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        obstacle = "there is no display"
+    elif program is None:
+        obstacle = "rviz2 is not installed"
+    else:
+        layout = get_package_share_path("intersection_analysis") / "config" / "intersection.rviz"
+        return [
+            Process(
+                package="",
+                executable=program,
+                module="",
+                arguments=("-d", str(layout)),
+                parameters={"use_sim_time": simulated},
+                optional=True,
+            )
+        ]
+    print(f"Going on without RViz: {obstacle}.", file=sys.stderr, flush=True)
+    return []
+
+
+def observers(*, markers: bool, rviz: bool, bag: Path | None) -> list[Process]:
+    """Of real vehicles."""
+    processes = [recorder(bag, False)] if bag else []
+    if markers or rviz:
+        processes.append(visualiser())
+    return processes + (viewer(False) if rviz else [])

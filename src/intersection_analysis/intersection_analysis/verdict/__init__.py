@@ -1,0 +1,1 @@
+"""Judge a run. It shares no geometry with planner or tracker."""

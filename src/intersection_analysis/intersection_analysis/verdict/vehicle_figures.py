@@ -1,0 +1,49 @@
+"""One vehicle's entry in summary.json."""
+
+import math
+from collections.abc import Sequence
+from statistics import median
+from typing import Any
+
+from intersection_core.messages import Phase, TrackerStatus
+from intersection_scenarios import Vehicle
+
+Figures = dict[str, Any]
+
+
+def vehicle_figures(
+    vehicle: Vehicle,
+    entry: float | None,
+    arrival: float | None,
+    predicted_arrival: float | None,
+    statuses: Sequence[TrackerStatus],
+    tracking_error: float,
+    least_gap: float,
+    stray: float = 0.0,
+) -> Figures:
+    """Trip times count from the wished departure, so a wait outside is part of them."""
+
+    def since_departure(time: float | None) -> float | None:
+        return None if time is None else rounded(time - vehicle.depart)
+
+    solves = [1e3 * status.solve_time for status in statuses if status.solve_time]
+    return {
+        "arrived": arrival is not None,
+        "departure_s": vehicle.depart,
+        "wait_outside_s": since_departure(entry),
+        "trip_time_s": since_departure(arrival),
+        "predicted_trip_time_s": since_departure(predicted_arrival),
+        "max_tracking_error_m": rounded(tracking_error),
+        "max_corner_stray_m": rounded(stray),
+        "least_gap_m": rounded(least_gap),
+        "solves": len(solves),
+        "median_solve_ms": rounded(median(solves)) if solves else None,
+        "max_solve_ms": rounded(max(solves, default=None)),
+        "failed_solves": sum(status.phase == Phase.SOLVER_FAILED for status in statuses),
+        "guarded_steps": sum(status.guarded for status in statuses),
+        "strayed": any(status.phase == Phase.ASTRAY for status in statuses),
+    }
+
+
+def rounded(value: float | None) -> float | None:
+    return round(float(value), 4) if value is not None and math.isfinite(value) else None

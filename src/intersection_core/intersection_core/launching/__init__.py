@@ -1,0 +1,1 @@
+"""Nodes as a list of processes, which `ros2 launch` or the supervisor starts."""

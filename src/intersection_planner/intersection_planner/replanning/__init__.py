@@ -1,0 +1,1 @@
+"""Keep a passing order in force while vehicles come, go and fall behind."""

@@ -1,0 +1,75 @@
+"""Let vehicles into a running passing order, and take out those that have left."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from intersection_core.arrays import Floats, Ints
+from intersection_core.errors import NoPlanError
+from intersection_core.trip import Trip
+from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.rolling import PairBook, among, merged
+from intersection_planner.ordering import PassingOrder
+from intersection_planner.ordering.refinement.complete import any_order
+
+
+class Applicant(NamedTuple):
+    """A vehicle that wants a place in the order: a newcomer, a held one, or one with a new trip."""
+
+    trip: Trip
+    start: float
+    speed: float
+    committed: float
+    """The grant that it holds, or needs at that speed."""
+    on_road: bool
+
+
+class Refusal(NamedTuple):
+    """There is no room until this vehicle has come this far. With no name: try again soon."""
+
+    vehicle: str = ""
+    progress: float = 0.0
+    reason: NoPlanError | None = None
+    """Given to one on the road."""
+
+
+def carried_over(order: PassingOrder, progress: Floats, committed: Floats) -> PassingOrder:
+    """What is left of an order, without the vehicles whose progress is infinite."""
+    whole = order.conflicts
+    live = (progress[whole.pairs] < whole.release).all(axis=1)
+    rest = among(whole.remaining(progress, committed), progress < np.inf)
+    return PassingOrder(rest, order.leads[live])
+
+
+def admit(
+    order: PassingOrder, trips: Sequence[Trip], applicant: Applicant, book: PairBook
+) -> PassingOrder | Refusal:
+    """The newcomer goes last wherever it can. Refinement may move it up later.
+
+    If that deadlocks and it is on the road, the whole order is made anew.
+    """
+    trip, start, _, committed, on_road = applicant
+    book.note(trip)
+    added = book.with_newcomer(order.conflicts, trips, trip, start, committed, on_road)
+    contested = (added.must_lead[:, 0] & added.must_lead[:, 1])[added.zone]
+    if contested.any() and not on_road:
+        return _refusal(added, np.flatnonzero(contested & (added.enter[:, 1] < committed)))
+    leads = added.must_lead[added.zone, 1]
+    conflicts, source = merged(order.conflicts, added)
+    joined = PassingOrder(
+        conflicts, np.vstack([order.leads, np.column_stack([~leads, leads])])[source]
+    )
+    if not contested.any() and joined.is_deadlock_free():
+        return joined
+    try:
+        return any_order(conflicts) if on_road else Refusal()
+    except NoPlanError as error:
+        return Refusal(reason=error)
+
+
+def _refusal(added: Conflicts, rows: Ints) -> Refusal:
+    if not len(rows):
+        return Refusal()
+    row = rows[(added.release[rows, 0] - added.start[added.pairs[rows, 0]]).argmax()]
+    return Refusal(added.vehicles[added.pairs[row, 0]], float(added.release[row, 0]))

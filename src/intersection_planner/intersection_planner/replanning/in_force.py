@@ -1,0 +1,108 @@
+"""A passing order together with the claims that it keeps apart."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.trip import Trip
+from intersection_planner.clearance.claim import Claim
+from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.record import Record
+from intersection_planner.conflicts.rolling import nobody
+from intersection_planner.ordering import PassingOrder
+from intersection_planner.replanning.admission import Applicant
+from intersection_planner.replanning.lateness import Lateness
+from intersection_planner.replanning.replanner import Snapshot
+
+_ROUNDING = 1e-9
+
+
+class Member(NamedTuple):
+    """Once its claim is no longer in the order, the order passes over it."""
+
+    record: Record
+    claim: Claim
+    lateness: Lateness
+
+
+class InForce(NamedTuple):
+    order: PassingOrder
+    members: list[Member]
+    """By their numbers in the order."""
+    stops: Floats
+
+    @staticmethod
+    def of_nobody() -> "InForce":
+        return InForce(PassingOrder.forced(nobody()), [], np.empty(0))
+
+    def order_limits(self) -> Floats:
+        progress = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
+        return self.order.limits(np.array(progress, dtype=float))
+
+    def limits(self) -> Iterator[tuple[Record, Claim, float]]:
+        """How far each of its vehicles may go."""
+        limits = np.minimum(self.order_limits(), self.stops).tolist()
+        for (record, claim, _), limit in zip(self.members, limits, strict=True):
+            if claim.in_order:
+                yield record, claim, limit
+
+    def paused(self, ground: Ground) -> set[Claim]:
+        """Those who cannot get through until an obstacle has a place in the order.
+
+        They come no further meanwhile. Each step might be into its way, or into the way of one
+        who is, and then no order would be left.
+        """
+        if not ground.unsettled:
+            return set()
+        paused = self._kept_waiting(ground)
+        for record, claim, _ in self.members:
+            # A new trip needs its grant to grow, or the vehicle cannot take it and settle things.
+            offered = claim is record.holding.offer and claim in paused
+            if offered and claim not in self._kept_waiting(ground, ignored=record):
+                paused.remove(claim)
+        return paused
+
+    def _kept_waiting(self, ground: Ground, ignored: Record | None = None) -> set[Claim]:
+        conflicts = self.order.conflicts
+        stops = conflicts.goal.copy()
+        for k, (record, claim, _) in enumerate(self.members):
+            if claim.in_order and ground.meets_unsettled(record, claim, ignored):
+                stops[k] = min(stops[k], max(claim.granted, conflicts.start[k]))
+        short = self.order.furthest(stops)[0] < conflicts.goal
+        return {member.claim for member in compress(self.members, short)}
+
+    def served(self, joining: Mapping[Claim, Applicant]) -> set[Record] | None:
+        """Who would have a place once these have joined. None if it contradicts a grant."""
+        present: dict[Claim, tuple[float, Trip]] = {}
+        for _, claim, _ in self.members:
+            if applicant := joining.get(claim):
+                present[claim] = max(claim.progress, applicant.start), applicant.trip
+            elif claim.in_order:
+                present[claim] = claim.progress, claim.trip
+        progress = [present[m.claim][0] if m.claim in present else math.inf for m in self.members]
+        limits = self.order.limits(np.array(progress, dtype=float)).tolist()
+        for (_, claim, _), limit in zip(self.members, limits, strict=True):
+            if claim in present and not _honours(limit, claim, present[claim][1]):
+                return None
+        return {record for record, claim, _ in self.members if claim in present}
+
+    def snapshot(self, limits: Floats, seconds: float) -> Snapshot:
+        """With the grants as they may be in so many `seconds`, within `limits`."""
+        rows = [
+            (claim.progress, claim.speed, claim.granted, late.pace, late.overdue, late.bar)
+            if claim.in_order
+            else (math.inf, 0.0, math.inf, math.inf, False, math.inf)
+            for _, claim, late in self.members
+        ]
+        progress, speeds, granted, paces, overdue, bars = np.array(rows).reshape(-1, 6).T.copy()
+        granted = np.maximum(granted, np.minimum(limits, granted + seconds * speeds))
+        return Snapshot(progress, speeds, granted, paces, overdue > 0, bars)
+
+
+def _honours(limit: float, claim: Claim, planned: Trip) -> bool:
+    """Whether an order that was made for this trip keeps everybody out of the claim."""
+    return limit >= claim.granted and (planned.leaves or claim.granted <= planned.goal + _ROUNDING)

@@ -1,0 +1,19 @@
+"""How to start the planner. This needs no ROS."""
+
+from dataclasses import asdict
+
+from intersection_core.launching.process import Parameters, Process
+from intersection_planner.settings import PlannerSettings
+
+
+def planner(
+    settings: PlannerSettings, vehicle_count: int, simulated: bool, further: Parameters
+) -> Process:
+    return Process(
+        package="intersection_planner",
+        executable="planner",
+        module="intersection_planner.ros.node",
+        parameters={**asdict(settings), "vehicle_count": vehicle_count, "use_sim_time": simulated}
+        | further,
+        restarts=5,
+    )

@@ -1,0 +1,121 @@
+"""A path from a CSV file, as spreadsheets and scripts save it."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_scenarios.format.csv_numbers import Cell, looks_like_number, table_numbers
+from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
+from intersection_scenarios.format.text import decode, quoted, read_bytes
+
+# The comma comes late, because beside any other separator it marks decimals.
+_SEPARATORS = (";", "\t", "|", ",", " ")
+_METRES = r"[(\[]?m[)\]]?"
+_AXIS = re.compile(rf"#?\s*([xy])[\s_]*({_METRES})?", re.IGNORECASE)
+_UNIT = re.compile(rf"{_METRES}|-+")
+_TOTAL = re.compile(r"(grand )?(totale?|sum|summe|gesamt|somme):?", re.IGNORECASE)
+_MAX_TITLE_LINES = 100
+
+
+class _Layout(NamedTuple):
+    skipped: int
+    """Lines above the data."""
+    separator: str
+    columns: tuple[int, int] = (0, 1)
+    width: int = 2
+
+
+def read_csv_points(file: Path) -> Floats:
+    """The columns headed x and y, or both columns of a file that has two and no header."""
+    lines = decode(read_bytes(file, MAX_FILE_BYTES), file).split("\n")
+    if len(lines) > 2 * MAX_POINTS + _MAX_TITLE_LINES:
+        raise InputError(f"{file}: more than the limit of {MAX_POINTS} points")
+    try:
+        top = lines[:_MAX_TITLE_LINES]
+        layout = _header(top, file) or _first_numbers(top, file)
+        cells = list(_coordinates(lines, layout, file))
+    except csv.Error as error:
+        raise InputError(f"{file}: not valid CSV: {error}") from None
+    if layout.skipped and all(_UNIT.fullmatch(text) for _, text in cells[:2]):
+        del cells[:2]
+    return np.array(table_numbers(cells, layout.separator, file)).reshape(-1, 2)
+
+
+def _is_comment(line: str) -> bool:
+    """The space tells it from a spreadsheet's #DIV/0!."""
+    return line.split()[:1] == ["#"]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [unicodedata.normalize("NFKC", cell).strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return _trimmed(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+
+
+def _header(lines: list[str], file: Path) -> _Layout | None:
+    for index, line in enumerate(lines):
+        for separator in _SEPARATORS:
+            cells = _cells(line.lstrip("# ") if _is_comment(line) else line, separator)
+            axes = [match[1].lower() if (match := _AXIS.fullmatch(c)) else "" for c in cells]
+            if "x" not in axes or "y" not in axes:
+                continue
+            below = next((other.split() for other in lines[index + 1 :] if other.strip()), [])
+            if separator == " " and sum(map(looks_like_number, below)) != len(cells):
+                continue  # a title that mentions x and y
+            if axes.count("x") + axes.count("y") > 2:
+                raise InputError(f"{file}:{index + 1}: two columns have the same name")
+            return _Layout(index + 1, separator, (axes.index("x"), axes.index("y")), len(cells))
+    return None
+
+
+def _first_numbers(lines: list[str], file: Path) -> _Layout:
+    """For a file with no header. Nothing above the numbers may pass for a row of the table."""
+    for index, line in enumerate(lines):
+        for separator in _SEPARATORS:
+            cells = _cells(line, separator)
+            if len(cells) < 2 or not all(map(looks_like_number, cells)):
+                continue
+            if len(cells) > 2:
+                raise InputError(
+                    f"{file}:{index + 1}: {len(cells)} columns need a header that names x and y"
+                )
+            for number, above in enumerate(lines[:index], 1):
+                parts = _cells(above, separator)
+                is_row = len(parts) == 2 or any(map(looks_like_number, parts[:1]))
+                if is_row and not _is_comment(above):
+                    raise InputError(
+                        f"{file}:{number}: {quoted(above)} is neither two numbers "
+                        "nor the header x, y (in metres)"
+                    )
+            return _Layout(index, separator)
+    raise InputError(f"{file}: found neither columns named x and y nor rows of two numbers")
+
+
+def _coordinates(lines: list[str], layout: _Layout, file: Path) -> Iterator[Cell]:
+    """The cells of x and y, in turn."""
+    data = ("" if _is_comment(line) else line.rstrip(" ") for line in lines[layout.skipped :])
+    reader = csv.reader(data, delimiter=layout.separator, skipinitialspace=True, strict=True)
+    for cells in filter(None, map(_trimmed, reader)):
+        line = layout.skipped + reader.line_num
+        if len(cells) > layout.width:
+            raise InputError(
+                f"{file}:{line}: {len(cells)} values for {layout.width} columns; "
+                "decimal commas need semicolons between the values"
+            )
+        if len(cells) <= max(layout.columns):
+            raise InputError(f"{file}:{line}: {quoted(lines[line - 1])} lacks x or y")
+        if any(map(_TOTAL.fullmatch, cells)):
+            raise InputError(f"{file}:{line}: this row is a total and no point; remove it")
+        yield from ((line, cells[column]) for column in layout.columns)

@@ -1,0 +1,109 @@
+"""Make a checked scenario from a file, a shipped name or plain data."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_scenarios.format import keys
+from intersection_scenarios.format.entry import Entry, suggestion
+from intersection_scenarios.format.faults import read_fault
+from intersection_scenarios.format.flows import read_flows
+from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
+from intersection_scenarios.format.model import Scenario
+from intersection_scenarios.format.paths import GivenPath, read_path, read_points
+from intersection_scenarios.format.sections import read_network, read_noise, read_planner
+from intersection_scenarios.format.text import decode, read_bytes
+from intersection_scenarios.format.vehicles import VehicleReader, read_vehicles
+from intersection_scenarios.format.yaml_tree import parse_yaml
+
+_SHIPPED = Path(__file__).parent.parent / "shipped"
+
+
+def shipped_names() -> list[str]:
+    return sorted(file.stem for file in _SHIPPED.glob("*.yaml"))
+
+
+def load_scenario(file_or_name: str | os.PathLike[str]) -> Scenario:
+    """A file wins over a shipped scenario of the same name."""
+    given, shipped = os.fspath(file_or_name), shipped_names()
+    is_shipped = given in shipped and not os.path.isfile(given)
+    file = _SHIPPED / f"{given}.yaml" if is_shipped else Path(given)
+    if not os.path.lexists(file):
+        raise InputError(f"{given}: no such file or shipped scenario{suggestion(given, shipped)}")
+    text = decode(read_bytes(file, MAX_FILE_BYTES), file)
+    if text.lstrip().startswith(("<?xml", "<!--")):
+        raise InputError(f"{file}: this is XML; `intersection import` makes a scenario from a map")
+    return _scenario(Entry(parse_yaml(text, file), file=str(file)), file.stem, file.parent)
+
+
+def scenario_from_data(data: Mapping[str, object]) -> Scenario:
+    """From what a file would hold. Points may be arrays; CSV files start at the working folder."""
+    return _scenario(Entry(data), "scenario", Path())
+
+
+def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
+    _check_version(root)
+    top = {key: Entry(None, key) for key in keys.TOP}
+    top |= root.record(keys.TOP, required=("paths",))
+    if top["vehicles"].value is None and top["flows"].value is None:
+        raise root.error("the key 'vehicles' is missing, and so is 'flows'")
+    name = "" if top["name"].value is None else top["name"].text()
+    planner = read_planner(top["seed"], top["conflicts"], top["planner"])
+    noise = read_noise(top["noise"])
+    paths, lanes = _geometry(top["paths"], top["lanes"], folder)
+    reader = VehicleReader(top["defaults"], paths, noise)
+    listed = read_vehicles(top["vehicles"], reader, planner.margin)
+    flows = read_flows(top["flows"], reader, [vehicle.trip.id for vehicle in listed])
+    if not (listed or flows):
+        raise root.error("there must be at least one vehicle or flow")
+    scenario = Scenario(
+        name=name or default_name,
+        paths={name: path.points for name, path in paths.items()},
+        vehicles=listed,
+        flows=flows,
+        planner=planner,
+        network=read_network(top["network"]),
+        noise=noise,
+        lanes=tuple(lanes),
+    )
+    with top["flows"].blamed():
+        scenario = scenario.with_seed(planner.seed)
+    by_id = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
+    faults = tuple(read_fault(entry, by_id, paths) for entry in top["faults"].items("fault"))
+    return replace(scenario, faults=faults)
+
+
+def _check_version(root: Entry) -> None:
+    """Before any other key, because a newer file may well have keys that are unknown here."""
+    for key, entry in root.mapping().items():
+        if key.lower() == "version" and (version := entry.integer()) != keys.VERSION:
+            verdict = "is newer than" if version > keys.VERSION else "is not"
+            raise entry.error(
+                f"{version} {verdict} version {keys.VERSION}, which this release reads"
+            )
+
+
+def _geometry(
+    paths: Entry, lanes: Entry, folder: Path
+) -> tuple[dict[str, GivenPath], list[Floats]]:
+    points = 0
+
+    def count(entry: Entry, more: Floats) -> None:
+        nonlocal points
+        points += len(more)
+        if points > MAX_POINTS:
+            raise entry.error(f"the scenario passes the limit of {MAX_POINTS} points")
+
+    given = {}
+    for name, entry in paths.mapping().items():
+        entry = entry.named(f"path {name}")
+        given[name] = read_path(entry, folder)
+        count(entry, given[name].points)
+    outlines = []
+    for entry in lanes.items("lane"):
+        outlines.append(read_points(entry))
+        count(entry, outlines[-1])
+    return given, outlines

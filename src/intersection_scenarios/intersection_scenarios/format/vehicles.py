@@ -1,0 +1,147 @@
+"""A scenario's vehicles, each checked alone and against the others."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from intersection_core.path import Path
+from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
+from intersection_core.topics import namespace_for
+from intersection_core.trip import Trip, check_id
+from intersection_core.vehicle import VehicleSpec, place
+from intersection_scenarios.format import keys
+from intersection_scenarios.format.entry import Entry, suggestion
+from intersection_scenarios.format.limits import (
+    LATEST_DEPARTURE,
+    MAX_AT_START,
+    MAX_VEHICLES,
+    MAX_WHEELBASES,
+)
+from intersection_scenarios.format.model import Noise, Vehicle
+from intersection_scenarios.format.paths import GivenPath
+from intersection_scenarios.format.text import quoted
+
+CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+
+
+class VehicleReader:
+    """Checks each kind of vehicle once, so that a day of traffic loads quickly."""
+
+    def __init__(self, defaults: Entry, paths: dict[str, GivenPath], noise: Noise) -> None:
+        self._shared = defaults.record(keys.DEFAULTS)
+        # Checked here too, for the defaults that every vehicle overrides.
+        _figures(self._shared)
+        _leaves(self._shared)
+        self._paths, self._noise = paths, noise
+        self._kinds: dict[str, Vehicle] = {}
+        self._curves: set[Path] = set()
+        self._wheelbases = 0.0
+
+    def vehicle(self, entry: Entry, record: dict[str, Entry]) -> Vehicle:
+        own = {key: each.value for key, each in record.items() if key not in ("id", "depart")}
+        if (kind := repr(own)) not in self._kinds:
+            self._kinds[kind] = _vehicle(entry, self._shared | record, self._paths, self._noise)
+            self._count(entry, self._kinds[kind].trip)
+        depart = record["depart"].number(0.0, LATEST_DEPARTURE) if "depart" in record else 0.0
+        return self._kinds[kind].repeated(record["id"].text(), depart)
+
+    def _count(self, entry: Entry, trip: Trip) -> None:
+        if trip.path not in self._curves:
+            self._curves.add(trip.path)
+            self._wheelbases += trip.path.length / trip.spec.wheelbase
+        if self._wheelbases > MAX_WHEELBASES:
+            raise entry.error(f"the paths so far pass the limit of {MAX_WHEELBASES} wheelbases")
+
+
+def read_vehicles(listed: Entry, reader: VehicleReader, margin: float) -> tuple[Vehicle, ...]:
+    entries = listed.items("vehicle")
+    if len(entries) > MAX_VEHICLES:
+        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(entries)}")
+    vehicles = []
+    starting: dict[Trip, Entry] = {}
+    for entry in _named_by_id(entries):
+        vehicles.append(reader.vehicle(entry, entry.record(keys.VEHICLE, required=("path",))))
+        if vehicles[-1].depart == 0:
+            starting[vehicles[-1].trip] = entry
+        if len(starting) > MAX_AT_START:
+            raise entry.error(f"more than the limit of {MAX_AT_START} vehicles depart at time 0")
+    if starting:
+        _check_apart(list(starting), list(starting.values()), margin)
+    return tuple(vehicles)
+
+
+def _named_by_id(entries: list[Entry]) -> list[Entry]:
+    named = []
+    by_namespace: dict[str, str] = {}
+    for entry in entries:
+        given = entry.record(keys.VEHICLE, required=("id",))["id"].named(entry.name)
+        id = given.text()
+        with given.blamed():
+            check_id(id)
+        namespace = namespace_for(id)
+        if (other := by_namespace.get(namespace)) == id:
+            raise given.error(f"duplicate id {quoted(id)}")
+        if other is not None:
+            raise given.error(f"ids {other!r} and {id!r} would share the namespace {namespace}")
+        by_namespace[namespace] = id
+        named.append(entry.named(f"vehicle {id}"))
+    return named
+
+
+def _figures(record: dict[str, Entry]) -> dict[str, float]:
+    figures = {field: record[key].number(0.0) for key, field in keys.SPEC.items() if key in record}
+    if "max_steer" in figures:
+        figures["max_steer"] = math.radians(figures["max_steer"])
+    return figures
+
+
+def _leaves(record: dict[str, Entry]) -> bool:
+    return "at_goal" in record and record["at_goal"].choice(keys.AT_GOAL) == "leave"
+
+
+def _vehicle(
+    entry: Entry, record: dict[str, Entry], paths: dict[str, GivenPath], noise: Noise
+) -> Vehicle:
+    name = record["path"].text()
+    if name not in paths:
+        raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
+    start, speed = (record[key].number(0.0) if key in record else 0.0 for key in ("start", "speed"))
+    goal = None if "goal" not in record or record["goal"].is_blank else record["goal"].number()
+    id, leaves, figures = record["id"].text(), _leaves(record), _figures(record)
+    wished = figures.get("max_speed", VehicleSpec.max_speed)
+    points, speed_limit, stretches = paths[name]
+    figures["max_speed"] = min(wished, speed_limit)
+    with entry.blamed():
+        spec = VehicleSpec(
+            **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed
+        )
+        trip = Trip(id, points, spec, start=start, goal=goal, leaves=leaves, stretches=stretches)
+    trip.points = points  # in place of a copy for each vehicle
+    if speed > spec.max_speed:
+        limit = "its max_speed" if wished == spec.max_speed else "its path's speed_limit"
+        raise record["speed"].error(f"{speed:g} is above {limit} of {spec.max_speed:g}")
+    if speed > 0 and speed > (safe := highest_safe_speed(trip.path, spec, start)):
+        raise record["speed"].error(
+            f"{speed:g} is too fast for the curves ahead, which allow {safe:.2f} at most"
+        )
+    if speed > (safe := speed_for_stretches(stretches, spec, start)):
+        raise record["speed"].error(
+            f"{speed:g} is too fast for its path's stretches, which allow {safe:.2f} at most"
+        )
+    return Vehicle(trip, name, speed)
+
+
+def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float) -> None:
+    outlines = np.array([trip.spec.outline for trip in trips])
+    poses = np.array([trip.path.pose(trip.start) for trip in trips])
+    for growth in (0.0, margin):
+        # A hair less, so that bodies exactly two margins apart pass whatever the rounding.
+        bodies = shapely.polygons(place(outlines + (growth - 1e-9) * CORNER_SIDES, poses))
+        for later, earlier in shapely.STRtree(bodies).query(bodies, "intersects").T:
+            if earlier < later:
+                grown = f" once each is grown by the margin of {margin:g} m" if growth else ""
+                raise entries[later].error(
+                    f"overlaps vehicle {trips[earlier].id} at the start{grown}"
+                )

@@ -1,0 +1,123 @@
+"""One junction of a lane graph as a scenario."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
+from intersection_core.settings import check_range
+from intersection_core.vehicle import VehicleSpec
+from intersection_planner.settings import PlannerSettings
+from intersection_scenarios import Scenario, scenario_from_data
+from intersection_scenarios.format.keys import VERSION
+from intersection_scenarios.format.limits import MAX_AT_START
+from intersection_scenarios.format.text import quoted
+from intersection_scenarios.format.write import path_data, yaml_text
+from intersection_scenarios.maps.junctions import Junction
+from intersection_scenarios.maps.lanes import REVERSE, LaneGraph
+from intersection_scenarios.maps.movements import Movement, movements_through
+from intersection_scenarios.maps.polylines import simplified
+from intersection_scenarios.maps.queues import Queued, queue_vehicles
+
+USUAL_VEHICLES = 12
+USUAL_MAX_SPEED = 13.89
+_SHORTEST_APPROACH, _LONGEST_APPROACH = 50.0, 10_000.0
+_EXIT_LENGTH = 40.0
+_QUEUE_SPACING = 8.5
+_DRAWS = 4
+_ROADSIDE = 8.0
+_OUTLINE_TOLERANCE = 0.03
+
+
+@dataclass(frozen=True)
+class Imported:
+    scenario: Scenario
+    text: str
+    """The scenario's file. Unlike `scenario_text`, it keeps the paths' speed limits."""
+    left_out: dict[str, str]
+    """The movements that a car cannot drive, each with the reason."""
+
+
+def import_junction(
+    graph: LaneGraph,
+    junction: Junction,
+    name: str,
+    *,
+    vehicles: int | None = None,
+    seed: int = 0,
+    max_speed: float = USUAL_MAX_SPEED,
+) -> Imported:
+    """Without `vehicles`, the usual number or as many as there is room for."""
+    wanted = USUAL_VEHICLES if vehicles is None else vehicles
+    check_range("vehicles", wanted, 1, MAX_AT_START)
+    random = np.random.default_rng(PlannerSettings(seed=seed).seed)
+    specs = [VehicleSpec(max_speed=max_speed)] * wanted
+    movements, left_out, queued = _filled(graph, junction, specs, random)
+    if len(queued) < (vehicles or 1):
+        raise InputError(
+            f"the approaches of junction {quoted(junction.id)} have room for "
+            f"{len(queued)} vehicles, not {wanted}"
+        )
+    data = {
+        "version": VERSION,
+        "name": name,
+        "seed": seed,
+        "defaults": {"max_speed": max_speed, "at_goal": "leave"},
+        "vehicles": [
+            {"id": f"car_{number:02}", "path": vehicle.movement.name, "start": vehicle.start}
+            for number, vehicle in enumerate(queued, 1)
+        ],
+        "paths": {
+            movement.name: path_data(movement.points, movement.speed_limit)
+            for movement in movements
+        },
+        "lanes": list(outlines_along(graph, [movement.points for movement in movements])),
+    }
+    return Imported(scenario_from_data(data), file_text(graph, data), left_out)
+
+
+def file_text(graph: LaneGraph, data: Mapping[str, object]) -> str:
+    return f"# Coordinates are metres, in this frame: {graph.frame}.\n{yaml_text(data)}"
+
+
+def _filled(
+    graph: LaneGraph, junction: Junction, specs: Sequence[VehicleSpec], random: np.random.Generator
+) -> tuple[list[Movement], dict[str, str], list[Queued]]:
+    """Lengthen the approaches until all vehicles fit, or the map ends."""
+    length = max(_SHORTEST_APPROACH, _QUEUE_SPACING * (len(specs) / junction.entries + 2))
+    while True:
+        movements, left_out = movements_through(graph, junction.lanes, length, _EXIT_LENGTH)
+        if not movements:
+            name, reason = next(iter(left_out.items()))
+            raise InputError(
+                f"a car can drive no movement of the junction; {quoted(name)}: {reason}"
+            )
+        queued: list[Queued] = []
+        for _ in range(_DRAWS):
+            queued = max(queued, queue_vehicles(movements, specs, random), key=len)
+            if len(queued) == len(specs):
+                return movements, left_out, queued
+        longest = max(movement.approach_length for movement in movements)
+        if longest < length or 2 * length > _LONGEST_APPROACH:
+            return movements, left_out, queued
+        length *= 2
+
+
+def outlines_along(graph: LaneGraph, lines: Sequence[Floats]) -> Iterator[Floats]:
+    """The lanes along the lines, cut off a little beyond their ends."""
+    paths = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
+    shapely.prepare(paths)
+    window = paths.envelope.buffer(_ROADSIDE, join_style="mitre")
+    for id, lane in graph.lanes.items():
+        if id.endswith(REVERSE) or lane.length < _OUTLINE_TOLERANCE:
+            continue
+        if not paths.dwithin(shapely.linestrings(lane.centre), _ROADSIDE):
+            continue
+        if len(outline := lane.outline) < 4:
+            continue
+        for part in shapely.get_parts(shapely.polygons(outline).buffer(0) & window):
+            if part.area > _OUTLINE_TOLERANCE:
+                yield simplified(shapely.get_coordinates(part.exterior), _OUTLINE_TOLERANCE)[:-1]

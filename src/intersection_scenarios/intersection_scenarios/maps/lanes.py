@@ -1,0 +1,86 @@
+"""The lane graph that every reader gives."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.smoothing import lengths_along
+from intersection_scenarios.maps.polylines import beside
+
+REVERSE = "_reverse"
+"""Ends the id of the second direction of a two-way lane."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """A stretch of road open to cars in one direction. Its lines (n, 2) run that way."""
+
+    centre: Floats
+    sides: tuple[Floats, Floats] | float
+    """The left and right bound, or only the width."""
+    speed_limit: float = math.inf
+    junction: str | None = None
+    """The junction that the map says it is inside."""
+    height: float = 0.0
+    """Only to tell a bridge from a crossing."""
+
+    @cached_property
+    def length(self) -> float:
+        return float(lengths_along(self.centre)[-1])
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        if isinstance(self.sides, tuple):
+            return self.sides
+        return beside(self.centre, self.sides / 2), beside(self.centre, -self.sides / 2)
+
+    @property
+    def outline(self) -> Floats:
+        left, right = self.bounds
+        return np.concatenate([left, right[::-1]])
+
+    def reversed(self) -> "Lane":
+        sides = self.sides
+        if isinstance(sides, tuple):
+            sides = sides[1][::-1], sides[0][::-1]
+        return replace(self, centre=self.centre[::-1], sides=sides)
+
+
+class LaneGraph:
+    """Lanes by id, and the links along which one leads into the next.
+
+    With `marks_junctions`, the format names every junction and none is looked for.
+    `rings` gives the lanes around each roundabout, or None where they must be looked for.
+    `roads` gives the lanes side by side on each road, in a format whose routes name roads.
+    """
+
+    def __init__(
+        self,
+        lanes: dict[str, Lane],
+        links: Iterable[tuple[str, str]],
+        *,
+        marks_junctions: bool,
+        rings: list[list[str]] | None = None,
+        roads: dict[str, list[str]] | None = None,
+        frame: str = "the map's own",
+    ) -> None:
+        self.lanes = lanes
+        self.marks_junctions = marks_junctions
+        self.rings = rings
+        self.roads = roads or {}
+        self.frame = frame
+        self.links = nx.DiGraph()
+        self.links.add_nodes_from(lanes)
+        self.links.add_weighted_edges_from(
+            (first, second, lanes[second].length)
+            for first, second in links
+            if first in lanes and second in lanes and first != second
+        )
+
+    def length(self, ids: Iterable[str]) -> float:
+        return sum(self.lanes[id].length for id in ids)

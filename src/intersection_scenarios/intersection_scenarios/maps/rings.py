@@ -1,0 +1,78 @@
+"""Roundabouts from geometry alone."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from intersection_core.arrays import Floats
+from intersection_core.smoothing import chord_yaws
+from intersection_scenarios.maps.lanes import LaneGraph
+from intersection_scenarios.maps.polylines import evenly
+
+_LONGEST_RING = 400.0
+_SAMPLES = 24
+_LEAST_CURVED_SHARE = 0.75
+_FLATTEST = 0.7  # the least radius over the greatest
+_NEXT_LANE = 5.0
+_RING_WIDTH = 16.0
+_SAME_WAY = math.cos(math.radians(30))
+
+
+def find_rings(graph: LaneGraph) -> list[list[str]]:
+    """The lanes of each short loop that keeps turning one way, unlike a drive around a block."""
+    ids = list(graph.lanes)
+    sketches = np.array([evenly(lane.centre, 9) for lane in graph.lanes.values()])
+    lines = shapely.STRtree(shapely.linestrings(sketches))
+    links = _with_lane_changes(graph, ids, sketches)
+    rings: list[list[str]] = []
+    found: set[str] = set()
+    for lane in ids:
+        if lane in found or len(graph.links.pred[lane]) < 2:
+            continue
+        lengths, chains = nx.single_source_dijkstra(links, lane, cutoff=_LONGEST_RING)
+        closing = [last for last in links.pred[lane] if last in lengths]
+        loop = chains[min(closing, key=lengths.__getitem__)] if closing else []
+        if not loop:
+            continue
+        points = evenly(np.concatenate([graph.lanes[id].centre for id in loop]), _SAMPLES + 1)
+        if side := _turning_side(points):
+            middle = points[1:].mean(axis=0)
+            near = lines.query(shapely.Polygon(points).convex_hull.buffer(_RING_WIDTH), "contains")
+            rings.append(loop + [ids[k] for k in near if _circles(sketches[k] - middle, side)])
+            found.update(rings[-1])
+    return rings
+
+
+def _with_lane_changes(graph: LaneGraph, ids: list[str], sketches: Floats) -> nx.DiGraph:
+    """Where lanes spiral outwards, no loop closes without a change of lane."""
+    links = graph.links.copy()
+    starting, ending = (_unit(sketches[:, k + 1] - sketches[:, k]) for k in (0, -2))
+    _, nearest = KDTree(sketches[:, 0]).query(sketches[:, -1], 8, distance_upper_bound=_NEXT_LANE)
+    for first, second in zip(*np.nonzero(nearest < len(ids)), strict=True):
+        second = nearest[first, second]
+        if first != second and ending[first] @ starting[second] > _SAME_WAY:
+            links.add_edge(ids[first], ids[second], weight=graph.lanes[ids[second]].length)
+    return links
+
+
+def _turning_side(loop: Floats) -> float:
+    """1 for a round loop to the left, -1 for one to the right, and 0 for any other."""
+    turns = np.diff(chord_yaws(np.vstack([loop, loop[1]])))
+    radii = np.hypot(*(loop[1:] - loop[1:].mean(axis=0)).T)
+    if abs(abs(turns.sum()) - math.tau) > 1 or radii.min() < _FLATTEST * radii.max():
+        return 0.0
+    is_curved = turns / turns.mean() > 0.3
+    return float(np.sign(turns.sum())) if is_curved.mean() >= _LEAST_CURVED_SHARE else 0.0
+
+
+def _circles(line: Floats, side: float) -> bool:
+    """Whether a line, measured from a ring's middle, goes around it."""
+    (x, y), (dx, dy) = _unit(line[1:] + line[:-1]).T, _unit(np.diff(line, axis=0)).T
+    return bool(np.mean(side * (x * dy - y * dx)) > _SAME_WAY)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(np.hypot(*vectors.T), 1e-9)[:, None])

@@ -1,0 +1,15 @@
+from setuptools import find_packages, setup
+
+NAME = "intersection_scenarios"
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    license="Apache-2.0",
+    packages=find_packages(include=[f"{NAME}*"]),
+    package_data={NAME: ["py.typed", "shipped/*.yaml"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+    ],
+)

@@ -1,0 +1,1 @@
+"""The optimal control problem, for acados and for SLSQP."""

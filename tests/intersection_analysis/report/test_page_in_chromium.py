@@ -1,0 +1,107 @@
+"""The page in a real browser. An added script uses its controls, and says what it saw."""
+
+import html
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from intersection_analysis.report.page import report_page
+from intersection_analysis.sources import read_recording
+from tests.intersection_analysis.made_bags import crossing, write_bag
+
+BEFORE = (
+    "<script>const errors = []; addEventListener('error', (e) => errors.push(e.message));</script>"
+)
+AFTER = """<script>
+const find = (id) => document.getElementById(id);
+const picture = (id) => find(id).toDataURL();
+const changes = (canvas, control, value, event) => {
+  const before = picture(canvas);
+  find(control).value = value;
+  find(control).dispatchEvent(new Event(event));
+  return picture(canvas) !== before;
+};
+const colours = (canvas) => new Set(new Uint32Array(
+  canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size;
+const seen = {
+  heading: document.querySelector("h1").textContent,
+  rows: [...find("vehicles").rows].map((row) => [...row.cells].map((cell) => cell.textContent)),
+  pairs: [...find("pair").options].map((option) => option.text),
+  colours: [...document.querySelectorAll("canvas")].filter((c) => c.width).map(colours),
+  injected: document.querySelectorAll("img, b").length,
+  slider: changes("view", "time", 30, "input"),
+  clock: find("clock").textContent,
+  vehicle: changes("speed", "shown", "0", "change"),
+  pair: changes("space", "pair", "1", "change"),
+};
+find("play").click();
+setTimeout(() => {
+  const result = { ...seen, errors, played: +find("time").value };
+  document.body.innerHTML = "<pre></pre>";
+  document.querySelector("pre").textContent = JSON.stringify(result);
+}, 500);
+</script>"""
+
+
+def browse(source, folder):
+    browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    if browser is None:
+        pytest.skip("no Chromium is installed (Debian: apt install chromium)")
+    page = report_page(read_recording(source))
+    assert not re.search(r"https?://", page)
+    page = page.replace("<body>", "<body>" + BEFORE).replace("</body>", AFTER + "</body>")
+    (folder / "page.html").write_text(page)
+    options = [
+        *("--headless", "--no-sandbox", "--disable-gpu", "--window-size=1200,900"),
+        *("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"),
+        *(f"--user-data-dir={folder / 'profile'}", "--virtual-time-budget=2000", "--dump-dom"),
+    ]
+    command = [browser, *options, (folder / "page.html").as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=180)
+    found = re.search(r"<pre>(\{.*)</pre>", done.stdout)
+    assert found, done.stderr
+    return json.loads(html.unescape(found[1]))
+
+
+def test_the_page_of_a_run(run_folder, tmp_path):
+    summary = json.loads((run_folder / "summary.json").read_text())
+    seen = browse(run_folder, tmp_path)
+    assert seen["errors"] == []
+    assert seen["injected"] == 0
+    assert seen["heading"] == f"{summary['scenario']} OK"
+    titles, *rows = seen["rows"]
+    assert [row[0] for row in rows] == list(summary["vehicles"])
+    for row, figures in zip(rows, summary["vehicles"].values(), strict=True):
+        cells = dict(zip(titles, row, strict=True))
+        assert float(cells["Trip time (s)"]) == figures["trip_time_s"]
+        assert float(cells["Least gap (m)"]) == pytest.approx(figures["least_gap_m"], abs=0.0051)
+    assert seen["pairs"] == [f"{rows[0][0]} and 7", "7 and __proto__"]
+    # None is blank: the view, three of traffic, six snapshots, five plots and the pair's space.
+    assert len(seen["colours"]) == 16
+    assert min(seen["colours"]) > 20
+    assert (seen["slider"], seen["vehicle"], seen["pair"]) == (True, True, True)
+    assert seen["clock"] == "3.0 s"
+    assert seen["played"] > 30
+
+
+def test_the_page_of_a_stream(stream_folder, tmp_path):
+    summary = json.loads((stream_folder / "summary.json").read_text())
+    seen = browse(stream_folder, tmp_path)
+    assert seen["errors"] == []
+    titles, *rows = seen["rows"]
+    waits = {row[0]: float(row[titles.index("Wait outside (s)")]) for row in rows}
+    assert waits == {name: v["wait_outside_s"] for name, v in summary["vehicles"].items()}
+    assert min(seen["colours"]) > 20
+    assert (seen["slider"], seen["vehicle"]) == (True, True)
+
+
+def test_the_page_of_a_bag_with_nothing_but_one_vehicles_states(tmp_path):
+    entries = [entry for entry in crossing(lag=5) if entry[0] == "/fleet/east/state"]
+    seen = browse(write_bag(tmp_path / "bag", entries), tmp_path)
+    assert seen["errors"] == []
+    assert seen["heading"] == "bag UNVERIFIED"
+    assert seen["pairs"] == []
+    assert seen["slider"]

@@ -1,0 +1,222 @@
+import xml.etree.ElementTree as ET
+from collections import Counter
+
+import numpy as np
+import pytest
+import sumolib
+
+from intersection_core.errors import InputError
+from intersection_scenarios import load_scenario
+from intersection_scenarios.demand.importer import import_traffic
+from intersection_scenarios.maps.readers import read_map
+from scenario_sim.cli.main import execute
+from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.summary import summarise
+
+# Eastwards: `a` has one lane and `b` two. `c` steps aside from b's right lane, and `back` makes a
+# tight U-turn from its left one.
+NET = """<net>
+<edge id="a"><lane id="a_0" speed="10" shape="0,0 60,0"/></edge>
+<edge id="b">
+  <lane id="b_0" speed="10" shape="62,0 122,0"/><lane id="b_1" speed="10" shape="62,3.2 122,3.2"/>
+</edge>
+<edge id="c"><lane id="c_0" speed="10" shape="126,-3 186,-3"/></edge>
+<edge id="back"><lane id="back_0" speed="10" shape="122,6.4 62,6.4"/></edge>
+<connection from="a" to="b" fromLane="0" toLane="0"/>
+<connection from="b" to="c" fromLane="0" toLane="0"/>
+<connection from="b" to="back" fromLane="1" toLane="0"/>
+</net>"""
+AC = 'from="a" to="c"'
+
+
+@pytest.fixture
+def traffic(tmp_path, monkeypatch, read):
+    monkeypatch.chdir(tmp_path)
+
+    def imported(body, net=NET, **options):
+        (tmp_path / "r.xml").write_text(f"<routes>\n{body}\n</routes>")
+        return import_traffic(read(net), [tmp_path / "r.xml"], "t", **options)
+
+    return imported
+
+
+def departures(made):
+    return [vehicle.depart for vehicle in made.scenario.vehicles]
+
+
+def test_the_clock_starts_at_the_first_departure_in_any_form_of_route(traffic):
+    made = traffic(
+        f"""<route id="r" edges="a b c"/>
+        <vehicle id="named" route="r" depart="54010.5"/>
+        <vehicle id="-inner" depart="15:00:20" departSpeed="7.3"><route edges="b c"/></vehicle>
+        <trip id="trip" depart="54000" via="b" {AC}/>"""
+    )
+    assert departures(made) == [0, 10.5, 20]
+    assert [trip.id for trip in made.scenario.trips] == ["trip", "named", "vehicle 3"]
+    assert made.scenario.speeds == [10, 10, 6]
+    assert len(made.scenario.paths) == 1
+    last = made.scenario.trips[-1]
+    assert last.path.pose(last.start)[:2] == pytest.approx((62, 0), abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "expected"),
+    [
+        ('begin="5" end="35" period="10"', [0, 10, 20]),
+        ('end="30" vehsPerHour="360"', [0, 10, 20]),
+        ('end="30" number="3"', [0, 10, 20]),
+        ('period="10" number="3"', [0, 10, 20]),
+        ('end="3" probability="1"', [0, 1, 2]),
+    ],
+)
+def test_regular_flows(attributes, expected, traffic):
+    assert departures(traffic(f'<flow id="f" {AC} {attributes}/>')) == expected
+
+
+@pytest.mark.parametrize("rate", ['probability="0.1"', 'period="exp(0.1)"'])
+def test_random_flows_and_types_follow_their_rates_and_the_seed(rate, traffic):
+    body = f"""<vTypeDistribution id="mix">
+        <vType id="car" probability="3"/><vType id="van" vClass="delivery"/></vTypeDistribution>
+        <interval end="4000"><flow id="f" type="mix" {AC} {rate}/></interval>"""
+    made = traffic(body)
+    lengths = Counter(trip.spec.length for trip in made.scenario.trips)
+    assert (lengths[5], lengths[6.5]) == pytest.approx((300, 100), abs=45)
+    assert departures(made) == departures(traffic(body)) != departures(traffic(body, seed=1))
+
+
+def test_types_take_their_class_defaults_and_the_rest_is_counted(traffic):
+    made = traffic(
+        f"""<vType id="bus" vClass="bus" accel="1"/><vType id="bike" vClass="bicycle"/>
+        <trip id="1" type="bus" depart="0" {AC}/><trip id="2" type="lost" depart="9" {AC}/>
+        <flow id="3" type="bike" end="9" number="4" {AC}/><person id="4" depart="0"/>
+        <trip id="5" depart="0" from="c" to="a"/>"""
+    )
+    sizes = [(t.spec.length, t.spec.width, t.spec.max_accel) for t in made.scenario.trips]
+    assert sizes == [(12, 2.5, 1), (5, 1.8, 2.6)]
+    assert [warning[:28] for warning in made.warnings] == [
+        "left out 5 of the travellers",
+        "left out 1 of the travellers",
+        "1 of the vehicles are cars, ",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("slow", "to", "stretch", "speeds"),
+    [
+        ("a_0", "c", (0, 62), [4, 10]),
+        ("b_0", "c", (60, 126), [10, 4]),
+        # It ends beside the place that it passed on the way out.
+        ("back_0", "back", (122, 205), [10, 10]),
+    ],
+)
+def test_a_slow_lane_slows_only_itself_and_the_junctions_at_its_ends(
+    slow, to, stretch, speeds, traffic
+):
+    net = NET.replace(f'"{slow}" speed="10"', f'"{slow}" speed="4"')
+    trips = [f'<trip id="{road}" depart="0" from="{road}" to="{to}"/>' for road in "ab"]
+    made = traffic("".join(trips), net)
+    trip = made.scenario.trips[0]
+    (found,) = trip.stretches
+    assert found.start == pytest.approx(stretch[0], abs=1)
+    assert found.end == pytest.approx(min(stretch[1], trip.goal), abs=1)
+    assert (found.speed_limit, trip.spec.max_speed) == (4, 10)
+    assert made.scenario.speeds == speeds
+    assert all(journey.enters_at_the_limit for journey in made.journeys)
+
+
+@pytest.mark.parametrize(
+    ("links", "sides"),
+    [
+        ("a0b0 a0b1 b0c0 b1c1", [0, 3, 0, 3]),
+        # Not into a lane that other traffic joins, and not once the last junction is behind it.
+        ("a0b0 a0b1 a1b1 b0c0 b1c1", [0, 0, 0, 0]),
+        ("a0b0 b0c0 b0c1", [0, 0, 0, 0]),
+    ],
+)
+def test_vehicles_take_turns_where_their_lane_forks_into_equally_good_ones(links, sides, traffic):
+    net = ""
+    for road, x in zip("abc", (0, 70, 140), strict=True):
+        lanes = (f'<lane id="{road}_{k}" shape="{x},{3 * k} {x + 60},{3 * k}"/>' for k in (0, 1))
+        net += f'<edge id="{road}">{"".join(lanes)}</edge>'
+    for first, i, second, j in links.split():
+        net += f'<connection from="{first}" to="{second}" fromLane="{i}" toLane="{j}"/>'
+    made = traffic(f'<flow id="f" {AC} period="5" number="4" departLane="0"/>', f"<net>{net}</net>")
+    assert [trip.points[-1, 1] for trip in made.scenario.trips] == pytest.approx(sides)
+
+
+def test_a_motorcycle_with_its_strong_brakes_holds_its_path_into_a_turn(traffic):
+    net = """<net><edge id="a"><lane id="a_0" speed="13.89" shape="0,0 30,0"/></edge>
+        <edge id="c"><lane id="c_0" speed="13.89" shape="44,-14 44,-30"/></edge>
+        <connection from="a" to="c" fromLane="0" toLane="0"/></net>"""
+    made = traffic(
+        f'<vType id="m" vClass="motorcycle"/><trip id="m" type="m" depart="0" {AC}/>', net
+    )
+    figures = summarise(ClosedLoop(made.scenario).finish())["vehicles"]["m"]
+    assert figures["max_tracking_error_m"] < 0.15
+
+
+def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_drive_it(traffic):
+    made = traffic(
+        f"""<trip id="changes" depart="0" from="a" to="back"/><trip id="steps" depart="3" {AC}/>
+        <trip id="enters" depart="4" from="b" to="back" departLane="0"/>"""
+    )
+    changes, steps, enters = made.scenario.trips
+    assert enters.path.pose(enters.start)[1] == pytest.approx(3.2, abs=0.05)
+    sideways = changes.path.poses(np.array([60.0, 92.0]))[:, 1]
+    assert sideways == pytest.approx([0, 1.6], abs=0.1)
+    assert changes.path.points[-1] == pytest.approx((62, 6.4))
+    assert steps.speed_limits.min() == pytest.approx(10)
+    assert made.warnings == ["2 of the vehicles swing wide of a turn that is too tight to steer"]
+    assert summarise(ClosedLoop(made.scenario).finish())["ok"]
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ('<trip id="t" depart="0" from="a" to="bck"/>', "no edge 'bck'; did you mean 'back'"),
+        (f'<trip id="t" {AC}/>', "the attribute depart is missing"),
+        (f'<trip id="t" depart="1:30" {AC}/>', "depart must be seconds or h:m:s"),
+        (f'<trip id="t" depart="0" departSpeed="fast" {AC}/>', "departSpeed must be a number"),
+        (f'<trip id="t" depart="0" {AC}/>' * 2, "line 2 has the same id"),
+        ('<vehicle id="t" depart="0" route="r"/>', "there is no route 'r'"),
+        ('<vehicle id="t" depart="0"><route edges=""/></vehicle>', "edges is empty"),
+        ('<vType id="t" vClass="lorry"/>', "unknown vClass 'lorry'"),
+        ('<vType id="t" width="0"/>', "width must be from"),
+        (f'<flow id="t" {AC}/>', "give number, or one of"),
+        (f'<flow id="t" period="0" {AC}/>', "period must be above 0"),
+        (f'<flow id="t" period="1e-6" {AC}/>', "more than the limit"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(body, message, traffic):
+    with pytest.raises(InputError, match=rf"r\.xml:2: .*{message}"):
+        traffic(body)
+
+
+def test_the_command_never_replaces_a_route_file(traffic, capsys):
+    traffic(f'<trip id="t" depart="0" {AC}/>')
+    assert execute(["import", "map", "--routes", "r.xml", "--out", "r.xml", "--overwrite"]) == 2
+    assert "one of the route files" in capsys.readouterr().err
+
+
+def test_every_ingolstadt_trip_runs_between_the_edges_that_sumolib_reads(shared_map, tmp_path):
+    network, routes = (shared_map(f"sumo/ingolstadt1.{kind}.xml") for kind in ("net", "rou"))
+    out = tmp_path / "hour.yaml"
+    assert execute(["import", str(network), "--routes", str(routes), "--out", str(out)]) == 0
+    vehicles = {vehicle.trip.id: vehicle for vehicle in load_scenario(out).vehicles}
+    net, trips = sumolib.net.readNet(str(network)), ET.parse(routes).findall("trip")
+    assert len(vehicles) == len(trips) == 1716
+    for given in trips:
+        vehicle = vehicles[given.get("id")]
+        assert vehicle.depart == pytest.approx(float(given.get("depart")) - 57600.2, abs=0.002)
+        trip = vehicle.trip
+        for key, progress, end in (("from", trip.start, 0), ("to", trip.goal, -1)):
+            ends = np.array(
+                [lane.getShape()[end] for lane in net.getEdge(given.get(key)).getLanes()]
+            )
+            assert np.hypot(*(ends - trip.path.pose(progress)[:2]).T).min() < 0.3
+
+
+def test_routes_need_a_sumo_network(shared_map, tmp_path):
+    graph = read_map(shared_map("opendrive/fabriksgatan.xodr"))
+    with pytest.raises(InputError, match="only for a SUMO network"):
+        import_traffic(graph, [tmp_path / "r.xml"], "t")

@@ -1,0 +1,181 @@
+import math
+import re
+
+import numpy as np
+import pytest
+import shapely
+from scipy.integrate import quad
+from scipy.special import fresnel
+
+from intersection_scenarios.maps.importer import import_junction
+from intersection_scenarios.maps.junctions import choose_junction
+from intersection_scenarios.maps.readers import read_map
+
+
+def lane(id, inside="", width='<width sOffset="0" a="4"/>', kind='type="driving"'):
+    return f'<lane id="{id}" {kind}>{width}{inside}</lane>'
+
+
+def section(s=0, left="", right="", more=""):
+    sides = (
+        f"<{tag}>{lanes}</{tag}>" for tag, lanes in (("left", left), ("right", right)) if lanes
+    )
+    return f'<laneSection s="{s}" {more}>{"".join(sides)}</laneSection>'
+
+
+def road(lanes, shape="<line/>", length=40, id=1, at=(0, 0, 0), more="", inside=""):
+    return (
+        f'<road id="{id}" length="{length}" {more}>{inside}<planView><geometry s="0" x="{at[0]}" '
+        f'y="{at[1]}" hdg="{at[2]}" length="{length}">{shape}</geometry></planView>'
+        f"<lanes>{lanes}</lanes></road>"
+    )
+
+
+@pytest.fixture
+def roads(read):
+    return lambda *parts: read(f"<OpenDRIVE>{''.join(parts)}</OpenDRIVE>")
+
+
+def ends(graph, id):
+    return graph.lanes[id].centre[[0, -1]]
+
+
+def clothoid_end(length, curvature):
+    scale = math.sqrt(math.pi * length / curvature)
+    sine, cosine = fresnel(length / scale)
+    return scale * cosine, scale * sine, curvature * length / 2
+
+
+PARABOLA = quad(lambda u: math.hypot(1, 0.04 * u), 0, 30)[0]
+ZEROS = 'aU="0" cU="0" dU="0" aV="0" bV="0" dV="0"'
+
+
+@pytest.mark.parametrize(
+    ("shape", "length", "end"),
+    [
+        ("<line/>", 40, (40, 0, 0)),
+        ('<arc curvature="-0.1"/>', 5 * math.pi, (10, -10, -math.pi / 2)),
+        ('<arc curvature="0"/>', 40, (40, 0, 0)),
+        ('<spiral curvStart="0" curvEnd="0.1"/>', 40, clothoid_end(40, 0.1)),
+        ('<spiral curvStart="0.1" curvEnd="0.1"/>', 10 * math.pi, (0, 20, math.pi)),
+        ('<poly3 a="0" b="0" c="0.02" d="0"/>', PARABOLA, (30, 18, math.atan(1.2))),
+        (f'<paramPoly3 {ZEROS} bU="30" cV="18"/>', PARABOLA, (30, 18, math.atan(1.2))),
+        (
+            f'<paramPoly3 {ZEROS} bU="{30 / PARABOLA}" cV="{18 / PARABOLA**2}" '
+            'pRange="arcLength"/>',
+            PARABOLA,
+            (30, 18, math.atan(1.2)),
+        ),
+    ],
+)
+def test_every_kind_of_geometry_ends_where_mathematics_says(shape, length, end, roads):
+    graph = roads(road(section(right=lane(-1)), shape, length, at=(100, 200, math.pi / 2)))
+    u, v, yaw = end
+    u, v = u + 2 * math.sin(yaw), v - 2 * math.cos(yaw)
+    assert np.allclose(ends(graph, "1.0.-1"), [[102, 200], [100 - v, 200 + u]], atol=0.003)
+
+
+def test_offsets_widths_and_sections_add_up(roads):
+    onward = '<link><successor id="-2"/></link>'
+    widening = '<width sOffset="0" a="0"/><width sOffset="10" a="0" b="0.3"/>'
+    lanes = (
+        '<laneOffset s="0" a="1"/><laneOffset s="20" a="1" c="0.005"/>'
+        + section(0, lane(2) + lane(1, kind='type="median"'), lane(-1, onward))
+        + section(20, right=lane(-1, width=widening) + lane(-2))
+    )
+    graph = roads(road(lanes))
+    assert np.allclose(ends(graph, "1.0.2"), [[20, 7], [0, 7]])
+    assert np.allclose(ends(graph, "1.1.-1"), [[20, 1], [40, 1.5]])
+    assert np.allclose(ends(graph, "1.1.-2"), [[20, -1], [40, -2]])
+    assert list(graph.links.edges) == [("1.0.-1", "1.1.-2")]
+
+
+def test_borders_and_sections_for_one_side(roads):
+    borders = [lane(-k, width=f'<border sOffset="0" a="{a}"/>') for k, a in ((1, -3), (2, -7))]
+    lanes = section(0, lane(1), "".join(borders)) + section(10, lane(1), more='singleSide="true"')
+    graph = roads(road(lanes))
+    assert np.allclose(ends(graph, "1.0.-2"), [[0, -5], [40, -5]])
+    assert np.allclose(ends(graph, "1.1.1"), [[40, 2], [10, 2]])
+
+
+@pytest.mark.parametrize(
+    ("rule", "kind", "inside", "starts"),
+    [
+        ("RHT", 'type="driving"', "", [0]),
+        ("LHT", 'type="driving"', "", [40]),
+        ("LHT", 'type="driving" direction="reversed"', "", [0]),
+        ("RHT", 'type="bidirectional"', "", [0, 40]),
+        ("RHT", 'type="sidewalk"', "", []),
+        ("RHT", 'type="driving"', '<access rule="allow" restriction="bus"/>', []),
+        ("RHT", 'type="driving"', '<access rule="deny" restriction="truck"/>', [0]),
+        (
+            "RHT",
+            'type="driving"',
+            '<access rule="deny"><restriction type="passengerCar"/></access>',
+            [],
+        ),
+    ],
+)
+def test_who_drives_which_way(rule, kind, inside, starts, roads):
+    graph = roads(road(section(0, lane(1), lane(-1, inside, kind=kind)), more=f'rule="{rule}"'))
+    assert [each.centre[0, 0] for id, each in graph.lanes.items() if "-1" in id] == starts
+
+
+def test_a_lanes_speed_limit_replaces_its_roads(roads):
+    kinds = (
+        '<type s="0"><speed max="no limit"/></type><type s="20"><speed max="20" unit="mph"/></type>'
+    )
+    lanes = section(0, right=lane(-1)) + section(20, lane(1, '<speed max="12"/>'), lane(-1))
+    limits = {id: each.speed_limit for id, each in roads(road(lanes, inside=kinds)).lanes.items()}
+    assert limits == pytest.approx({"1.0.-1": math.inf, "1.1.1": 12, "1.1.-1": 8.9408})
+
+
+def test_a_direct_junction_joins_roads_at_either_end(roads):
+    def meeting(tag):
+        return f'<link><{tag} elementType="junction" elementId="9"/></link>'
+
+    connections = "".join(
+        f'<connection incomingRoad="{id}" linkedRoad="3" contactPoint="end">'
+        '<laneLink from="-1" to="1"/></connection>'
+        for id in (1, 2)
+    )
+    graph = roads(
+        road(section(right=lane(-1)), inside=meeting("successor")),
+        road(section(right=lane(-1)), id=2, at=(0.8, -8, 0.2), inside=meeting("successor")),
+        road(section(left=lane(1)), id=3, at=(80, 0, math.pi), inside=meeting("successor")),
+        f'<junction id="9" type="direct">{connections}</junction>',
+    )
+    imported = import_junction(graph, choose_junction(graph), "merge", vehicles=4)
+    assert list(imported.scenario.paths) == ["1.0.-1_to_3.0.1", "2.0.-1_to_3.0.1"]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["fabriksgatan", "multi_intersections", "route_strategy_LHT"])
+def test_real_maps_agree_with_pyxodr(name, shared_map, tmp_path):
+    network = pytest.importorskip("pyxodr.road_objects.network")
+    file = shared_map(f"opendrive/{name}.xodr")
+    graph = read_map(file)
+
+    # pyxodr fails on a spiral of constant curvature, so it is given the same curve as an arc.
+    def as_arc(match):
+        is_arc = abs(float(match[1]) - float(match[2])) < 1e-6
+        arc = f'<arc curvature="{match[1]}"/>' if abs(float(match[1])) > 1e-6 else "<line/>"
+        return arc if is_arc else match[0]
+
+    copy = tmp_path / file.name
+    copy.write_text(
+        re.sub(r'<spiral curvStart="(.*?)" curvEnd="(.*?)" */>', as_arc, file.read_text())
+    )
+    theirs = {
+        f"{each.id}.{index}.{lane.id}": lane.centre_line[:, :2]
+        for each in network.RoadNetwork(str(copy), resolution=0.1).get_roads()
+        for index, part in enumerate(each.lane_sections)
+        for lane in part.lanes
+        if lane.type == "driving"
+    }
+    assert set(theirs) == set(graph.lanes)
+    for id, line in theirs.items():
+        ours = shapely.linestrings(graph.lanes[id].centre)
+        assert shapely.hausdorff_distance(ours, shapely.linestrings(line)) < 0.2
+    for first, second in graph.links.edges:
+        assert math.dist(graph.lanes[first].centre[-1], graph.lanes[second].centre[0]) < 0.05

@@ -1,0 +1,127 @@
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from intersection_core import Trip, VehicleSpec
+from intersection_core.segments import Arc, Line, trace_segments
+from nmpc_tracker.reference import Reference
+from nmpc_tracker.solvers.acados_solver import AcadosSolver
+from nmpc_tracker.solvers.problem import HORIZON
+from nmpc_tracker.solvers.slsqp_solver import SlsqpSolver
+
+CAR = VehicleSpec(max_speed=8.0)
+BUS = VehicleSpec(length=12, wheelbase=6, max_speed=8.0, max_accel=1.0, max_steer_rate=0.2)
+
+
+def turn_reference(spec, speed, progress=8.0):
+    trip = Trip("car", trace_segments((0, 0), 0.0, [Line(10), Arc(15, 1.5), Line(30)]), spec)
+    places = [progress + 0.1 * speed * k for k in range(HORIZON + 1)]
+    return Reference(trip).states(places, [speed] * len(places), *trip.path.pose(progress)[:2])
+
+
+def converged(solver, start, reference):
+    return [solver.solve(start, reference) for _ in range(30)][-1]
+
+
+@pytest.mark.parametrize(
+    ("spec", "discretisation", "start", "speed"),
+    [
+        (CAR, "rk4", (0.0, 0.1, 0.02, 3.0, 0.0, 0.5, 0.0), 3.0),
+        (CAR, "euler", (0.0, 0.1, 0.02, 3.0, 0.0, 0.5, 0.0), 3.0),
+        (BUS, "rk4", (0.0, -0.2, 0.0, 1.0, 0.0, 0.0, 0.0), 4.0),
+        (CAR, "rk4", (0.0, 0.0, 0.0, 7.0, 0.05, 0.0, 0.1), 7.0),
+    ],
+    ids=["free", "euler", "at the input limits", "at the lateral limit"],
+)
+def test_acados_and_the_papers_slsqp_agree(spec, discretisation, start, speed):
+    reference = turn_reference(spec, speed)
+    acados, slsqp = AcadosSolver(spec, discretisation), SlsqpSolver(spec, discretisation)
+    assert converged(acados, start, reference) == pytest.approx(
+        slsqp.solve(start, reference), abs=0.01
+    )
+    np.testing.assert_allclose(acados.prediction(), slsqp.prediction(), atol=0.01)
+
+
+def test_the_prediction_keeps_the_lateral_limit_when_the_reference_breaks_it():
+    solver = AcadosSolver(CAR, "rk4")
+    converged(solver, (0, 0, 0, 7.5, 0, 0, 0), turn_reference(CAR, 7.5))
+    speed, steer = solver.prediction()[:-1, 3:].T
+    assert (speed**2 * np.tan(steer) / CAR.wheelbase).max() == pytest.approx(3.0, abs=0.02)
+
+
+def test_the_euler_model_is_the_papers_update():
+    solver = AcadosSolver(CAR, "euler")
+    start = (0.0, 0.0, 0.3, 3.0, 0.2, 0.0, 0.0)
+    accel, rate = converged(solver, start, turn_reference(CAR, 3.0))
+    expected = [0.3 * math.cos(0.3), 0.3 * math.sin(0.3), 0.3 + 0.3 * math.tan(0.2) / 2.5]
+    assert solver.prediction()[1] == pytest.approx(
+        [*expected, 3 + 0.1 * accel, 0.2 + 0.1 * rate], abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("kind", [AcadosSolver, SlsqpSolver])
+def test_a_solver_recovers_after_a_nan(kind):
+    reference, start = turn_reference(CAR, 3.0), (0.0, 0.1, 0.0, 3.0, 0.0, 0.0, 0.0)
+    solver = kind(CAR, "rk4")
+    before = solver.solve(start, reference)
+    assert solver.solve((math.nan, *start[1:]), reference) is None
+    assert solver.solve(start, reference) == pytest.approx(before, abs=1e-6)
+
+
+def test_solvers_of_two_sizes_and_two_models_do_not_disturb_each_other():
+    start = (0.0, 0.1, 0.0, 3.0, 0.0, 0.0, 0.0)
+    kinds = [(CAR, "rk4"), (BUS, "rk4"), (CAR, "euler")]
+    alone = [AcadosSolver(*kind).solve(start, turn_reference(kind[0], 4.0)) for kind in kinds]
+    solvers = [AcadosSolver(*kind) for kind in kinds]
+    together = [
+        s.solve(start, turn_reference(k[0], 4.0)) for s, k in zip(solvers, kinds, strict=True)
+    ]
+    assert together == alone
+    assert len(set(alone)) == 3
+
+
+def test_twenty_processes_on_an_empty_cache_build_one_solver(tmp_path):
+    code = (
+        "import numpy, os; from intersection_core import VehicleSpec;"
+        "from nmpc_tracker.solvers.acados_solver import AcadosSolver as S, compiled_solver as c;"
+        "s = S(VehicleSpec(), 'rk4'); print(s.solve([0, 0, 0, 1, 0, 0, 0], numpy.zeros((21, 5))),"
+        "os.stat(c('rk4')[1]).st_mtime_ns)"
+    )
+    cache = tmp_path / "a cache"
+    children = [
+        subprocess.Popen(
+            [sys.executable, "-c", code],
+            env=os.environ | {"INTERSECTION_CACHE": str(cache)},
+            cwd=tmp_path,
+            stdout=subprocess.PIPE,
+        )
+        for _ in range(20)
+    ]
+    answers = {child.communicate()[0] for child in children}
+    assert [child.returncode for child in children] == [0] * 20
+    assert len(answers) == 1
+    assert b"None" not in answers.pop()
+    assert list(tmp_path.iterdir()) == [cache]
+    assert sum(entry.is_dir() for entry in cache.iterdir()) == 1
+
+
+@pytest.mark.parametrize("speeds", [(0.2, 4.0), (4.0, 0.2)])
+def test_one_iteration_steers_rightly_after_the_reference_has_jumped(speeds):
+    steer = math.atan(CAR.wheelbase / 15)
+
+    def problem(last_speed):
+        trip = Trip("car", trace_segments((0, 0), 0.0, [Arc(15, 3.0)]), CAR)
+        profile = np.linspace(1.5, last_speed, HORIZON + 1)
+        places = 10 + np.concatenate([[0], np.cumsum(0.05 * (profile[1:] + profile[:-1]))])
+        x, y, yaw = trip.path.pose(10.0)
+        reference = Reference(trip).states(places.tolist(), profile.tolist(), x, y)
+        return (0, 0, yaw, 1.5, steer, 0, 0), reference
+
+    solver = AcadosSolver(CAR, "rk4")
+    converged(solver, *problem(speeds[0]))
+    at_once = solver.solve(*problem(speeds[1]))
+    assert at_once[1] == pytest.approx(converged(solver, *problem(speeds[1]))[1], abs=0.01)

@@ -1,0 +1,67 @@
+import pytest
+
+from intersection_core import InputError
+from scenario_sim.fleet import fleet
+from tests.nmpc_tracker.bridge.track import ROOT
+
+SMALL_CARS = ROOT / "config" / "small_cars.yaml"
+
+
+def test_a_fleet_has_no_simulator_and_runs_on_wall_time():
+    planner, *others = fleet(SMALL_CARS, bridges=True)
+    assert planner.parameters["vehicle_count"] == 3
+    assert planner.parameters["margin"] == 0.05
+    assert [process.label for process in others] == [
+        f"{node} car_{k}" for k in (1, 2, 3) for node in ("tracker", "bridge")
+    ]
+    assert not any(process.parameters.get("use_sim_time") for process in (planner, *others))
+
+
+def test_one_vehicles_share_runs_only_the_tracker_package():
+    share = fleet(SMALL_CARS, ["car_2"], planner=False, bridges=True)
+    assert [(process.package, process.namespace) for process in share] == [
+        ("nmpc_tracker", "car_2")
+    ] * 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("margin:", "margn:", "/planner: unknown parameter margn; is it margin?"),
+        ("    max_decel: 1.5", "", "/car_1/bridge: the bridge needs a value for max_decel"),
+        ("max_speed: 1.0", "max_speed: fast", "max_speed must be a number, not 'fast'"),
+        ("max_speed: 1.0", "max_speed: -1", "max_speed must be from"),
+        ("drive: ackermann", "drive: pedals", "drive must be one of ackermann, twist"),
+        ("drive_topic: drive", "drive_topic: a b", "drive_topic 'a b' is not a valid topic"),
+        ("drive: ackermann", "steering: joints", "steering_joints must be given"),
+        ("/car_2/bridge", "/car_1/bridge", "/car_1/bridge is given twice"),
+        ("/car_2/bridge", "/car_2/brigde", "/car_2/brigde is no planner, tracker or bridge"),
+        ("/**/bridge", "/bridge", "/bridge matches no vehicle"),
+        ("/**/bridge", "/**", "name the node"),
+        ('"[[0.25, -2.5], [0.25, 2.5]]"', "[[0, 0], [1, 1]]", "path must be text in quotes"),
+        ("[[0.25, -2.5], [0.25, 2.5]]", "north", "vehicle car_2: path must read like"),
+        ("[[0.25, -2.5], [0.25, 2.5]]", "[[0, 0]]", "vehicle car_2: a path needs at least two"),
+        ("margin: 0.05", "margin: [", "not valid YAML"),
+    ],
+)
+def test_a_bad_file_is_refused_before_anything_starts(tmp_path, old, new, message):
+    file = tmp_path / "cars.yaml"
+    file.write_text(SMALL_CARS.read_text().replace(old, new))
+    with pytest.raises(InputError) as refusal:
+        fleet(file, bridges=True)
+    assert str(refusal.value).startswith(str(file))
+    assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("vehicles", "message"),
+    [([], "no vehicles"), (["a", "a"], "named twice"), (["a:=b"], "not a valid ROS namespace")],
+)
+def test_bad_vehicle_names_are_refused(vehicles, message):
+    with pytest.raises(InputError, match=message):
+        fleet(None, vehicles)
+
+
+def test_a_bridge_for_a_vehicle_that_the_file_lacks_is_refused():
+    with pytest.raises(InputError, match="vehicle car_9 is not one of car_1, car_2, car_3"):
+        fleet(SMALL_CARS, ["car_9"], bridges=True)

@@ -13,9 +13,10 @@ from intersection_planner.settings import PlannerSettings
 from intersection_scenarios import Scenario, scenario_from_data
 from intersection_scenarios.demand.journeys import Journey, Way, plan_journeys
 from intersection_scenarios.demand.route_files import Demand, read_demand
-from intersection_scenarios.format.keys import VERSION
+from intersection_scenarios.format.keys import SPEC, VERSION
 from intersection_scenarios.format.limits import MAX_VEHICLES
-from intersection_scenarios.format.write import path_data, spec_data
+from intersection_scenarios.format.records import written
+from intersection_scenarios.format.write import path_data
 from intersection_scenarios.maps.importer import file_text, outlines_along
 from intersection_scenarios.maps.junctions import Junction
 from intersection_scenarios.maps.lanes import LaneGraph
@@ -54,7 +55,7 @@ def import_traffic(
     if not journeys:
         raise InputError("; ".join([f"{files[0]}: no vehicle to import", *_warnings(demand)]))
     names = _path_names(journeys)
-    defaults = spec_data(mode(journey.wish.spec for journey in journeys))
+    defaults = written(SPEC, vars(mode(journey.wish.spec for journey in journeys)))
     data = {
         "version": VERSION,
         "name": name,
@@ -98,7 +99,7 @@ def _vehicles(
             "depart": max(round(journey.wish.depart - first, 3), _JUST_AFTER) if number else 0.0,
             "start": journey.start,
             "speed": journey.speed,
-            **{k: v for k, v in spec_data(journey.wish.spec).items() if v != defaults[k]},
+            **{k: v for k, v in written(SPEC, vars(journey.wish.spec)).items() if v != defaults[k]},
         }
         for number, journey in enumerate(journeys)
     ]

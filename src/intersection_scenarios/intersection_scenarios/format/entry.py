@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -63,15 +64,18 @@ class Entry:
     def is_mapping(self) -> bool:
         return isinstance(self.value, Mapping)
 
-    def items(self, noun: str = "") -> list["Entry"]:
-        """A list's entries, named by the noun and their place from 1."""
+    def items(self, noun: str = "", most: int | None = None) -> list["Entry"]:
+        """A list's entries, with the noun and their place from 1 for the list's own key."""
         if self.is_blank:
             return []
         items = self.value.tolist() if isinstance(self.value, np.ndarray) else self.value
         if not isinstance(items, list | tuple):
-            raise self._expected("a list")
+            raise self.expected("a list")
+        if most is not None and len(items) > most:
+            raise self.error(f"more than the limit of {most}")
+        owner = "".join(self.name.rpartition(": ")[:2])
         return [
-            Entry(item, f"{noun} {place}" if noun else self.name, self.file)
+            Entry(item, f"{owner}{noun} {place}" if noun else self.name, self.file)
             for place, item in enumerate(items, 1)
         ]
 
@@ -80,7 +84,7 @@ class Entry:
         if self.is_blank:
             return {}
         if not isinstance(self.value, Mapping):
-            raise self._expected("keys with values")
+            raise self.expected("keys with values")
         prefix = f"{self.name}: " if self.name else ""
         return {
             str(key): Entry(value, f"{prefix}{key}", self.file) for key, value in self.value.items()
@@ -90,7 +94,7 @@ class Entry:
         """For keys that the format fixes. Their letter case does not matter."""
         record: dict[str, Entry] = {}
         for written, entry in self.mapping().items():
-            key = folded(written).replace("-", "_").replace(" ", "_")
+            key = written if written in keys else re.sub("[- ]", "_", folded(written))
             if key in record:
                 raise entry.named(self.name).error(f"key {quoted(written)} is given twice")
             if key not in keys:
@@ -107,8 +111,13 @@ class Entry:
 
     def text(self) -> str:
         if not isinstance(self.value, str | numbers.Integral):
-            raise self._expected("text")
+            raise self.expected("text")
         return str(self.value)
+
+    def name_in(self, known: Collection[str], noun: str) -> str:
+        if (name := self.text()) not in known:
+            raise self.error(f"there is no {noun} {quoted(name)}{suggestion(name, known)}")
+        return name
 
     def choice(self, choices: Collection[str]) -> str:
         word = folded(self.text())
@@ -120,10 +129,10 @@ class Entry:
         """A finite number."""
         number = self._any_number()
         if not math.isfinite(number):
-            raise self._expected("a finite number")
+            raise self.expected("a finite number")
         if not least <= number <= most:
             wanted = f"at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
-            raise self._expected(wanted)
+            raise self.expected(wanted)
         return number
 
     def duration(self) -> float:
@@ -136,20 +145,20 @@ class Entry:
             return int(digits)  # a float would round a large seed
         number = self.number()
         if not number.is_integer():
-            raise self._expected("a whole number")
+            raise self.expected("a whole number")
         return int(number)
 
     def _any_number(self) -> float:
         if isinstance(self.value, numbers.Real) and not isinstance(self.value, bool):
             return float(self.value)
         if not isinstance(self.value, str) or (number := parse_number(self.value)) is None:
-            raise self._expected("a number")
+            raise self.expected("a number")
         if may_be_thousands(self.value):
             decimal, grouped = self.value.replace(",", "."), self.value.replace(",", "")
             raise self.error(f"{self.value} is ambiguous; write {decimal} or {grouped}")
         return number
 
-    def _expected(self, wanted: str) -> InputError:
+    def expected(self, wanted: str) -> InputError:
         if isinstance(self.value, str):
             found = quoted(self.value) if self.value else "empty"
         elif isinstance(self.value, Mapping):

@@ -7,47 +7,30 @@ from dataclasses import replace
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.trip import Trip
 from intersection_scenarios.format import keys
-from intersection_scenarios.format.entry import Entry, suggestion
+from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.model import Fault, Vehicle
 from intersection_scenarios.format.paths import GivenPath
+from intersection_scenarios.format.records import entries, keys_of, values
 from intersection_scenarios.format.text import quoted
-
-_RANGES = {
-    "at": (0.0, math.inf),
-    "speed": (0.0, math.inf),
-    "steer_rate": (-1e3, 1e3),
-    "ahead": (-1e4, 1e4),
-    "aside": (-1e4, 1e4),
-    "seconds": (-1e9, 1e9),
-}
 
 
 def read_fault(
     entry: Entry, vehicles: Mapping[str, Vehicle], paths: Mapping[str, GivenPath]
 ) -> Fault:
-    further = dict.fromkeys(key for kind in keys.FAULTS.values() for key in kind.keys)
-    record = entry.record([*keys.FAULT, *further], required=("kind",))
-    name = record["kind"].choice(tuple(keys.FAULTS))
-    kind = keys.FAULTS[name]
-    for key in record.keys() - {*keys.FAULT, *kind.keys}:
-        owners = [other for other, known in keys.FAULTS.items() if key in known.keys]
-        owner = "fault of one vehicle" if key == "vehicle" else f"{' or '.join(owners)} fault"
+    record = entries(keys.FAULT, entry)
+    fault = Fault(**values(keys_of(Fault), record))
+    name, taken = fault.kind, keys.FAULTS[fault.kind]
+    for key in record.keys() - taken:
+        owners = " or ".join(keys.FAULT[key].only_for)
+        owner = "fault of one vehicle" if key == "vehicle" else f"{owners} fault"
         raise record[key].error(f"belongs to a {owner}, not to a {name}")
-    if kind.of_vehicle and "vehicle" not in record:
+    if "vehicle" in taken and "vehicle" not in record:
         raise entry.error("the key 'vehicle' is missing")
-    if kind.needs and not any(key in record for key in kind.needs):
-        raise entry.error(f"a {name} fault needs the key {' or '.join(map(repr, kind.needs))}")
-
-    figures = {key: record[key].number(*_RANGES[key]) for key in _RANGES if key in record}
-    if "duration" in record:
-        figures["duration"] = record["duration"].duration()
-    elif name.startswith("restart"):
-        figures["duration"] = CONTROL_PERIOD
-    vehicle = record["vehicle"].text() if kind.of_vehicle else ""
-    if kind.of_vehicle and vehicle not in vehicles:
-        hint = suggestion(vehicle, vehicles)
-        raise record["vehicle"].error(f"there is no vehicle {quoted(vehicle)}{hint}")
-    fault = Fault(kind=name, vehicle=vehicle, path="", trip=None, **figures)
+    if (needs := [key for key in taken if taken[key].needed]) and record.keys().isdisjoint(needs):
+        raise entry.error(f"a {name} fault needs the key {' or '.join(map(repr, needs))}")
+    vehicle = record["vehicle"].name_in(vehicles, "vehicle") if "vehicle" in taken else ""
+    if name.startswith("restart") and "duration" not in record:
+        return replace(fault, duration=CONTROL_PERIOD)
     if name in ("leap", "clock_jump") and not (fault.ahead or fault.aside or fault.seconds):
         raise entry.error(f"a {name} of 0 would do nothing")
     if name == "leap" and fault.at <= (depart := vehicles[vehicle].depart):
@@ -67,12 +50,9 @@ def _with_trip(
     vehicle: Vehicle,
     paths: Mapping[str, GivenPath],
 ) -> Fault:
-    name, old = record["path"].text() if "path" in record else vehicle.path, vehicle.trip
-    if name not in paths:
-        raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
-    path = paths[name]
-    wished = record["max_speed"].number(0.0) if "max_speed" in record else old.spec.max_speed
-    goal = record["goal"].number(0.0) if "goal" in record else None
+    name = record["path"].name_in(paths, "path") if "path" in record else vehicle.path
+    path, old, given = paths[name], vehicle.trip, values(keys.NEW_TRIP, record)
+    goal, wished = given.get("goal"), given.get("max_speed", old.spec.max_speed)
     with entry.blamed():
         trip = Trip(
             old.id,

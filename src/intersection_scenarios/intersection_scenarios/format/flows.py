@@ -7,6 +7,7 @@ from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_FLOWS, MAX_VEHICLES
 from intersection_scenarios.format.model import Flow, flow_of
+from intersection_scenarios.format.records import entries, keys_of, values
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.format.vehicles import VehicleReader
 
@@ -15,13 +16,10 @@ _USUAL_DURATION = 3600.0
 
 def read_flows(listed: Entry, reader: VehicleReader, ids: Collection[str]) -> tuple[Flow, ...]:
     """`ids` are those of the listed vehicles, which no draw may repeat."""
-    entries = listed.items("flow")
-    if len(entries) > MAX_FLOWS:
-        raise listed.error(f"more than the limit of {MAX_FLOWS}")
     numbered = {flow_of(id): id for id in ids}
     flows: dict[str, Flow] = {}
     expected = float(len(ids))
-    for entry in entries:
+    for entry in listed.items("flow", MAX_FLOWS):
         flow = _flow(entry, reader)
         if flow.id in flows:
             raise entry.error(f"another flow is called {quoted(flow.id)}; give each its own id")
@@ -35,16 +33,15 @@ def read_flows(listed: Entry, reader: VehicleReader, ids: Collection[str]) -> tu
 
 
 def _flow(entry: Entry, reader: VehicleReader) -> Flow:
-    record = entry.record(keys.FLOW, required=("path", "per_hour"))
-    per_hour = record.pop("per_hour").number(0.0)
-    begin = record.pop("begin").number(0.0, LATEST_DEPARTURE) if "begin" in record else 0.0
-    end = min(begin + _USUAL_DURATION, LATEST_DEPARTURE)
-    if "end" in record:
-        end = record.pop("end").number(begin, LATEST_DEPARTURE)
+    record = entries(keys.FLOW, entry)
+    own = values(keys_of(Flow), record)
+    usual_end = min(own["begin"] + _USUAL_DURATION, LATEST_DEPARTURE)
+    if own.setdefault("end", usual_end) < own["begin"]:
+        raise record["end"].expected(f"from {own['begin']:g} to {LATEST_DEPARTURE:g}")
     if record.setdefault("at_goal", Entry("leave")).choice(keys.AT_GOAL) != "leave":
         raise record["at_goal"].error("must be leave: one that parks would block the rest")
     name = record.setdefault("id", record["path"])
     with name.blamed():
         check_id(name.text())
         check_id(f"{name.text()}_{MAX_VEHICLES}")
-    return Flow(reader.vehicle(entry, record), per_hour, begin, end)
+    return Flow(reader.vehicle(entry, record), **own)

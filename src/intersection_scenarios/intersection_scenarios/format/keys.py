@@ -1,69 +1,111 @@
-"""The keys of the file format and the fields that they fill, for reader, writer and schema."""
+"""The keys of the file format. Those that fill a field of the model are declared on that field."""
 
+import math
 from dataclasses import fields
-from typing import NamedTuple
 
+from intersection_core.segments import Arc, Line
+from intersection_core.stretch import MAX_STRETCHES, Stretch
 from intersection_core.vehicle import VehicleSpec
+from intersection_scenarios.format import kinds, limits, model, sections
+from intersection_scenarios.format.entry import Entry
+from intersection_scenarios.format.kinds import AMOUNT, ANGLE, POINTS, POSITIVE, TEXT, Kind, list_of
+from intersection_scenarios.format.records import Key, keys_of, record, values
 
 VERSION = 1
 
-TOP = (
-    "version",
-    "name",
-    "seed",
-    "conflicts",
-    "planner",
-    "defaults",
-    "paths",
-    "vehicles",
-    "flows",
-    "faults",
-    "network",
-    "noise",
-    "lanes",
-)
 
-SPEC = {
-    "max_steer_deg" if field.name == "max_steer" else field.name: field.name
+def _segment(entry: Entry) -> Line | Arc:
+    if len(given := entry.record(_SEGMENT)) != 1:
+        raise entry.error("each must be either {line: LENGTH} or {arc: {radius: R, angle_deg: A}}")
+    segment = values(_SEGMENT, given)
+    return segment.get("arc") or Line(segment["line"])
+
+
+_ARC = {
+    "radius": Key(POSITIVE, "Metres.", required=True),
+    "angle_deg": Key(ANGLE, "Positive turns left.", required=True, field="angle"),
+}
+_SEGMENT = {"line": Key(AMOUNT, "Metres."), "arc": Key(record(_ARC, Arc))}
+_ONE_KEY = {"type": "object", "minProperties": 1, "maxProperties": 1}
+_LINE_OR_ARC = Kind(_segment, record(_SEGMENT).schema | _ONE_KEY)
+_STRETCH = {
+    "start": Key(AMOUNT, "Metres along the path.", required=True),
+    "end": Key(AMOUNT, "Metres along the path.", required=True),
+    "speed_limit": Key(POSITIVE, "In m/s.", required=True),
+}
+PATH_FORMS = (
+    {"points": Key(POINTS, required=True)},
+    {"csv": Key(TEXT, "Relative to this file.", required=True)},
+    {
+        "segments": Key(list_of(_LINE_OR_ARC, most=limits.MAX_SEGMENTS), required=True),
+        "start": Key(kinds.POINT, required=True),
+        "heading_deg": Key(ANGLE, "Anticlockwise from the x axis.", required=True, field="heading"),
+    },
+)
+PATH_LIMITS = {
+    "speed_limit": Key(POSITIVE, "In m/s, for the whole path.", default=math.inf),
+    "stretches": Key(list_of(record(_STRETCH, Stretch), "stretch", MAX_STRETCHES)),
+}
+PATH = {name: key for part in (*PATH_FORMS, PATH_LIMITS) for name, key in part.items()}
+_ANY_FORM = {"anyOf": [POINTS.schema, *(record(form | PATH_LIMITS).schema for form in PATH_FORMS)]}
+_PATHS = {"type": "object", "additionalProperties": _ANY_FORM, "minProperties": 1}
+
+AT_GOAL = ("stop", "leave")
+_LEAVES = Kind(
+    lambda entry: entry.choice(AT_GOAL) == "leave",
+    {"enum": list(AT_GOAL)},
+    lambda leaves: "leave" if leaves else "stop",
+)
+_STEERING = kinds.in_degrees(AMOUNT)
+_GOAL = Kind(lambda entry: None if entry.is_blank else AMOUNT.read(entry), AMOUNT.schema)
+
+SPEC = dict(
+    ("max_steer_deg", Key(_STEERING, "Degrees.", default=field.default, field=field.name))
+    if field.name == "max_steer"
+    else (field.name, Key(AMOUNT, "In SI units.", default=field.default))
     for field in fields(VehicleSpec)
     if not field.name.endswith("_noise")
+)
+DEFAULTS = SPEC | {"at_goal": Key(_LEAVES, default=False, field="leaves")}
+OWN = {
+    "id": Key(TEXT, required=True),
+    "path": Key(TEXT, required=True),
+    "start": Key(AMOUNT, "Metres along the path.", default=0.0),
+    "goal": Key(_GOAL, "Metres along the path; by default its end."),
+    **keys_of(model.Vehicle),
 }
-DEFAULTS = (*SPEC, "at_goal")
-AT_GOAL = ("stop", "leave")
-VEHICLE = ("id", "path", "start", "goal", "speed", "depart", *DEFAULTS)
-FLOW = ("per_hour", "begin", "end", *(key for key in VEHICLE if key != "depart"))
+"""The keys of a vehicle that cannot stand in `defaults`."""
+VEHICLE = OWN | DEFAULTS
+FLOW = {
+    **keys_of(model.Flow),
+    **{name: key for name, key in VEHICLE.items() if name != "depart"},
+    "id": Key(TEXT, "By default the path's name."),
+    "at_goal": Key(_LEAVES._replace(schema={"const": "leave"})),
+}
 
-# The fields of PlannerSettings, by section.
-CONFLICTS = {"model": "conflict_model", "margin": "margin", "radius": "disc_radius"}
-PLANNER = {key: key for key in ("algorithm", "objective", "timing", "orders", "time_budget")}
-
-PATH = ("points", "csv", "segments", "start", "heading_deg", "speed_limit", "stretches")
-
-FAULT = ("kind", "at", "duration")
-
-
-class FaultKind(NamedTuple):
-    of_vehicle: bool = True
-    needs: tuple[str, ...] = ()
-    """Further keys, of which it must have one."""
-    takes: tuple[str, ...] = ()
-
-    @property
-    def keys(self) -> tuple[str, ...]:
-        return (*(["vehicle"] if self.of_vehicle else []), *self.needs, *self.takes)
-
-
+NEW_TRIP = {
+    "goal": Key(AMOUNT, "Metres; by default the path's end.", only_for=("new_path",), needed=True),
+    "max_speed": Key(AMOUNT, "By default the vehicle's.", only_for=("new_path",)),
+}
+FAULT = keys_of(model.Fault) | NEW_TRIP
 FAULTS = {
-    "stall": FaultKind(),
-    "blackout": FaultKind(),
-    "slow": FaultKind(needs=("speed",)),
-    "swerve": FaultKind(needs=("steer_rate",)),
-    "leap": FaultKind(needs=("ahead", "aside")),
-    "clock_jump": FaultKind(needs=("seconds",)),
-    "new_path": FaultKind(needs=("path", "goal"), takes=("max_speed",)),
-    "restart_tracker": FaultKind(),
-    "restart_planner": FaultKind(of_vehicle=False),
-    "emergency_stop": FaultKind(of_vehicle=False),
-    "planning_fails": FaultKind(of_vehicle=False),
-    "planning_hangs": FaultKind(of_vehicle=False),
+    kind: {name: key for name, key in FAULT.items() if kind in key.only_for or not key.only_for}
+    for kind in model.FAULT_KINDS
+}
+
+SECTIONS = keys_of(model.Scenario)
+"""Those that need no code of their own."""
+TOP = {
+    "version": Key(Kind(Entry.integer, {"const": VERSION})),
+    "name": Key(TEXT),
+    **sections.SEED,
+    "conflicts": Key(record(sections.CONFLICTS)),
+    "planner": Key(record(sections.PLANNER)),
+    "defaults": Key(record(DEFAULTS)),
+    "paths": Key(Kind(Entry.mapping, _PATHS), required=True),
+    "vehicles": Key(list_of(record(VEHICLE), most=limits.MAX_VEHICLES)),
+    "flows": Key(list_of(record(FLOW), most=limits.MAX_FLOWS)),
+    "faults": Key(list_of(record(FAULT))),
+    **SECTIONS,
+    "lanes": Key(list_of(POINTS), "For pictures."),
 }

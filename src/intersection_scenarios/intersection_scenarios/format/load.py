@@ -11,10 +11,12 @@ from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry, suggestion
 from intersection_scenarios.format.faults import read_fault
 from intersection_scenarios.format.flows import read_flows
+from intersection_scenarios.format.kinds import POINTS
 from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
-from intersection_scenarios.format.model import Scenario
-from intersection_scenarios.format.paths import GivenPath, read_path, read_points
-from intersection_scenarios.format.sections import read_network, read_noise, read_planner
+from intersection_scenarios.format.model import Noise, Scenario
+from intersection_scenarios.format.paths import GivenPath, read_path
+from intersection_scenarios.format.records import entries, values
+from intersection_scenarios.format.sections import read_planner
 from intersection_scenarios.format.text import decode, read_bytes
 from intersection_scenarios.format.vehicles import VehicleReader, read_vehicles
 from intersection_scenarios.format.yaml_tree import parse_yaml
@@ -46,15 +48,15 @@ def scenario_from_data(data: Mapping[str, object]) -> Scenario:
 
 def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
     _check_version(root)
-    top = {key: Entry(None, key) for key in keys.TOP}
-    top |= root.record(keys.TOP, required=("paths",))
+    given = entries(keys.TOP, root)
+    top = {key: Entry(None, key) for key in keys.TOP} | given
     if top["vehicles"].value is None and top["flows"].value is None:
         raise root.error("the key 'vehicles' is missing, and so is 'flows'")
     name = "" if top["name"].value is None else top["name"].text()
-    planner = read_planner(top["seed"], top["conflicts"], top["planner"])
-    noise = read_noise(top["noise"])
+    planner = read_planner(top)
+    sections = values(keys.SECTIONS, given)
     paths, lanes = _geometry(top["paths"], top["lanes"], folder)
-    reader = VehicleReader(top["defaults"], paths, noise)
+    reader = VehicleReader(top["defaults"], paths, sections.get("noise", Noise()))
     listed = read_vehicles(top["vehicles"], reader, planner.margin)
     flows = read_flows(top["flows"], reader, [vehicle.trip.id for vehicle in listed])
     if not (listed or flows):
@@ -65,9 +67,8 @@ def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
         vehicles=listed,
         flows=flows,
         planner=planner,
-        network=read_network(top["network"]),
-        noise=noise,
         lanes=tuple(lanes),
+        **sections,
     )
     with top["flows"].blamed():
         scenario = scenario.with_seed(planner.seed)
@@ -104,6 +105,6 @@ def _geometry(
         count(entry, given[name].points)
     outlines = []
     for entry in lanes.items("lane"):
-        outlines.append(read_points(entry))
+        outlines.append(POINTS.read(entry))
         count(entry, outlines[-1])
     return given, outlines

@@ -1,10 +1,10 @@
-"""A scenario in memory."""
+"""A scenario in memory. A field that is annotated with a `Key` is also a key of the file."""
 
 import copy
 import math
 import zlib
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -13,9 +13,30 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.trip import Trip
 from intersection_planner.settings import PlannerSettings
-from intersection_scenarios.format.limits import MAX_VEHICLES
+from intersection_scenarios.format.kinds import (
+    AMOUNT,
+    DURATION,
+    PROBABILITY,
+    TEXT,
+    Kind,
+    choice,
+    number,
+)
+from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_VEHICLES
+from intersection_scenarios.format.records import Key, record_of
 
 PLANNER_OVERRIDES = ("algorithm", "objective", "orders", "time_budget", "timing", "seed")
+
+_OF_A_VEHICLE = (
+    *("stall", "blackout", "slow", "swerve"),
+    *("leap", "clock_jump", "new_path", "restart_tracker"),
+)
+_OF_THE_PLANNER = ("restart_planner", "emergency_stop", "planning_fails", "planning_hangs")
+FAULT_KINDS = (*_OF_A_VEHICLE, *_OF_THE_PLANNER)
+_TIME = number(0.0, LATEST_DEPARTURE)
+_MODEST = number(0.0, 1e3)
+_RATE, _OFFSET, _JUMP = number(-1e3, 1e3), number(-1e4, 1e4), number(-1e9, 1e9)
+_DURATION = Key(DURATION, "Seconds; by default for good, and for a restart one step.")
 
 
 @dataclass(frozen=True)
@@ -23,8 +44,8 @@ class Vehicle:
     trip: Trip
     """Its spec carries the scenario's noise, because a vehicle declares its sensors' accuracy."""
     path: str
-    speed: float = 0.0
-    depart: float = 0.0
+    speed: Annotated[float, Key(AMOUNT, "At the start, in m/s.")] = 0.0
+    depart: Annotated[float, Key(_TIME, "When it wishes to enter, in seconds.")] = 0.0
     """At 0 it starts on the road. Later, it waits outside until there is room for its speed."""
 
     def repeated(self, id: str, depart: float) -> "Vehicle":
@@ -32,7 +53,7 @@ class Vehicle:
         trip = copy.copy(self.trip)
         trip.id = id
         vars(trip).pop("checksum", None)
-        return Vehicle(trip, self.path, self.speed, depart)
+        return replace(self, trip=trip, depart=depart)
 
 
 @dataclass(frozen=True)
@@ -41,9 +62,9 @@ class Flow:
 
     like: Vehicle
     """Its id is the flow's. Theirs add _1, _2 and so on."""
-    per_hour: float
-    begin: float
-    end: float
+    per_hour: Annotated[float, Key(AMOUNT, "Vehicles an hour, on average.", required=True)]
+    begin: Annotated[float, Key(_TIME, "When departures begin, in seconds.", default=0.0)]
+    end: Annotated[float, Key(_TIME, "When they end; by default an hour later.")]
 
     @property
     def id(self) -> str:
@@ -61,27 +82,26 @@ class Flow:
         return [self.like.repeated(f"{self.id}_{n}", time) for n, time in enumerate(departures, 1)]
 
 
+def _for(fault: str, kind: Kind, description: str) -> Key:
+    return Key(kind, f"For {fault}: {description}", only_for=(fault,), needed=True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Fault:
     """Something that happens to a run, of which neither planner nor tracker is warned."""
 
-    kind: str
-    vehicle: str = ""
-    """Empty for a fault of the planner."""
-    at: float = 0.0
-    duration: float = math.inf
-    speed: float = 0.0
-    """For `slow`: the speed that the vehicle cannot exceed."""
-    steer_rate: float = 0.0
-    """For `swerve`: the rate at which the steering turns, whatever is commanded."""
-    ahead: float = 0.0
-    aside: float = 0.0
-    """For `leap`: how far off the reported pose is, along the vehicle and to its left."""
-    seconds: float = 0.0
-    """For `clock_jump`: how far the vehicle's clock is ahead."""
-    path: str = ""
+    kind: Annotated[str, Key(choice(FAULT_KINDS), required=True)]
+    vehicle: Annotated[str, Key(TEXT, only_for=_OF_A_VEHICLE)] = ""
+    at: Annotated[float, Key(AMOUNT, "Seconds.")] = 0.0
+    duration: Annotated[float, _DURATION] = math.inf
+    speed: Annotated[float, _for("slow", AMOUNT, "the speed that the vehicle cannot exceed.")] = 0.0
+    steer_rate: Annotated[float, _for("swerve", _RATE, "in rad/s, whatever is commanded.")] = 0.0
+    ahead: Annotated[float, _for("leap", _OFFSET, "how far ahead the reported pose is.")] = 0.0
+    aside: Annotated[float, _for("leap", _OFFSET, "how far to the left it is.")] = 0.0
+    seconds: Annotated[float, _for("clock_jump", _JUMP, "how far the clock is ahead.")] = 0.0
+    path: Annotated[str, _for("new_path", TEXT, "by default the vehicle's.")] = ""
     trip: Trip | None = field(default=None, compare=False)
-    """For `new_path`: the path's name, and the trip that is proposed."""
+    """For `new_path`: the trip that is proposed."""
 
     def active(self, time: float) -> bool:
         return self.at <= time + 1e-9 < self.at + self.duration
@@ -91,21 +111,21 @@ class Fault:
 class Network:
     """The planner's links, in each direction."""
 
-    delay: float = 0.0
-    loss: float = 0.0
-    jitter: float = 0.0
-    """Each message is later still by up to this, so that messages overtake each other."""
-    repeat: float = 0.0
-    """The share of messages that come a second time, up to 2 s later."""
+    delay: Annotated[float, Key(_MODEST, "Seconds that each message takes.")] = 0.0
+    loss: Annotated[float, Key(PROBABILITY, "The share of messages that are lost.")] = 0.0
+    jitter: Annotated[float, Key(_MODEST, "Seconds more, at most.", terse=True)] = 0.0
+    """It lets messages overtake each other."""
+    repeat: Annotated[float, Key(PROBABILITY, "The share that come twice.", terse=True)] = 0.0
+    """The second time is up to 2 s later."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Noise:
     """Standard deviations of the measured state."""
 
-    position: float = 0.0
-    yaw: float = 0.0
-    speed: float = 0.0
+    position: Annotated[float, Key(_MODEST, "Standard deviation, in metres.")] = 0.0
+    yaw: Annotated[float, Key(_MODEST, "Standard deviation, in radians.")] = 0.0
+    speed: Annotated[float, Key(_MODEST, "Standard deviation, in m/s.")] = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,8 +138,8 @@ class Scenario:
     flows: tuple[Flow, ...] = ()
     planner: PlannerSettings = field(default_factory=PlannerSettings)
     faults: tuple[Fault, ...] = ()
-    network: Network = field(default_factory=Network)
-    noise: Noise = field(default_factory=Noise)
+    network: Annotated[Network, Key(record_of(Network))] = field(default_factory=Network)
+    noise: Annotated[Noise, Key(record_of(Noise))] = field(default_factory=Noise)
     lanes: tuple[Floats, ...] = ()
     """Outlines (n, 2) of the road, for pictures only."""
 

@@ -1,6 +1,5 @@
 """A scenario's vehicles, each checked alone and against the others."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,18 +11,15 @@ from intersection_core.topics import namespace_for
 from intersection_core.trip import Trip, check_id
 from intersection_core.vehicle import VehicleSpec, place
 from intersection_scenarios.format import keys
-from intersection_scenarios.format.entry import Entry, suggestion
-from intersection_scenarios.format.limits import (
-    LATEST_DEPARTURE,
-    MAX_AT_START,
-    MAX_VEHICLES,
-    MAX_WHEELBASES,
-)
+from intersection_scenarios.format.entry import Entry
+from intersection_scenarios.format.limits import MAX_AT_START, MAX_VEHICLES, MAX_WHEELBASES
 from intersection_scenarios.format.model import Noise, Vehicle
 from intersection_scenarios.format.paths import GivenPath
+from intersection_scenarios.format.records import entries, keys_of, values
 from intersection_scenarios.format.text import quoted
 
 CORNER_SIDES = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+_PERSONAL = {name: keys.VEHICLE[name] for name in ("id", "depart")}
 
 
 class VehicleReader:
@@ -32,20 +28,18 @@ class VehicleReader:
     def __init__(self, defaults: Entry, paths: dict[str, GivenPath], noise: Noise) -> None:
         self._shared = defaults.record(keys.DEFAULTS)
         # Checked here too, for the defaults that every vehicle overrides.
-        _figures(self._shared)
-        _leaves(self._shared)
+        values(keys.DEFAULTS, self._shared)
         self._paths, self._noise = paths, noise
         self._kinds: dict[str, Vehicle] = {}
         self._curves: set[Path] = set()
         self._wheelbases = 0.0
 
     def vehicle(self, entry: Entry, record: dict[str, Entry]) -> Vehicle:
-        own = {key: each.value for key, each in record.items() if key not in ("id", "depart")}
+        own = {k: v.value for k, v in record.items() if k in keys.VEHICLE and k not in _PERSONAL}
         if (kind := repr(own)) not in self._kinds:
             self._kinds[kind] = _vehicle(entry, self._shared | record, self._paths, self._noise)
             self._count(entry, self._kinds[kind].trip)
-        depart = record["depart"].number(0.0, LATEST_DEPARTURE) if "depart" in record else 0.0
-        return self._kinds[kind].repeated(record["id"].text(), depart)
+        return self._kinds[kind].repeated(**values(_PERSONAL, record))
 
     def _count(self, entry: Entry, trip: Trip) -> None:
         if trip.path not in self._curves:
@@ -56,13 +50,13 @@ class VehicleReader:
 
 
 def read_vehicles(listed: Entry, reader: VehicleReader, margin: float) -> tuple[Vehicle, ...]:
-    entries = listed.items("vehicle")
-    if len(entries) > MAX_VEHICLES:
-        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(entries)}")
+    items = listed.items("vehicle")
+    if len(items) > MAX_VEHICLES:
+        raise listed.error(f"there must be from 1 to {MAX_VEHICLES}, not {len(items)}")
     vehicles = []
     starting: dict[Trip, Entry] = {}
-    for entry in _named_by_id(entries):
-        vehicles.append(reader.vehicle(entry, entry.record(keys.VEHICLE, required=("path",))))
+    for entry in _named_by_id(items):
+        vehicles.append(reader.vehicle(entry, entries(keys.VEHICLE, entry)))
         if vehicles[-1].depart == 0:
             starting[vehicles[-1].trip] = entry
         if len(starting) > MAX_AT_START:
@@ -72,10 +66,10 @@ def read_vehicles(listed: Entry, reader: VehicleReader, margin: float) -> tuple[
     return tuple(vehicles)
 
 
-def _named_by_id(entries: list[Entry]) -> list[Entry]:
+def _named_by_id(items: list[Entry]) -> list[Entry]:
     named = []
     by_namespace: dict[str, str] = {}
-    for entry in entries:
+    for entry in items:
         given = entry.record(keys.VEHICLE, required=("id",))["id"].named(entry.name)
         id = given.text()
         with given.blamed():
@@ -90,27 +84,13 @@ def _named_by_id(entries: list[Entry]) -> list[Entry]:
     return named
 
 
-def _figures(record: dict[str, Entry]) -> dict[str, float]:
-    figures = {field: record[key].number(0.0) for key, field in keys.SPEC.items() if key in record}
-    if "max_steer" in figures:
-        figures["max_steer"] = math.radians(figures["max_steer"])
-    return figures
-
-
-def _leaves(record: dict[str, Entry]) -> bool:
-    return "at_goal" in record and record["at_goal"].choice(keys.AT_GOAL) == "leave"
-
-
 def _vehicle(
     entry: Entry, record: dict[str, Entry], paths: dict[str, GivenPath], noise: Noise
 ) -> Vehicle:
-    name = record["path"].text()
-    if name not in paths:
-        raise record["path"].error(f"there is no path {quoted(name)}{suggestion(name, paths)}")
-    start, speed = (record[key].number(0.0) if key in record else 0.0 for key in ("start", "speed"))
-    goal = None if "goal" not in record or record["goal"].is_blank else record["goal"].number()
-    id, leaves, figures = record["id"].text(), _leaves(record), _figures(record)
-    wished = figures.get("max_speed", VehicleSpec.max_speed)
+    name = record["path"].name_in(paths, "path")
+    given, figures = values(keys.VEHICLE, record), values(keys.SPEC, record)
+    id, start, goal, leaves = given["id"], given["start"], given.get("goal"), given["leaves"]
+    speed, wished = given["speed"], given["max_speed"]
     points, speed_limit, stretches = paths[name]
     figures["max_speed"] = min(wished, speed_limit)
     with entry.blamed():
@@ -130,10 +110,10 @@ def _vehicle(
         raise record["speed"].error(
             f"{speed:g} is too fast for its path's stretches, which allow {safe:.2f} at most"
         )
-    return Vehicle(trip, name, speed)
+    return Vehicle(trip, name, **values(keys_of(Vehicle), record))
 
 
-def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float) -> None:
+def _check_apart(trips: Sequence[Trip], items: Sequence[Entry], margin: float) -> None:
     outlines = np.array([trip.spec.outline for trip in trips])
     poses = np.array([trip.path.pose(trip.start) for trip in trips])
     for growth in (0.0, margin):
@@ -142,6 +122,6 @@ def _check_apart(trips: Sequence[Trip], entries: Sequence[Entry], margin: float)
         for later, earlier in shapely.STRtree(bodies).query(bodies, "intersects").T:
             if earlier < later:
                 grown = f" once each is grown by the margin of {margin:g} m" if growth else ""
-                raise entries[later].error(
+                raise items[later].error(
                     f"overlaps vehicle {trips[earlier].id} at the start{grown}"
                 )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from statistics import mode
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +10,9 @@ import yaml
 
 from intersection_core.arrays import Floats
 from intersection_core.stretch import Stretch
-from intersection_core.trip import Trip
-from intersection_core.vehicle import VehicleSpec
-from intersection_scenarios.format import keys
+from intersection_scenarios.format import keys, sections
 from intersection_scenarios.format.model import Fault, Scenario
+from intersection_scenarios.format.records import written
 from intersection_scenarios.format.text import parse_number
 
 if TYPE_CHECKING or not yaml.__with_libyaml__:
@@ -25,26 +23,15 @@ else:
 
 def scenario_text(scenario: Scenario) -> str:
     """As run: every default filled in, every path as points, and flows as their vehicles."""
-    settings = asdict(scenario.planner)
-    orders = settings["orders"]
-    settings["orders"] = int(orders) if orders.isdigit() else orders
-    figures = [_figures(trip) for trip in scenario.trips]
+    figures = [written(keys.DEFAULTS, vars(trip.spec) | vars(trip)) for trip in scenario.trips]
     defaults = {key: mode(own[key] for own in figures) for key in keys.DEFAULTS}
     vehicles = [
-        {
-            "id": vehicle.trip.id,
-            "path": vehicle.path,
-            "start": vehicle.trip.start,
-            "goal": vehicle.trip.goal,
-            "speed": vehicle.speed,
-            "depart": vehicle.depart,
-            **{key: value for key, value in own.items() if value != defaults[key]},
-        }
+        written(keys.OWN, vars(vehicle.trip) | vars(vehicle))
+        | {key: value for key, value in own.items() if value != defaults[key]}
         for vehicle, own in zip(scenario.vehicles, figures, strict=True)
     ]
     stretches = {vehicle.path: vehicle.trip.stretches for vehicle in scenario.vehicles}
     stretches |= {fault.path: fault.trip.stretches for fault in scenario.faults if fault.trip}
-    network = asdict(scenario.network)
     paths = {
         name: path_data(points, stretches=stretches.get(name, ()))
         for name, points in scenario.paths.items()
@@ -54,13 +41,12 @@ def scenario_text(scenario: Scenario) -> str:
             "version": keys.VERSION,
             "name": scenario.name,
             "seed": scenario.seed,
-            "conflicts": {key: settings[field] for key, field in keys.CONFLICTS.items()},
-            "planner": {key: settings[field] for key, field in keys.PLANNER.items()},
+            "conflicts": written(sections.CONFLICTS, vars(scenario.planner)),
+            "planner": written(sections.PLANNER, vars(scenario.planner)),
             "defaults": defaults,
             "vehicles": vehicles,
             "faults": [_fault(fault) for fault in scenario.faults],
-            "network": {k: v for k, v in network.items() if v or k in ("delay", "loss")},
-            "noise": asdict(scenario.noise),
+            **written(keys.SECTIONS, vars(scenario)),
             "paths": paths,
             "lanes": list(scenario.lanes),
         }
@@ -90,27 +76,10 @@ def path_data(
     return limits | {"points": points} if limits else points
 
 
-def spec_data(spec: VehicleSpec) -> dict[str, float]:
-    figures = {key: getattr(spec, field) for key, field in keys.SPEC.items()}
-    return figures | {"max_steer_deg": _degrees(spec.max_steer)}
-
-
-def _figures(trip: Trip) -> dict[str, object]:
-    return {**spec_data(trip.spec), "at_goal": "leave" if trip.leaves else "stop"}
-
-
-def _degrees(radians: float) -> float:
-    """Degrees that convert back to the very same radians, where there are any."""
-    near = math.degrees(radians)
-    candidates = (round(near, 9), near, math.nextafter(near, 0), math.nextafter(near, 90))
-    return next((angle for angle in candidates if math.radians(angle) == radians), near)
-
-
 def _fault(fault: Fault) -> dict[str, object]:
     trip = fault.trip
     figures = vars(fault) | ({"goal": trip.goal, "max_speed": trip.spec.max_speed} if trip else {})
-    wanted = dict.fromkeys(("kind", *keys.FAULTS[fault.kind].keys[:1], *keys.FAULT))
-    return {key: figures[key] for key in (*wanted, *keys.FAULTS[fault.kind].keys)}
+    return written(keys.FAULTS[fault.kind], figures)
 
 
 class _Dumper(_FastestDumper):

@@ -9,12 +9,14 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from intersection_core.launching.actions import flag, node_action
+from intersection_core.starting import require_jazzy
 from launch import LaunchContext, LaunchDescription
 from nmpc_tracker.bridge.parameter_file import ParameterFile
 from nmpc_tracker.ros.processes import on_board
 
 
 def vehicle_nodes(context: LaunchContext) -> list[Node]:
+    require_jazzy()
     given = context.launch_configurations
     file, vehicle = Path(given["params"]).expanduser(), given["vehicle"].removeprefix("/")
     processes = on_board(ParameterFile(file), vehicle, True, flag("bridge", given["bridge"]))

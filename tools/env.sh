@@ -5,6 +5,9 @@ if [ -f "$_root/.venv/ros_env.sh" ]; then
     if [ -f "$_root/install/local_setup.bash" ]; then
         source "$_root/install/local_setup.bash"
     fi
+    if [[ $- == *i* && -s "$_root/.venv/hidden.txt" ]]; then
+        cat "$_root/.venv/hidden.txt" >&2
+    fi
     unset _root
 else
     echo "Run 'make setup' in $_root first." >&2

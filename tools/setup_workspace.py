@@ -60,6 +60,15 @@ def system_ros_prefix() -> Path | None:
     return None
 
 
+def refuse_old_ros(system_ros: Path | None) -> None:
+    for distro in (os.environ.get("ROS_DISTRO"), system_ros and system_ros.name):
+        if distro in ("dashing", "eloquent", "foxy", "galactic", "humble", "iron"):
+            sys.exit(
+                f"ROS 2 Jazzy is needed, and the one that is sourced is {distro}. In a shell that "
+                "has sourced no ROS, make installs Jazzy into .venv and leaves yours alone."
+            )
+
+
 def wheels_exist() -> bool:
     return (platform.system(), platform.machine()) == ("Linux", "x86_64") and (
         sys.version_info < (3, 14)
@@ -149,6 +158,20 @@ def install_python_packages(requirements: Path) -> None:
     )
 
 
+def note_hidden_libraries() -> None:
+    """Beside a system ROS, tools/env.sh puts ours ahead of the user's for every Python."""
+    listing = ("-E", "-m", "pip", "list", "--format=freeze")
+    ours = dict(re.findall(r"^(\S+)==(\S+)$", run(PYTHON, *listing, "--local").lower(), re.M))
+    code = "import importlib.metadata as m\nfor d in m.distributions(): print(d.name, d.version)"
+    base = run(PYTHON, "-c", "import sys; print(sys._base_executable)")
+    theirs = re.findall(r"^(\S+) (\S+)$", run(base, "-E", "-c", code).lower(), re.M)
+    hidden = {f"{name} {version}" for name, version in theirs if ours.get(name, version) != version}
+    note = f"In a shell that sources tools/env.sh, .venv hides your {', '.join(sorted(hidden))}."
+    (VENV / "hidden.txt").write_text(f"{note}\n" if hidden else "")
+    if hidden:
+        print(note)
+
+
 def repoint_wheel_includes() -> None:
     """The wheels' CMake exports name include folders of the machine that built them."""
     code = "import numpy, sysconfig as s; print(s.get_path('include') + ';' + numpy.get_include())"
@@ -194,6 +217,7 @@ def compile_ahead() -> None:
 
 def set_up() -> None:
     system_ros = system_ros_prefix()
+    refuse_old_ros(system_ros)
     route = SYSTEM_ROS if system_ros else ROS_WHEELS if wheels_exist() else NO_ROS
     install_system_packages(route)
     create_environment(route, system_ros)
@@ -204,6 +228,8 @@ def set_up() -> None:
         VENV / "bin" / "intersection",
         lambda: install_python_packages(requirements),
     )
+    if route == SYSTEM_ROS:
+        step("Comparing libraries", [requirements], VENV / "hidden.txt", note_hidden_libraries)
     if route == ROS_WHEELS:
         step(
             "Building the interfaces that the wheels lack",

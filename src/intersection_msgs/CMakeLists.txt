@@ -1,6 +1,10 @@
 cmake_minimum_required(VERSION 3.20)
 project(intersection_msgs)
 
+if("$ENV{ROS_DISTRO}" MATCHES "^(dashing|eloquent|foxy|galactic|humble|iron)$")
+  message(FATAL_ERROR "ROS 2 Jazzy is needed, and the one that is sourced is $ENV{ROS_DISTRO}")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)

@@ -8,11 +8,13 @@
 
   <exec_depend>intersection_core</exec_depend>
   <exec_depend>intersection_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
   <export>

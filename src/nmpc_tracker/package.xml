@@ -19,7 +19,8 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <!-- acados, with its CasADi, has no rosdep key: pip install comma-deps-acados, or build upstream's. -->
+  <!-- acados has no rosdep key. Unless you have your own, pip fetches it into a cache. -->
+  <exec_depend>python3-pip</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

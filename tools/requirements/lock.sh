@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 here=tools/requirements
 .venv/bin/python -m pip install --quiet uv
 lock() {
-    .venv/bin/uv pip compile --quiet --no-header --no-annotate --group dev \
+    .venv/bin/uv pip compile --quiet --no-header --no-annotate --no-emit-package pip --group dev \
         pyproject.toml $here/build.in "$@"
 }
 lock --universal --python-version 3.10 -o $here/no_ros.txt

@@ -89,7 +89,7 @@ def test_twenty_processes_on_an_empty_cache_build_one_solver(tmp_path):
         "import numpy, os; from intersection_core import VehicleSpec;"
         "from nmpc_tracker.solvers.acados_solver import AcadosSolver as S, compiled_solver as c;"
         "s = S(VehicleSpec(), 'rk4'); print(s.solve([0, 0, 0, 1, 0, 0, 0], numpy.zeros((21, 5))),"
-        "os.stat(c('rk4')[1]).st_mtime_ns)"
+        "os.stat(c('rk4') / 'done').st_mtime_ns)"
     )
     cache = tmp_path / "a cache"
     children = [

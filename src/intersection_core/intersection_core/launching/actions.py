@@ -1,12 +1,35 @@
 """Processes as `launch_ros` actions."""
 
-from launch.actions import Shutdown
+from collections.abc import Callable, Mapping, Sequence
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from intersection_core.errors import InputError
+from intersection_core.launching.discovery import check_discoverable
 from intersection_core.launching.process import Process
+from intersection_core.starting import require_jazzy
+from launch import LaunchContext, LaunchDescription
+
+
+def description(
+    arguments: Mapping[str, tuple[str | None, str]],
+    processes_for: Callable[[Mapping[str, str]], Sequence[Process]],
+) -> LaunchDescription:
+    """`arguments` have a default and a text. `processes_for` gets their values."""
+    require_jazzy()
+
+    def actions(context: LaunchContext) -> list[Node]:
+        check_discoverable(processes := processes_for(context.launch_configurations))
+        return [node_action(process) for process in processes]
+
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, (default, about) in arguments.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
 
 def node_action(process: Process) -> Node:

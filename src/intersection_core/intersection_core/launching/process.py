@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from intersection_core.starting import LAUNCHED
+
 Parameters = dict[str, bool | int | float | str]
+
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", LAUNCHED: "1"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,9 +19,7 @@ class Process:
     arguments: tuple[str, ...] = ()
     parameters: Parameters = field(default_factory=dict)
     remappings: dict[str, str] = field(default_factory=dict)
-    environment: dict[str, str] = field(
-        default_factory=lambda: {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    )
+    environment: dict[str, str] = field(default_factory=_ENVIRONMENT.copy)
     restarts: int = 0
     """How often it is started again if it dies."""
     ends_run: bool = False

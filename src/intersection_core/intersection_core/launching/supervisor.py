@@ -6,15 +6,42 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
+from typing import NoReturn
 
+from intersection_core.errors import InputError, IntersectionError
+from intersection_core.launching.discovery import check_discoverable
 from intersection_core.launching.process import Process
+from intersection_core.starting import require_jazzy
 
 _GRACE = 10.0  # seconds from asking a process to stop until it is killed
 _PR_SET_PDEATHSIG = 1
+
+
+def launch(processes_for: Callable[[Path], Sequence[Process]]) -> int:
+    """`processes_for` gets a folder that lasts as long as they do."""
+    require_jazzy()
+    if not (find_spec("rclpy") and find_spec("intersection_msgs")):
+        raise InputError(
+            "this needs ROS 2 and the built intersection_msgs: run `make setup` in a checkout, "
+            "then `source tools/env.sh`. `intersection run` needs neither"
+        )
+    with tempfile.TemporaryDirectory(prefix="intersection-") as scratch:
+        check_discoverable(processes := processes_for(Path(scratch)))
+        return supervise(processes, Path(scratch))
+
+
+def launch_and_exit(processes_for: Callable[[Path], Sequence[Process]]) -> NoReturn:
+    try:
+        sys.exit(launch(processes_for))
+    except IntersectionError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
 
 
 def supervise(processes: Sequence[Process], scratch: Path) -> int:

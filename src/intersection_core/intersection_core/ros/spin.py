@@ -12,7 +12,9 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from intersection_core.errors import IntersectionError
+from intersection_core.starting import require_jazzy
 
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _CLOSING_DEADLINE = 60.0  # seconds from a signal, in which files are written
 _SHUTDOWN_DEADLINE = 4.0
 
@@ -34,12 +36,13 @@ def spin_node(create: Callable[[], Node]) -> None:
             stopping.set()
             _exit_after(_CLOSING_DEADLINE, 1)
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, on_signal)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = None
     status = 0
     try:
+        require_jazzy()
         executor = SingleThreadedExecutor()
         node = create()
         executor.add_node(node)
@@ -51,6 +54,10 @@ def spin_node(create: Callable[[], Node]) -> None:
         print(f"error: {error}", file=sys.stderr)
         status = error.exit_status
     finally:
+        # A launcher repeats a signal to the group, and Python drops its handlers as it ends.
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        _exit_after(_CLOSING_DEADLINE, 1)
         if node:
             node.destroy_node()
         _exit_after(_SHUTDOWN_DEADLINE, status)

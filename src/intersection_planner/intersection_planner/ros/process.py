@@ -1,7 +1,9 @@
 """How to start the planner. This needs no ROS."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
+from intersection_core.launching.fleet_file import FleetFile
 from intersection_core.launching.process import Parameters, Process
 from intersection_planner.settings import PlannerSettings
 
@@ -17,3 +19,9 @@ def planner(
         | further,
         restarts=5,
     )
+
+
+def roadside(file: FleetFile, vehicles: Sequence[str] = ()) -> Process:
+    """For real vehicles. It plans once it has heard as many as are named, or are in the file."""
+    count = len(file.chosen(vehicles))
+    return planner(file.settings(PlannerSettings, "planner"), count, False, {})

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from intersection_core import topics
+from intersection_core.launching.fleet_file import vehicle_names
 from intersection_core.ros import qos
 from intersection_core.ros.diagnostics import OK, Health, publish_group_diagnostics
 from intersection_core.ros.inbox import Inbox
@@ -30,6 +31,7 @@ _POLL_PERIOD = 0.01  # seconds
 class HostSettings:
     hosts: int = setting(1, "How many hosts share the vehicles.")
     share: int = setting(0, "Which of them this is, counted from 0.")
+    vehicles: str = setting("", "Serve only these namespaces, parted by commas; all if empty.")
 
     def __post_init__(self) -> None:
         check_range("hosts", self.hosts, 1)
@@ -37,7 +39,8 @@ class HostSettings:
 
     def serves(self, namespace: str) -> bool:
         """By name alone, so that a restarted host takes the same vehicles."""
-        return zlib.crc32(namespace.encode()) % self.hosts == self.share
+        named = not self.vehicles or namespace in vehicle_names(self.vehicles)
+        return named and zlib.crc32(namespace.encode()) % self.hosts == self.share
 
 
 class _HostedNode(Node):  # type: ignore[misc]

@@ -1,12 +1,14 @@
 """How to start trackers and bridges. This needs no ROS."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from intersection_core.launching.process import Process
 from nmpc_tracker.bridge.parameter_file import ParameterFile
 from nmpc_tracker.bridge.settings import BridgeSettings
 from nmpc_tracker.settings import TrackerSettings
+
+VEHICLES_PER_HOST = 20
 
 
 def trackers(
@@ -64,3 +66,17 @@ def on_board(file: ParameterFile, vehicle: str, tracked: bool, bridged: bool) ->
     tracking = file.settings(TrackerSettings, "tracker", vehicle)
     processes = trackers([vehicle] if tracked else [], tracking, False, {})
     return processes + ([bridge(vehicle, file.bridge(vehicle))] if bridged else [])
+
+
+def hosts_of(file: ParameterFile, vehicles: Sequence[str]) -> list[Process]:
+    """For real vehicles. Each host is told its own, as others may be tracked elsewhere."""
+    groups: dict[TrackerSettings, list[str]] = {}
+    for vehicle in vehicles:
+        groups.setdefault(file.settings(TrackerSettings, "tracker", vehicle), []).append(vehicle)
+    hosts = []
+    for settings, names in groups.items():
+        [host], count = tracker_hosts(1, settings, False, {}), -(-len(names) // VEHICLES_PER_HOST)
+        for own in (names[k::count] for k in range(count)):
+            parameters = host.parameters | {"vehicles": ",".join(own)}
+            hosts.append(replace(host, namespace=f"host_of/{own[0]}", parameters=parameters))
+    return hosts

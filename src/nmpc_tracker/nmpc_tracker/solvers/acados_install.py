@@ -2,7 +2,9 @@
 
 import ctypes
 import os
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -13,29 +15,55 @@ from typing import Any
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.errors import IntersectionError
+from intersection_core.errors import InputError
+from nmpc_tracker.solvers.acados_wheel import acados_wheel
+
+
+def _own_acados() -> Path | None:
+    """The user's, if ACADOS_SOURCE_DIR names one. A parent process may have named the wheel."""
+    named = os.environ.get("ACADOS_SOURCE_DIR")
+    if not named or Path(named, "..", "acados_template", "acados_layout.json").exists():
+        return None
+    if not find_spec("acados_template"):
+        note = "note: ACADOS_SOURCE_DIR is set, but acados_template is not installed"
+        print(f"{note}; using the PyPI wheel's acados", file=sys.stderr)
+        return None
+    if not any(Path(named).glob("lib/libacados.*")):
+        raise InputError(f"ACADOS_SOURCE_DIR is {named}, which holds no built lib/libacados")
+    return Path(named).absolute()
 
 
 def _load() -> tuple[ModuleType, Path]:
-    if find_spec("acados_template") and "ACADOS_SOURCE_DIR" in os.environ:
-        return import_module("acados_template"), Path(os.environ["ACADOS_SOURCE_DIR"])
-    if not find_spec("acados"):
-        raise IntersectionError(
-            "acados is missing: run `pip install comma-deps-acados`, or install acados_template "
-            "and set ACADOS_SOURCE_DIR"
-        )
-    wheel = import_module("acados")
+    if own := _own_acados():
+        return import_module("acados_template"), own
+    wheel = acados_wheel()
     os.environ["ACADOS_SOURCE_DIR"] = str(wheel.DIR)
     os.environ["ACADOS_PYTHON_INTERFACE_PATH"] = str(wheel.TEMPLATE_DIR)
     os.environ["TERA_PATH"] = str(wheel.TERA_PATH)
-    # The wheel's libraries do not name each other's folder.
-    for name in ("qpOASES_e", "blasfeo", "hpipm", "acados"):
-        for library in Path(wheel.DIR, "lib").glob(f"lib{name}.*"):
-            ctypes.CDLL(str(library), mode=ctypes.RTLD_GLOBAL)
     return import_module("acados.acados_template"), Path(wheel.DIR)
 
 
 template, ROOT = _load()
+casadi = import_module("casadi")  # only now, as it may be the wheel's
+# The libraries do not name each other's folder.
+for _name in ("qpOASES_e", "blasfeo", "hpipm", "acados"):
+    for _library in ROOT.glob(f"lib/lib{_name}.*"):
+        with suppress(OSError):  # it needs further solvers, which LD_LIBRARY_PATH must then find
+            ctypes.CDLL(str(_library), mode=ctypes.RTLD_GLOBAL)
+
+
+def open_solver(ocp: Any, folder: Path, build: bool) -> Any:
+    """The solver whose code is in `folder`. With `build`, that is generated and compiled first."""
+    code, options = folder / "code", getattr(ocp, "code_gen_options", ocp)
+    code.mkdir(exist_ok=True)
+    options.acados_include_path, options.acados_lib_path = str(ROOT / "include"), str(ROOT / "lib")
+    options.code_export_directory = str(code)
+    steps = {"generate": build, "build": build}
+    if options is ocp:
+        return template.AcadosOcpSolver(ocp, json_file=str(code / "solver.json"), **steps)
+    # acados 0.6 names its symbols after the problem, and may choose to build again unless told.
+    ocp.name = ocp.model.name
+    return template.AcadosOcpSolver(ocp, check_reuse_possible=False, **steps)
 
 
 def quick_function(solver: Any, name: str) -> Any:

@@ -3,13 +3,12 @@
 from functools import cache
 from typing import Any
 
-import casadi
 import numpy as np
 
 from intersection_core.bicycle import DISCRETISATIONS, lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
 from nmpc_tracker.solvers import problem
-from nmpc_tracker.solvers.acados_install import ROOT, template
+from nmpc_tracker.solvers.acados_install import casadi, template
 
 PARAMETERS = 7
 """At each stage: the five reference states, the wheelbase and the lateral limit."""
@@ -40,7 +39,6 @@ def build_model(name: str, discretisation: str) -> Any:
 def build_problem(name: str, discretisation: str) -> Any:
     ocp = template.AcadosOcp()
     ocp.model = build_model(name, discretisation)
-    ocp.acados_include_path, ocp.acados_lib_path = str(ROOT / "include"), str(ROOT / "lib")
     ocp.dims.N = problem.HORIZON
     ocp.parameter_values = np.ones(PARAMETERS)
 

@@ -14,9 +14,9 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.solvers.acados_install import (
     bound_setter,
+    open_solver,
     quick_function,
     result_getter,
-    template,
 )
 from nmpc_tracker.solvers.acados_problem import PARAMETERS, build_problem
 from nmpc_tracker.solvers.cache import compiled_solver
@@ -27,14 +27,10 @@ class AcadosSolver:
     """Each `solve` is one real-time SQP iteration, warm-started from the last."""
 
     def __init__(self, spec: VehicleSpec, discretisation: str) -> None:
-        name, description = compiled_solver(discretisation)
+        folder = compiled_solver(discretisation)
+        name = folder.name
         with contextlib.redirect_stdout(io.StringIO()):
-            self._solver = template.AcadosOcpSolver(
-                build_problem(name, discretisation),
-                json_file=str(description),
-                generate=False,
-                build=False,
-            )
+            self._solver = open_solver(build_problem(name, discretisation), folder, build=False)
         self._set_limits(spec)
         self._parameters = np.zeros((HORIZON + 1, PARAMETERS))
         self._parameters[:, 5:] = spec.wheelbase, spec.max_lateral_accel

@@ -1,10 +1,8 @@
 """Generate and compile each solver once, however many processes ask at the same time."""
 
-import fcntl
 import hashlib
 import os
 import platform
-import shutil
 import subprocess
 import sys
 from functools import cache
@@ -13,20 +11,13 @@ from pathlib import Path
 from intersection_core import bicycle, contract
 from intersection_core.errors import IntersectionError
 from nmpc_tracker.solvers import acados_problem, problem
-from nmpc_tracker.solvers.acados_install import ROOT, template
-
-_DESCRIPTION = "solver.json"
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("INTERSECTION_CACHE"):
-        return Path(chosen).absolute()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "intersection"
+from nmpc_tracker.solvers.acados_install import ROOT, open_solver
+from nmpc_tracker.solvers.cache_folder import made_once
 
 
 @cache
-def compiled_solver(discretisation: str) -> tuple[str, Path]:
-    """The solver's name and its description file.
+def compiled_solver(discretisation: str) -> Path:
+    """Its folder, whose name is the solver's.
 
     The name comes from the content, because a process keeps the first library of each name.
     """
@@ -35,31 +26,16 @@ def compiled_solver(discretisation: str) -> tuple[str, Path]:
     for module in (acados_problem, problem, bicycle, contract):
         digest.update(Path(str(module.__file__)).read_bytes())
     name = f"nmpc_{discretisation}_{digest.hexdigest()[:16]}"
-    folder = cache_folder() / name
-    if not _is_whole(folder):
-        try:
-            folder.parent.mkdir(parents=True, exist_ok=True)
-            with open(folder.with_suffix(".lock"), "w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
-                if not _is_whole(folder):
-                    _build_apart(folder, discretisation)
-        except OSError as error:
-            raise IntersectionError(
-                f"cannot build the NMPC solver in {folder.parent} ({error.strerror}); "
-                "set INTERSECTION_CACHE to a writable folder"
-            ) from None
-    return name, folder / _DESCRIPTION
+    return made_once(name, _is_whole, lambda folder: _build_apart(folder, discretisation))
 
 
 def _is_whole(folder: Path) -> bool:
     built = any(folder.glob("code/libacados_ocp_solver_*"))
-    return built and (folder / "done").exists() and (folder / _DESCRIPTION).exists()
+    return built and (folder / "done").exists() and any(folder.glob("code/*.json"))
 
 
 def _build_apart(folder: Path, discretisation: str) -> None:
     """In its own process: acados changes the working directory, prints, and exits on errors."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
     built = subprocess.run(
         [sys.executable, "-m", __name__, discretisation],
         cwd=folder,
@@ -77,11 +53,5 @@ def _build_apart(folder: Path, discretisation: str) -> None:
     (folder / "done").touch()
 
 
-def _build_here(discretisation: str) -> None:
-    ocp = acados_problem.build_problem(Path.cwd().name, discretisation)
-    ocp.code_export_directory = str(Path.cwd() / "code")
-    template.AcadosOcpSolver(ocp, json_file=str(Path.cwd() / _DESCRIPTION))
-
-
 if __name__ == "__main__":
-    _build_here(sys.argv[1])
+    open_solver(acados_problem.build_problem(Path.cwd().name, sys.argv[1]), Path.cwd(), build=True)

@@ -1,12 +1,8 @@
 """`intersection launch`."""
 
 import argparse
-import tempfile
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-from intersection_core.errors import InputError
 from scenario_sim.cli import options
 
 
@@ -28,19 +24,14 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from intersection_core.launching.supervisor import supervise
+    from intersection_core.launching.supervisor import launch
     from scenario_sim.deployment import simulation
 
     scenario = options.chosen_scenario(arguments)
-    if not (find_spec("rclpy") and find_spec("intersection_msgs")):
-        raise InputError(
-            "launch needs ROS 2 and the built intersection_msgs: run `make setup` in a checkout. "
-            "`intersection run` needs neither"
-        )
-    with tempfile.TemporaryDirectory(prefix="intersection-") as scratch:
-        processes = simulation(
+    return launch(
+        lambda scratch: simulation(
             scenario,
-            Path(scratch),
+            scratch,
             tracking=options.chosen_tracking(arguments),
             out=arguments.out,
             overwrite=arguments.overwrite,
@@ -49,4 +40,4 @@ def run(arguments: argparse.Namespace) -> int:
             markers=not arguments.no_markers,
             rviz=arguments.rviz,
         )
-        return supervise(processes, Path(scratch))
+    )

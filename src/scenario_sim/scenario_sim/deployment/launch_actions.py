@@ -3,14 +3,13 @@
 import atexit
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch_ros.actions import Node
-
 from intersection_core.errors import InputError
-from intersection_core.launching.actions import flag, node_action
+from intersection_core.launching.actions import description, flag
+from intersection_core.launching.process import Process
 from intersection_scenarios import load_scenario
 from intersection_scenarios.format.model import PLANNER_OVERRIDES, overridden
 from launch import LaunchDescription
@@ -38,26 +37,20 @@ def scenario_launch(scenario: str | None = None) -> LaunchDescription:
         ("out", "", "The run folder to write; none if empty."),
         *((name, default, about) for name, (default, about) in _FLAGS.items()),
     ]
-    declared = [
-        DeclareLaunchArgument(name, default_value=default, description=about)
-        for name, default, about in arguments
-    ]
-    return LaunchDescription([*declared, OpaqueFunction(function=_simulation_actions)])
+    return description({name: (default, about) for name, default, about in arguments}, _processes)
 
 
-def _simulation_actions(context: Any) -> list[Node]:
-    given = context.launch_configurations
+def _processes(given: Mapping[str, str]) -> list[Process]:
     overrides = {name: _value(name, given[name]) for name in PLANNER_OVERRIDES if given[name]}
     scratch = Path(tempfile.mkdtemp(prefix="intersection-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    processes = simulation(
+    return simulation(
         overridden(load_scenario(given["scenario"]), overrides),
         scratch,
         tracking=TrackerSettings(solver=given["solver"], discretisation=given["discretisation"]),
         out=Path(given["out"]).expanduser() if given["out"] else None,
         **{name: flag(name, given[name]) for name in _FLAGS},
     )
-    return [node_action(process) for process in processes]
 
 
 def _value(name: str, text: str) -> Any:

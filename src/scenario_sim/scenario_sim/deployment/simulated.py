@@ -11,7 +11,7 @@ from intersection_core.files import claim_folder
 from intersection_core.launching.process import Parameters, Process
 from intersection_planner.ros.process import planner
 from intersection_scenarios import Scenario, scenario_text
-from nmpc_tracker.ros.processes import tracker_hosts, trackers
+from nmpc_tracker.ros.processes import VEHICLES_PER_HOST, tracker_hosts, trackers
 from nmpc_tracker.settings import TrackerSettings
 from scenario_sim.links import PLANNER_SIDE, RELAYED_PLAN, links_are_perfect
 from scenario_sim.outages import refuse_process_faults
@@ -20,7 +20,6 @@ from scenario_sim.run_folder import remove_bag
 # With discovery kept to localhost, Fast DDS finds only 32 processes. Leave some for other tools.
 _MOST_TRACKER_PROCESSES = 22
 _LEAST_HOSTS = 2
-_VEHICLES_PER_HOST = 20
 
 
 def simulation(
@@ -87,5 +86,5 @@ def simulation(
     if 0 < count <= _MOST_TRACKER_PROCESSES:
         namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
         return processes + trackers(namespaces, tracking, True, tracker_topics)
-    hosts = min(max(math.ceil(count / _VEHICLES_PER_HOST), _LEAST_HOSTS), _MOST_TRACKER_PROCESSES)
+    hosts = min(max(math.ceil(count / VEHICLES_PER_HOST), _LEAST_HOSTS), _MOST_TRACKER_PROCESSES)
     return processes + tracker_hosts(hosts, tracking, True, tracker_topics)

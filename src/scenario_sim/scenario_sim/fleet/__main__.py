@@ -1,15 +1,13 @@
 """What the launch files for real vehicles start, for installs that have no `ros2 launch`."""
 
 import argparse
-import sys
-import tempfile
-from importlib.util import find_spec
 from pathlib import Path
 
 from intersection_analysis.ros.processes import observers
-from intersection_core.errors import InputError, IntersectionError
+from intersection_core.errors import InputError
 from intersection_core.launching.fleet_file import vehicle_names
-from intersection_core.launching.supervisor import supervise
+from intersection_core.launching.process import Process
+from intersection_core.launching.supervisor import launch_and_exit
 from scenario_sim.fleet.processes import fleet
 
 _ROLES = {"planner": True, "trackers": True, "bridges": False}
@@ -29,16 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--bag", type=Path, metavar="DIR", help="record a rosbag in a new folder")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def _processes(arguments: argparse.Namespace) -> list[Process]:
     roles = {role: getattr(arguments, role) for role in _ROLES}
     processes = fleet(arguments.params, vehicle_names(arguments.vehicles), **roles)
     processes += observers(markers=arguments.markers, rviz=False, bag=arguments.bag)
     if not processes:
         raise InputError("there is nothing to start")
-    if not (find_spec("rclpy") and find_spec("intersection_msgs")):
-        raise InputError("real vehicles need ROS 2: run `make setup`, then `source tools/env.sh`")
-    with tempfile.TemporaryDirectory(prefix="intersection-") as scratch:
-        return supervise(processes, Path(scratch))
+    return processes
 
 
 def main() -> None:
@@ -46,11 +41,8 @@ def main() -> None:
         prog="python -m scenario_sim.fleet", description="Coordinate real vehicles until Ctrl-C."
     )
     add_arguments(parser)
-    try:
-        sys.exit(run(parser.parse_args()))
-    except IntersectionError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(error.exit_status)
+    arguments = parser.parse_args()
+    launch_and_exit(lambda _: _processes(arguments))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,12 @@
 """A fleet as `launch_ros` actions."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
-
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch_ros.actions import Node
 
 from intersection_analysis.ros.processes import observers
-from intersection_core.launching.actions import flag, node_action
+from intersection_core.launching.actions import description, flag
 from intersection_core.launching.fleet_file import vehicle_names
+from intersection_core.launching.process import Process
 from launch import LaunchDescription
 from scenario_sim.fleet.processes import fleet
 
@@ -26,19 +24,12 @@ _FLAGS = {
 
 
 def fleet_launch() -> LaunchDescription:
-    arguments = {name: ("", about) for name, about in _TEXTS.items()} | _FLAGS
-    declared = [
-        DeclareLaunchArgument(name, default_value=default, description=about)
-        for name, (default, about) in arguments.items()
-    ]
-    return LaunchDescription([*declared, OpaqueFunction(function=_fleet_actions)])
+    return description({name: ("", about) for name, about in _TEXTS.items()} | _FLAGS, _processes)
 
 
-def _fleet_actions(context: Any) -> list[Node]:
-    given = context.launch_configurations
+def _processes(given: Mapping[str, str]) -> list[Process]:
     on = {name: flag(name, given[name]) for name in _FLAGS}
     file, bag = (Path(given[n]).expanduser() if given[n] else None for n in ("params", "bag"))
     vehicles = vehicle_names(given["vehicles"])
     processes = fleet(file, vehicles, trackers=on["trackers"], bridges=on["bridges"])
-    processes += observers(markers=on["markers"], rviz=on["markers"] and on["rviz"], bag=bag)
-    return [node_action(process) for process in processes]
+    return processes + observers(markers=on["markers"], rviz=on["markers"] and on["rviz"], bag=bag)

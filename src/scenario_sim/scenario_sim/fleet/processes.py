@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from intersection_core.launching.discovery import check_discoverable, is_crowded
 from intersection_core.launching.process import Process
-from intersection_planner.ros import process
-from intersection_planner.settings import PlannerSettings
+from intersection_planner.ros.process import roadside
 from nmpc_tracker.bridge.parameter_file import ParameterFile
-from nmpc_tracker.ros.processes import on_board
+from nmpc_tracker.ros.processes import hosts_of, on_board
 
 
 def fleet(
@@ -21,10 +21,11 @@ def fleet(
     """This computer's share. `vehicles` are namespaces; by default, all that the file names."""
     parameters = ParameterFile(file)
     vehicles = parameters.chosen(vehicles)
-    processes = []
-    if planner:
-        planning = parameters.settings(PlannerSettings, "planner")
-        processes.append(process.planner(planning, len(vehicles), False, {}))
+    processes = [roadside(parameters, vehicles)] if planner else []
     for vehicle in vehicles:
         processes += on_board(parameters, vehicle, trackers, bridges)
+    if trackers and is_crowded(processes):
+        others = [process for process in processes if process.executable != "tracker"]
+        processes = others + hosts_of(parameters, vehicles)
+    check_discoverable(processes)
     return processes

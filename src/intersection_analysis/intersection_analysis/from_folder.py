@@ -19,6 +19,7 @@ from intersection_analysis.recording import (
     fixes_along,
     held,
 )
+from intersection_analysis.verdict.stops import in_words
 from intersection_analysis.verdict.summary import FORMAT_VERSION, Summary, describe
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
@@ -119,6 +120,8 @@ def _summary(file: Path, scenario: Scenario) -> Summary:
         describe(summary)
         for trip in scenario.trips:
             float(summary["vehicles"][trip.id]["trip_time_s"] or 0)
+            for stop in summary["vehicles"][trip.id].get("stops", ()):
+                in_words(stop)
     return summary
 
 

@@ -20,6 +20,7 @@ __all__ = [
     "Path",
     "Phase",
     "Plan",
+    "Reason",
     "Stretch",
     "TrackerStatus",
     "Trip",
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     )
     from intersection_core.path import Path
     from intersection_core.plan import Passing, Plan
+    from intersection_core.reasons import Reason
     from intersection_core.stretch import Stretch
     from intersection_core.trip import Trip
     from intersection_core.vehicle import VehicleSpec

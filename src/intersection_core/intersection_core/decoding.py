@@ -16,6 +16,7 @@ from intersection_core.messages import (
     Whereabouts,
 )
 from intersection_core.plan import Passing, Plan
+from intersection_core.reasons import Reason
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
@@ -27,6 +28,8 @@ def time_of(message: Any) -> float:
 def _values(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
     """A message out of an older bag lacks the newer fields, which then keep their defaults."""
     given = {name: getattr(message, name) for name in names[1:] if hasattr(message, name)}
+    if "reason" in given:
+        given["reason"] = Reason(given["reason"] if given["reason"] <= max(Reason) else 0)
     return {"time": time_of(message), **given}
 
 

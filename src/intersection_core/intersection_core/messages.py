@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.contract import CONTROL_PERIOD, FRAME
+from intersection_core.reasons import Reason, Wait
 
 
 class VehicleState(NamedTuple):
@@ -66,6 +67,8 @@ class Clearance(NamedTuple):
     proposed: int = 0
     offered: bool = False
     passed: float = -math.inf
+    reason: Reason = Reason.NONE
+    waits_for: str = ""
 
 
 class Phase(IntEnum):
@@ -104,3 +107,9 @@ class TrackerStatus(NamedTuple):
     proposed: int = 0
     whereabouts: Whereabouts = Whereabouts.ON_ROAD
     passed: float = -math.inf
+    reason: Reason = Reason.NONE
+    waits_for: str = ""
+
+    @property
+    def wait(self) -> Wait:
+        return Wait(self.reason, self.waits_for)

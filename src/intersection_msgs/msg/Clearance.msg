@@ -17,3 +17,6 @@ uint64 visit                    # the grant is for this visit alone; 0 only says
 uint32 proposed                 # checksum of the newest trip that the vehicle has announced
 bool offered                    # it may be following another path: take this only if it can be kept
 float64 passed                  # how far the vehicle has surely come; -inf if that is not known
+
+uint8 reason                    # why the planner keeps it standing, as in TrackerStatus
+string waits_for

@@ -38,3 +38,24 @@ uint8 LAP_UNKNOWN=4             # its path passes this place more than once; `pr
 uint8 whereabouts
 
 float64 passed                  # how far it has surely come. Only this frees ground for others
+
+# Why the vehicle stands. This is for people to read: nothing drives by it.
+uint8 REASON_NONE=0             # it drives, or has arrived
+uint8 REASON_GIVES_WAY=1        # the passing order puts `waits_for` first
+uint8 REASON_OBSTRUCTED=2       # `waits_for` is in its way, and has no place in the order
+uint8 REASON_NO_PLACE=3         # it is yet to be let into the order
+uint8 REASON_NO_PLAN=4          # no order has room for it
+uint8 REASON_PLANNER_WAITS=5    # the planner has no plan yet, or must first hear `waits_for`
+uint8 REASON_NO_PLANNER=6       # no clearance comes
+uint8 REASON_EMERGENCY_STOP=7
+uint8 REASON_RECALLED=8         # it stops to hand its grant back
+uint8 REASON_NEW_PATH=9         # it cannot take the trip that was proposed
+uint8 REASON_BY_PLAN=10         # the plan has it stand
+uint8 REASON_STALLED=11         # it did not move when told to
+uint8 REASON_SILENT=12          # nothing comes from it; only others can say this
+uint8 REASON_BAD_STATE=13       # its state is unusable, or out of reach
+uint8 REASON_ASTRAY=14
+uint8 REASON_DOUBLED=15         # two vehicles have its id
+uint8 REASON_SOLVER_FAILED=16
+uint8 reason
+string waits_for                # the id of another vehicle; or empty

@@ -10,6 +10,7 @@ from pathlib import Path
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
+from intersection_core.reasons import Wait
 from intersection_core.trip import Trip
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.emergency_stop import EmergencyStop
@@ -18,6 +19,7 @@ from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import GRANTED, Stage
 from intersection_planner.replanning.dispatcher import Dispatcher
 from intersection_planner.settings import PlannerSettings
+from intersection_planner.waiting import waits_of
 
 
 class Coordinator:
@@ -42,6 +44,8 @@ class Coordinator:
         """Set this to what is missing, in words, while an unknown vehicle may be on the road.
         Meanwhile nothing is planned and no grant grows."""
         self.records: dict[str, Record] = {}
+        self.waits: dict[str, Wait] = {}
+        """Why vehicles stand, as of the last step."""
         self._vehicle_count = vehicle_count
         self._ballot = Ballot(epoch)
         self._stop = EmergencyStop(Path(stop_file) if stop_file else None)
@@ -159,11 +163,17 @@ class Coordinator:
         if granting:
             self._ballot.may_outbid = False
             self._extend_grants(ground)
-        return {
+        clearances = {
             name: self._clearance(record, ground, granting)
             for name, record in self.records.items()
             if record.state
         }
+        waits = waits_of(records, self._dispatcher, ground, granting)
+        self.waits = {name: waits[r] for name, r in self.records.items() if r in waits}
+        explained = {
+            name: clearances[name]._replace(**w._asdict()) for name, w in self.waits.items()
+        }
+        return clearances | explained
 
     def waiting_for(self) -> str:
         """What must still be heard before any grant can grow, in words; or nothing."""

@@ -23,6 +23,7 @@ from nmpc_tracker.full_stop import FullStop
 from nmpc_tracker.pilot import Pilot
 from nmpc_tracker.settings import TrackerSettings
 from nmpc_tracker.solvers.problem import Solver
+from nmpc_tracker.standstill import Standstill
 from nmpc_tracker.state_filter import StateFilter
 
 _HOLDING_BRAKE = 0.1  # of max_decel
@@ -55,6 +56,7 @@ class Tracker:
         self._previous = (0.0, 0.0)
         self._filter = StateFilter()
         self._full_stop = FullStop()
+        self._standstill = Standstill()
         self._most_accel = 0.0
         self._lagging_accel = 0.0
         self._turned_for = 0.0
@@ -77,6 +79,18 @@ class Tracker:
 
     def step(self, state: VehicleState, stale: bool = False) -> tuple[Control, TrackerStatus]:
         """Answer one state. The same state may be answered again, with what has come in since."""
+        control, status = self._answer(state, stale)
+        self._standstill.observe(state, self.trip.spec, status.progress, control.accel)
+        wait = self._standstill.explain(status, self._pilot.authority.newest, state.outside)
+        return control, status._replace(**wait._asdict()) if wait.reason else status
+
+    def prediction(self) -> Floats | None:
+        """The rear axle's positions (n, 2) that the last step predicted, if it solved anything."""
+        if self._solved_at is None:
+            return None
+        return self._solver.prediction()[:, :2] + self._solved_at
+
+    def _answer(self, state: VehicleState, stale: bool) -> tuple[Control, TrackerStatus]:
         pilot, self._solved_at = self._pilot, None
         trusted = None if stale or state.defect() else pilot.observe(state)
         if trusted is None:
@@ -96,12 +110,6 @@ class Tracker:
         if not pilot.may_steer and state.speed > spec.rest_speed:
             return self._leave_to_stop()._replace(steer_rate=0.0), self._status(state.time, phase)
         return self._drive(state, smooth, phase)
-
-    def prediction(self) -> Floats | None:
-        """The rear axle's positions (n, 2) that the last step predicted, if it solved anything."""
-        if self._solved_at is None:
-            return None
-        return self._solver.prediction()[:, :2] + self._solved_at
 
     def _drive(
         self, state: VehicleState, smooth: VehicleState, phase: Phase

@@ -219,4 +219,5 @@ class Run:
             judge.tracking_error[k],
             judge.least_gap[k],
             judge.stray[k],
+            self.world.time,
         )

@@ -60,7 +60,7 @@ class _Replay:
             for k in reversed(range(len(self._present))):
                 drive = self._present[k].drive
                 if step == steps or (drive.left and step >= drive.last):
-                    self._dismiss(k)
+                    self._dismiss(k, step * CONTROL_PERIOD)
             if present := self._present:
                 motion = Motion(
                     round(step * CONTROL_PERIOD, 9),
@@ -71,7 +71,7 @@ class _Replay:
                 self.judge.grants = [vehicle.drive.grant_at(step) for vehicle in present]
                 self.judge.observe(motion, [vehicle.drive.fix_at(step + 1) for vehicle in present])
 
-    def _dismiss(self, k: int) -> None:
+    def _dismiss(self, k: int, time: float) -> None:
         drive, judge = self._present.pop(k).drive, self.judge
         vehicle, arrival = self._vehicles[drive.trip.id], judge.arrival[k]
         entry = drive.first * CONTROL_PERIOD
@@ -81,7 +81,7 @@ class _Replay:
             vehicle = replace(vehicle, depart=round(entry, 4))
         statuses = list({status.time: status for status in drive.statuses}.values())
         planned = self._planned_arrivals.get(drive.trip.id)
-        figures = judge.tracking_error[k], judge.least_gap[k], judge.stray[k]
+        figures = judge.tracking_error[k], judge.least_gap[k], judge.stray[k], time
         self.figures[drive.trip.id] = vehicle_figures(
             vehicle, entry, arrival, planned, statuses, *figures
         )

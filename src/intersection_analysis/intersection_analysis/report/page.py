@@ -17,9 +17,11 @@ from intersection_analysis.recording import Recording
 from intersection_analysis.report.figures import conflicting_pairs, with_delays
 from intersection_analysis.report.traffic import traffic_over_time
 from intersection_analysis.report.zones import compared_trips, zones_to_draw
+from intersection_analysis.verdict.stops import Stop, in_words
 from intersection_analysis.verdict.summary import account, verdict
 from intersection_core.bicycle import lateral_accel
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.reasons import FAULTS, Reason
 from intersection_core.trip import Trip
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -92,6 +94,7 @@ def _data(recording: Recording) -> dict[str, Any]:
                 "colour": scenery.vehicle_colour(k),
                 "route": routes[trip.kind, trip.start][0],
                 "stand_in": stand_ins[trip.id],
+                "stops": [_stop(stop) for stop in summary["vehicles"][trip.id].get("stops", ())],
                 **_motion(recording, trip, stride),
             }
             for k, trip in enumerate(trips)
@@ -105,6 +108,10 @@ def _data(recording: Recording) -> dict[str, Any]:
             for pair in conflicting_pairs(compared, scenario.planner)
         ],
     }
+
+
+def _stop(stop: Stop) -> Stop:
+    return stop | {"why": in_words(stop), "fault": Reason[stop["reason"].upper()] in FAULTS}
 
 
 def _route(trip: Trip) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from statistics import fmean
 from typing import Any
 
 from intersection_analysis.verdict.judge import Judge
+from intersection_analysis.verdict.stops import in_words
 from intersection_analysis.verdict.vehicle_figures import Figures, rounded
 
 _MOST_NAMES = 30
@@ -68,6 +69,10 @@ def account(summary: Summary) -> list[str]:
     if short:
         more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""
         lines.append(f"short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
+    for name in short[:_MOST_NAMES]:
+        for stop in summary["vehicles"][name].get("stops", ())[-1:]:
+            if stop["to_s"] > summary["duration_s"] - 1.0:
+                lines.append(f"{name} stands from {stop['from_s']:.1f} s on: {in_words(stop)}")
     for number in summary.get("idle_faults", ()):
         lines.append(f"fault {number} did nothing: no step of the run fell within it")
     for label, key, unit in (

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
+from intersection_analysis.verdict.stops import stops_of
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_scenarios import Vehicle
 
@@ -20,6 +21,7 @@ def vehicle_figures(
     tracking_error: float,
     least_gap: float,
     stray: float = 0.0,
+    until: float = 0.0,
 ) -> Figures:
     """Trip times count from the wished departure, so a wait outside is part of them."""
 
@@ -42,6 +44,7 @@ def vehicle_figures(
         "failed_solves": sum(status.phase == Phase.SOLVER_FAILED for status in statuses),
         "guarded_steps": sum(status.guarded for status in statuses),
         "strayed": any(status.phase == Phase.ASTRAY for status in statuses),
+        "stops": stops_of(statuses, until if arrival is None else arrival),
     }
 
 

@@ -83,6 +83,17 @@ class Ground:
             bar = min(bar, stop)
         return bar
 
+    def obstructor(self, record: Record, claim: Claim) -> Record | None:
+        """Whose ground outside the order comes first on the rest of the trip."""
+        ground = [each[:2] for each in (*self._obstacles, *self.unsettled)]
+        stops = [
+            (self._free_until(claim, claim.start, claim.trip.goal, [patch]), owner)
+            for owner, patch in ground
+            if owner is not record
+        ]
+        stop, owner = min(stops, key=lambda each: each[0], default=(math.inf, None))
+        return owner if stop < math.inf else None
+
     @cached_property
     def unsettled(self) -> list[_Obstacle]:
         """Of those that are astray, or that have no place in the order and may yet get one.

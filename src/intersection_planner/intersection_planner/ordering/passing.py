@@ -74,6 +74,12 @@ class PassingOrder:
         """(N,) the start of the first rectangle that a vehicle ahead has not yet left."""
         return _limits(self.waits, progress)
 
+    def first_wait(self, vehicle: int, progress: Floats) -> tuple[float, int]:
+        """That limit of one vehicle, and whom it waits for there (or -1)."""
+        waits, rows = self.waits, slice(*self.waits.rows[vehicle : vehicle + 2])
+        held = rows.start + np.flatnonzero(~(progress[waits.leader[rows]] >= waits.release[rows]))
+        return (waits.enter[held[0]], waits.leader[held[0]]) if len(held) else (np.inf, -1)
+
     def furthest(self, stops: Floats) -> tuple[Floats, Ints]:
         """How far each vehicle gets if none passes its `stops`, and whom it waits for (or -1)."""
         return _furthest(self.waits, self.conflicts.start, stops)

@@ -76,8 +76,11 @@ class Applications:
         application = application_as_it_is(record, claim, needed)
         return application if application.may_be_granted(ground) else None
 
+    def blocker(self, claim: Claim) -> Claim | None:
+        """The one that it was last refused for, while that is still in the way."""
+        _, blocker, progress = self._waits.get(claim, (0, None, 0.0))
+        return blocker if blocker and blocker.in_order and blocker.progress < progress else None
+
     def _may_try(self, claim: Claim, step: int) -> bool:
-        again, blocker, progress = self._waits.get(claim, (0, None, 0.0))
-        if blocker:
-            return not blocker.in_order or blocker.progress >= progress
-        return step >= again
+        again, blocker, _ = self._waits.get(claim, (0, None, 0.0))
+        return not self.blocker(claim) if blocker else step >= again

@@ -75,6 +75,23 @@ class Dispatcher:
     def paused(self, ground: Ground) -> set[Claim]:
         return self._current.paused(ground) if self._current else set()
 
+    def leaders(self, of: Collection[Record]) -> dict[Record, tuple[float, str]]:
+        """Where the order next holds each of these, and for whom. Or who keeps one out of it."""
+        found = {}
+        for record in of:
+            if blocker := self._applications.blocker(record.holding.offer or record.claim):
+                found[record] = record.claim.start, blocker.trip.id
+        if of and (current := self._current):
+            progress = current.progress()
+            for k, (record, claim, _) in enumerate(current.members):
+                if claim.in_order and record in of:
+                    limit, leader = current.order.first_wait(k, progress)
+                    found[record] = (
+                        limit,
+                        current.members[leader].claim.trip.id if leader >= 0 else "",
+                    )
+        return found
+
     def start_afresh(self) -> None:
         for record, _, _ in self.limits():
             record.unplace()

@@ -39,9 +39,12 @@ class InForce(NamedTuple):
     def of_nobody() -> "InForce":
         return InForce(PassingOrder.forced(nobody()), [], np.empty(0))
 
+    def progress(self) -> Floats:
+        places = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
+        return np.array(places, dtype=float)
+
     def order_limits(self) -> Floats:
-        progress = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
-        return self.order.limits(np.array(progress, dtype=float))
+        return self.order.limits(self.progress())
 
     def limits(self) -> Iterator[tuple[Record, Claim, float]]:
         """How far each of its vehicles may go."""

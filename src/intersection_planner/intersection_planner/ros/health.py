@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from intersection_core.reasons import Reason
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING
@@ -21,6 +22,12 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         lambda r: r.claim.trip.goal > r.trip.goal + r.trip.spec.slack and not r.holding.proposes
     )
     stranded = those(lambda r: r.holding.proposes and r.stage in STOPPING)
+    waits = dict(coordinator.waits)
+    for name, record in coordinator.records.items():
+        # Its tracker knows more, such as that it has stalled.
+        if (status := record.reports.newest) and status.reason and not record.silent:
+            waits[name] = status.wait
+    stalled = ", ".join(name for name, wait in waits.items() if wait.reason == Reason.STALLED)
     findings = (
         (ERROR, doubled and f"Two vehicles have one id: {doubled}"),
         (ERROR, str(coordinator.error or "")),
@@ -30,6 +37,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         (WARN, coordinator.halted and "Emergency stop"),
         (WARN, waiting_for and f"Waiting for {waiting_for}"),
         (WARN, silent and f"Silent: {silent}"),
+        (WARN, stalled and f"Stalled: {stalled}"),
         (WARN, stranded and f"Cannot take its new path: {stranded}"),
         (WARN, overshot and f"Too fast to stop at its goal: {overshot}"),
         (WARN, without_path and f"No usable path: {', '.join(without_path)}"),
@@ -41,4 +49,5 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         "epoch": coordinator.epoch,
         "revision": coordinator.plan.revision if coordinator.plan else 0,
     }
+    values |= {f"{name} stands": wait for name, wait in waits.items() if wait.reason}
     return Health(level, str(message), "planner", values)

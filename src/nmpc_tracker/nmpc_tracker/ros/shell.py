@@ -11,6 +11,7 @@ from intersection_core import topics
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
+from intersection_core.reasons import FAULTS
 from intersection_core.ros import convert, qos
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
 from intersection_core.ros.inbox import Inbox
@@ -59,8 +60,9 @@ class TrackerShell:
         self._pass_on_news(self._tracker)
         problem = state.defect() or self._mistimed(state)
         control, status = self._tracker.step(state, stale=bool(problem))
-        self._controls.publish(convert.control_to_message(control))
+        # In this order, a judge that has the control also knows the grant under which it was given.
         self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
+        self._controls.publish(convert.control_to_message(control))
         self._status = status
         if status.phase == Phase.BAD_STATE:
             reason = problem or "it cannot follow from the one before"
@@ -88,15 +90,18 @@ class TrackerShell:
             level, message = ERROR, f"No state for {silence:.1f} s"
         elif status.phase in _WARNINGS:
             level, message = ERROR, _WARNINGS[status.phase]
-        elif status.halted or status.phase == Phase.WAITING:
-            level, message = (
-                WARN,
-                "Halted" if status.halted else "Waiting for a plan or a clearance",
-            )
+        elif status.halted:
+            level, message = WARN, "Halted"
+        elif status.reason:
+            passing = status.reason not in FAULTS and status.phase != Phase.WAITING
+            level, message = OK if passing else WARN, f"Stands: {status.wait}"
+        elif status.phase == Phase.WAITING:
+            level, message = WARN, "Waiting for a plan or a clearance"
         else:
             level, message = OK, status.phase.name.capitalize()
         names = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
         values: dict[str, object] = {name: round(getattr(status, name), 5) for name in names}
+        values |= {"reason": status.reason.name.lower(), "waits_for": status.waits_for}
         return Health(level, message, self._tracker.trip.id, values)
 
     def _mistimed(self, state: VehicleState) -> str:

@@ -7,6 +7,7 @@ const seconds = (step) => `${(step * run.period).toFixed(1)} s`;
 const chosenView = () => run.views[element("extent").value];
 const DOTTED = [2, 3];
 const SNAPSHOTS = 6;
+const MOST_STOPS = 200;
 const MOST_PLOTTED = 100; // vehicles; with more, the plots open on the first one
 
 const STREAM_COLUMNS = [["Departure (s)", "departure_s", 1], ["Wait outside (s)", "wait_outside_s", 1]];
@@ -63,6 +64,30 @@ function fillText() {
   if (!run.pairs.length) {
     element("pair").style.display = element("space").style.display = "none";
     element("space-key").textContent = "No two vehicles conflict.";
+  }
+}
+
+function fillStops() {
+  const stops = run.vehicles.flatMap((vehicle) => vehicle.stops.map((stop) => ({ ...stop, vehicle })));
+  stops.sort((a, b) => b.fault - a.fault || b.to_s - b.from_s - (a.to_s - a.from_s));
+  if (!stops.length) {
+    element("stops-key").textContent = "No tracker reported a stop of half a second or more.";
+    return;
+  }
+  if (stops.length > MOST_STOPS) element("stops-key").append(` These are ${MOST_STOPS} of ${stops.length}.`);
+  const table = element("stops"), head = add(table.tHead, "tr");
+  for (const title of ["Vehicle", "From (s)", "For (s)", "Why"]) add(head, "th", title);
+  for (const stop of stops.slice(0, MOST_STOPS)) {
+    const row = add(table.tBodies[0], "tr");
+    add(row, "td", stop.vehicle.id).style.borderLeftColor = stop.vehicle.colour;
+    add(add(row, "td"), "button", stop.from_s.toFixed(1)).addEventListener("click", () => {
+      pause();
+      element("time").value = Math.ceil(stop.from_s / run.period);
+      drawMoment();
+      element("view").scrollIntoView();
+    });
+    add(row, "td", (stop.to_s - stop.from_s).toFixed(1));
+    add(row, "td", stop.why).className = stop.fault ? "fault" : "";
   }
 }
 
@@ -158,4 +183,5 @@ element("shown").addEventListener("change", drawPlots);
 element("pair").addEventListener("change", drawSpace);
 addEventListener("resize", drawAll);
 fillText();
+fillStops();
 drawAll();

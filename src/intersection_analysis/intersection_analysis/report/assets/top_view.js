@@ -71,6 +71,16 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
     paint([box(screen, front - 0.55 * breadth, 0.38 * breadth)], { fill: colours.ground });
   }
 
+  const middle = (vehicle, k) => onBody(vehicle, k, vehicle.spec.wheelbase / 2, 0);
+  const time = step * run.period + 1e-6;
+  const stopOf = (vehicle) => vehicle.stops.find((stop) => stop.from_s <= time && time < stop.to_s);
+  pen.setLineDash([5, 4]);
+  for (const [vehicle, k] of present) {
+    const other = present.find(([{ id }]) => id === stopOf(vehicle)?.waits_for);
+    if (other) paint([[middle(vehicle, k), middle(...other)]], { stroke: colours.text });
+  }
+  pen.setLineDash([]);
+
   Object.assign(pen, { fillStyle: colours.text, strokeStyle: colours.ground, lineWidth: 3 });
   const write = (text, x, y) => { pen.strokeText(text, x, y); pen.fillText(text, x, y); };
   write(caption, 10, 20);
@@ -79,8 +89,9 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   write(`${metres} m`, 10, height - 18);
   pen.textAlign = "center";
   for (const [vehicle, k] of labels ? present : []) {
-    const [x, y] = pixel(onBody(vehicle, k, vehicle.spec.wheelbase / 2, 0));
+    const [x, y] = pixel(middle(vehicle, k)), stop = stopOf(vehicle);
     const text = labels === "ids" ? vehicle.id : `${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`;
-    write(text, x, y - 3 - (scale * vehicle.spec.width) / 2);
+    pen.fillStyle = stop?.fault ? colours.alarm : colours.text;
+    write(stop?.fault ? `${text}: ${stop.why}` : text, x, y - 3 - (scale * vehicle.spec.width) / 2);
   }
 }

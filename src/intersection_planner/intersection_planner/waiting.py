@@ -1,0 +1,65 @@
+"""Say why the planner keeps vehicles standing, and for whom. It changes nothing."""
+
+import math
+from collections.abc import Collection
+
+from intersection_core.reasons import Reason, Wait
+from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.record import Record
+from intersection_planner.clearance.stages import STOPPING, Stage
+from intersection_planner.replanning.dispatcher import Dispatcher
+
+
+def waits_of(
+    records: Collection[Record], dispatcher: Dispatcher, ground: Ground, granting: bool
+) -> dict[Record, Wait]:
+    present = [record for record in records if record.state and record.stage != Stage.LEFT]
+    waits = {record: Wait(fault) for record in present if (fault := _fault(record))}
+    standing = {
+        r for r in present if r not in waits and (r.outside or (r.at_rest and not _parked(r)))
+    }
+    if not standing:
+        return waits
+    if not granting:
+        unheard = next((record.trip.id for record in records if record.must_answer), "")
+        return waits | dict.fromkeys(standing, Wait(Reason.PLANNER_WAITS, unheard))
+    if loose := next((record for record in records if record.may_be_anywhere), None):
+        return waits | dict.fromkeys(standing, Wait(Reason.OBSTRUCTED, loose.trip.id))
+    leaders, paused = dispatcher.leaders(standing), dispatcher.paused(ground)
+    for record in standing:
+        limit, leader = leaders.get(record, (math.inf, ""))
+        waits[record] = _wait(record, ground, limit, leader, record.holding.ordered in paused)
+    return waits
+
+
+def _fault(record: Record) -> Reason:
+    if record.doubled or record.silent:
+        return Reason.DOUBLED if record.doubled else Reason.SILENT
+    if record.in_doubt or record.holding.ordered.astray:
+        return Reason.BAD_STATE if record.in_doubt else Reason.ASTRAY
+    return Reason.NONE
+
+
+def _parked(record: Record) -> bool:
+    trip = record.claim.trip
+    there = record.claim.measured >= trip.goal - 2 * trip.spec.slack
+    return there and not (trip.leaves or record.holding.proposes)
+
+
+def _wait(record: Record, ground: Ground, limit: float, leader: str, paused: bool) -> Wait:
+    """`limit` is where the order next has it wait for `leader`."""
+    claim, obstructor = record.holding.ordered, ground.obstructor(record, record.holding.ordered)
+    obstacle = obstructor.trip.id if obstructor else ""
+    if record.holding.proposes and record.stage in STOPPING:
+        return Wait(Reason.NEW_PATH)
+    if not claim.in_order:
+        return Wait(Reason.NO_PLAN if record.why_held else Reason.NO_PLACE, leader or obstacle)
+    # It gives way to the one just ahead, even if that waits for an obstacle in turn.
+    queues = limit <= claim.granted + claim.trip.spec.length
+    if obstacle and (ground.bar(record, claim) <= limit or (paused and not queues)):
+        return Wait(Reason.OBSTRUCTED, obstacle)
+    if leader:
+        return Wait(Reason.GIVES_WAY, leader)
+    if paused:
+        return Wait(Reason.OBSTRUCTED)
+    return Wait(Reason.RECALLED if record.stage in STOPPING else Reason.NONE)

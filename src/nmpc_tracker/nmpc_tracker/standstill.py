@@ -1,0 +1,79 @@
+"""Tell why the vehicle stands: by what the tracker sees itself, or else by the planner's word."""
+
+import math
+
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.messages import Clearance, Phase, TrackerStatus, VehicleState
+from intersection_core.reasons import Reason, Wait
+from intersection_core.vehicle import VehicleSpec
+
+_PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
+_UNHEARD_STEPS = round(1.0 / CONTROL_PERIOD)
+_WHILE_INCHING = (Reason.GIVES_WAY, Reason.OBSTRUCTED, Reason.NO_PLANNER, Reason.PLANNER_WAITS)
+_TROUBLE = {
+    Phase.BAD_STATE: Reason.BAD_STATE,
+    Phase.ASTRAY: Reason.ASTRAY,
+    Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
+}
+
+
+class Standstill:
+    def __init__(self) -> None:
+        self._time, self._place = math.nan, math.inf
+        self._heard: Clearance | None = None
+        self._unheard_steps = self._pushed_steps = 0
+        self._pushed_speed = self._inch = 0.0
+        self._wait = Wait()
+        self._stands = self._stalled = False
+
+    def observe(
+        self, state: VehicleState, spec: VehicleSpec, progress: float, accel: float
+    ) -> None:
+        """One that has stalled counts as such until it is seen to move."""
+        if state.time == self._time:
+            return
+        self._time, self._unheard_steps = state.time, self._unheard_steps + 1
+        self._stands = state.outside or abs(state.speed) <= spec.rest_speed
+        self._inch = 2 * spec.slack
+        moved = abs(progress - self._place) > self._inch
+        if moved or state.outside or not self._stands:
+            self._place, self._stalled = progress, False
+        if moved or state.outside or not self._stands or accel <= 0:
+            self._pushed_steps, self._pushed_speed = 0, 0.0
+            return
+        self._pushed_steps += 1
+        self._pushed_speed += accel * CONTROL_PERIOD
+        overdue = self._pushed_steps * CONTROL_PERIOD >= _PATIENCE + 3 * spec.actuator_lag
+        self._stalled |= overdue and self._pushed_speed > 4 * spec.rest_speed
+
+    def explain(self, status: TrackerStatus, newest: Clearance | None, outside: bool) -> Wait:
+        wait = self._present_wait(status, newest, outside)
+        # One that inches up to the end of its grant still waits for the same reason.
+        inches = status.phase == Phase.DRIVING and status.clearance - status.progress < self._inch
+        lasts = inches and self._wait.reason in _WHILE_INCHING
+        if wait.reason not in (Reason.NONE, Reason.BY_PLAN) or not lasts:
+            self._wait = wait
+        return self._wait
+
+    def _present_wait(self, status: TrackerStatus, newest: Clearance | None, outside: bool) -> Wait:
+        if newest is not self._heard:
+            self._heard, self._unheard_steps = newest, 0
+        if status.phase == Phase.ARRIVED:
+            return Wait()
+        if status.halted:
+            return Wait(Reason.EMERGENCY_STOP)
+        if newest and newest.reason == Reason.DOUBLED:
+            return Wait(Reason.DOUBLED)
+        if status.phase in _TROUBLE:
+            return Wait(_TROUBLE[status.phase])
+        if not self._stands or (outside and status.phase == Phase.DRIVING):
+            return Wait()
+        if self._stalled:
+            return Wait(Reason.STALLED)
+        if self._unheard_steps > _UNHEARD_STEPS:
+            return Wait(Reason.NO_PLANNER)
+        if self._pushed_steps:
+            return Wait()
+        if newest and newest.reason:
+            return Wait(newest.reason, newest.waits_for)
+        return Wait(Reason.BY_PLAN if status.phase == Phase.DRIVING else Reason.PLANNER_WAITS)

@@ -1,23 +1,33 @@
 SHELL := bash
 ROS := source tools/env.sh &&
-DEMO := twenty_vehicles
+DEMO := city_twenty
+LINT := ruff check . && ruff format --check . && lint-imports --no-cache --no-logo && mypy
 
-.PHONY: setup demo test lint benchmark lock clean
+.PHONY: setup demo check test lint benchmark lock clean
 
 setup:
 	@python3 tools/setup_workspace.py
 
 # `ros2 launch` always exits with 0, so the demo's status comes from the run's summary.
 demo: setup
-	@$(ROS) out=runs/demo-$$(date +%Y%m%d-%H%M%S) && \
+	@$(ROS) out=runs/demo-$$(date +%Y%m%d-%H%M%S); \
 	if python -c 'import ros2launch' 2>/dev/null && command -v ros2 >/dev/null; then \
-		ros2 launch scenario_sim $(DEMO).launch.py out:=$$out && grep -q '"ok": true' $$out/summary.json; \
+		ros2 launch scenario_sim scenario.launch.py scenario:=$(DEMO) out:=$$out; \
 	elif python -c 'import intersection_msgs.msg' 2>/dev/null; then \
-		intersection launch $(DEMO) --out $$out; \
+		intersection launch $(DEMO) --out $$out --rviz; \
 	else \
 		echo 'There is no ROS 2 here, so the demo runs in one process.'; \
 		intersection run $(DEMO) --out $$out; \
-	fi
+	fi; \
+	[ -f $$out/summary.json ] && echo && intersection report $$out --out $$out/report.html --open && \
+	grep -q '"ok": true' $$out/summary.json
+
+check: setup
+	@$(ROS) log=$$(mktemp) && trap 'rm -f $$log' EXIT && \
+	{ python -m pytest -q -m 'not live and not slow' >$$log 2>&1 & } && \
+	trap "kill $$!; exit 130" INT TERM && \
+	{ $(LINT); lint=$$?; wait $$!; quick=$$?; cat $$log; } && \
+	[ $$lint = 0 ] && [ $$quick = 0 ]
 
 # Tests of a live graph mostly wait for real time, so the others run in the gaps.
 test:
@@ -29,7 +39,7 @@ test:
 	[ $$live = 0 ] && [ $$rest = 0 ]
 
 lint: setup
-	@$(ROS) ruff check . && ruff format --check . && lint-imports --no-cache && mypy
+	@$(ROS) $(LINT)
 
 benchmark:
 	@python3 tools/setup_workspace.py --for-benchmarks

@@ -26,6 +26,7 @@ COLOURS = {
 _LANE = 2.0  # in vehicle widths, where the map gives no lanes
 _EXIT = 10.0  # vehicle widths of road beyond the place where a vehicle leaves
 _SURROUNDINGS = 5.0  # vehicle lengths that a view shows around the zones
+_LEAST_ISLAND = 4.0  # vehicle widths across
 _GOLDEN_TURN = 0.381966
 
 
@@ -78,8 +79,11 @@ def one_of_each_kind(trips: Sequence[Trip]) -> list[Trip]:
 
 
 def joined(parts: Sequence[Any], width: float) -> Any:
-    """One surface, without the slits and holes that are narrower than `width`."""
-    return shapely.union_all(parts).buffer(width / 2, quad_segs=3).buffer(-width / 2, quad_segs=3)
+    """One surface, without slits narrower than `width`, or islands too small to be real."""
+    whole = shapely.union_all(parts).buffer(width / 2, quad_segs=3).buffer(-width / 2, quad_segs=3)
+    holes = [shapely.Polygon(ring) for part in shapely.get_parts(whole) for ring in part.interiors]
+    specks = [hole for hole in holes if hole.buffer(-_LEAST_ISLAND * width / 2).is_empty]
+    return shapely.union_all([whole, *specks]) if specks else whole
 
 
 def rings(surface: Any) -> list[Floats]:

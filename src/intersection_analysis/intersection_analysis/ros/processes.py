@@ -3,14 +3,17 @@
 import os
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
+from intersection_analysis.rviz.view import own_layout, view_of
 from intersection_core.errors import InputError
 from intersection_core.launching.process import Process
+from intersection_core.trip import Trip
 
 
 def visualiser(scenario_file: Path | None = None) -> Process:
-    """Publishes /markers and /tf. The scenario only adds its lanes to the picture."""
+    """Publishes /markers and /tf. The scenario only adds road and view to the picture."""
     return Process(
         package="intersection_analysis",
         executable="visualiser",
@@ -38,8 +41,8 @@ def recorder(bag: Path, simulated: bool, scenario_file: Path | None = None) -> P
     )
 
 
-def viewer(simulated: bool) -> list[Process]:
-    """RViz 2 with the shipped layout. Where it cannot open: nothing, and a line that says why."""
+def viewer(simulated: bool, trips: Sequence[Trip] = ()) -> list[Process]:
+    """RViz 2, fitted to the trips. Where it cannot open: nothing, and a line that says why."""
     from ament_index_python.packages import get_package_share_path
 
     program = shutil.which("rviz2")
@@ -48,7 +51,8 @@ def viewer(simulated: bool) -> list[Process]:
     elif program is None:
         obstacle = "rviz2 is not installed"
     else:
-        layout = get_package_share_path("intersection_analysis") / "config" / "intersection.rviz"
+        shipped = get_package_share_path("intersection_analysis") / "config" / "intersection.rviz"
+        layout = own_layout(shipped, view_of(trips) if trips else None)
         return [
             Process(
                 package="",
@@ -63,9 +67,11 @@ def viewer(simulated: bool) -> list[Process]:
     return []
 
 
-def observers(*, markers: bool, rviz: bool, bag: Path | None) -> list[Process]:
+def observers(
+    *, markers: bool, rviz: bool, bag: Path | None, trips: Sequence[Trip] = ()
+) -> list[Process]:
     """Of real vehicles."""
     processes = [recorder(bag, False)] if bag else []
     if markers or rviz:
         processes.append(visualiser())
-    return processes + (viewer(False) if rviz else [])
+    return processes + (viewer(False, trips) if rviz else [])

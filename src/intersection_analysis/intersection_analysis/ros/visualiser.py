@@ -3,19 +3,20 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from geometry_msgs.msg import TransformStamped
 from intersection_msgs import msg
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from rclpy.serialization import serialize_message
+from rosgraph_msgs.msg import Clock as ClockMessage
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from intersection_analysis import rviz
-from intersection_analysis.rviz.scene import Layer, Scene
+from intersection_analysis.ros.viewers import Viewers
+from intersection_analysis.rviz.scene import Scene
+from intersection_analysis.rviz.view import view_of
 from intersection_core import topics
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import Inbox
@@ -27,41 +28,51 @@ from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from intersection_scenarios import load_scenario
 
-# RViz forgets a namespace that is switched off, and shows it again only when it is sent again.
-_REPEAT_STILL = 3.0
-_SOONEST_STILL = 0.5
+_LATEST_WHOLE, _SOONEST_WHOLE = 2.0, 0.5  # seconds between two whole pictures
+_SILENCE = 1.0
+_SETTLING_TIME = 1.5  # seconds without a new route, after which the view is placed
 
 
 @dataclass(frozen=True, kw_only=True)
 class VisualiserSettings:
-    scenario: str = setting("", "A scenario whose lanes to draw. Without, roads follow the paths.")
+    scenario: str = setting("", "A scenario, for a road and a view that are whole at once.")
     rate: float = setting(10.0, "Updates of /markers and /tf in a second of wall time.")
+    text_height: float = setting(0.0, "Of the labels, in metres. With 0 it suits the whole view.")
 
     def __post_init__(self) -> None:
         check_range("rate", self.rate, 0.1, 100.0)
+        check_range("text_height", self.text_height, 0.0, 1000.0)
 
 
-class _Feed(NamedTuple):
+@dataclass
+class _Feed:
     trip: Trip
     states: Inbox
     statuses: Inbox
     transform: TransformStamped
+    state_at: float = math.inf
+    status_at: float = math.inf
 
 
 class VisualiserNode(Node):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("visualiser")
         settings = read_parameters(self, VisualiserSettings)
-        self._scene = Scene(load_scenario(settings.scenario).lanes if settings.scenario else ())
+        scenario = load_scenario(settings.scenario) if settings.scenario else None
+        lanes, trips = (scenario.lanes, scenario.trips) if scenario else ((), [])
+        self._scene = Scene(lanes, trips, settings.text_height)
         self._feeds: dict[str, _Feed] = {}
-        # A publisher latches only its own last message, so each part has its own publisher.
-        self._still = self.create_publisher(MarkerArray, rviz.TOPIC, qos.LATCHED)
-        self._moving = self.create_publisher(MarkerArray, rviz.TOPIC, qos.LATCHED)
-        self._still_layer, self._moving_layer = Layer(), Layer()
-        self._still_data, self._still_at = b"", -math.inf
+        # A publisher latches only its own last message, and a late joiner needs a whole picture.
+        self._wholes = self.create_publisher(MarkerArray, rviz.TOPIC, qos.LATCHED)
+        self._updates = self.create_publisher(MarkerArray, rviz.TOPIC, qos.LATCHED)
+        self._whole_at = -math.inf
         self._transforms = self.create_publisher(TFMessage, rviz.TF, QoSProfile(depth=100))
         self._junction = self.create_publisher(TFMessage, rviz.TF_STATIC, qos.LATCHED)
-        self._placed = self._centred = False
+        self._view_is_final, self._routes, self._routes_at = bool(scenario), 0, 0.0
+        self._publish_junction()
+        self._clocks = Inbox(self, ClockMessage, topics.CLOCK, qos.NEWEST)
+        self._simulated_time: float | None = None
+        self._viewers = Viewers(self)
         Roster(self, self._on_trip, self._on_withdrawal)
         self._plans = PlanFeed(self)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -70,7 +81,7 @@ class VisualiserNode(Node):  # type: ignore[misc]
     def _on_trip(self, namespace: str, trip: Trip) -> None:
         self._scene.add(trip)
         if trip.id in self._feeds:
-            self._feeds[trip.id] = self._feeds[trip.id]._replace(trip=trip)
+            self._feeds[trip.id].trip = trip
             return
         states, statuses = (
             Inbox(self, kind, topics.vehicle_topic(namespace, name), qos.NEWEST)
@@ -85,21 +96,48 @@ class VisualiserNode(Node):  # type: ignore[misc]
         feed.statuses.close()
 
     def _update(self) -> None:
-        moved = [feed.transform for feed in self._feeds.values() if self._read(feed)]
-        if moved:
+        now = self._now()
+        simulated = self._simulated_time is not None
+        if simulated and self._viewers.reset():
+            self._whole_at = -math.inf
+            self._publish_junction()
+        moved = [feed.transform for feed in self._feeds.values() if self._read(feed, now)]
+        if moved and (self._viewers.ready or not simulated):
             self._transforms.publish(TFMessage(transforms=moved))
-        self._publish_still()
-        if self._moving.get_subscription_count():
-            moving = self._moving_layer.replaced_by(self._scene.moving())
-            self._moving.publish(MarkerArray(markers=moving))
+        self._place_view()
+        age = time.monotonic() - self._whole_at
+        if age > _SOONEST_WHOLE and (plan := self._plans.newest()):
+            self._scene.set_order(plan.passing_order)
+        if age > (_SOONEST_WHOLE if self._scene.changed else _LATEST_WHOLE):
+            self._wholes.publish(MarkerArray(markers=self._scene.whole()))
+            self._whole_at = time.monotonic()
+        elif self._updates.get_subscription_count():
+            self._updates.publish(MarkerArray(markers=self._scene.update()))
 
-    def _read(self, feed: _Feed) -> bool:
+    def _now(self) -> float:
+        """A simulator's time if there is one, so that a pause makes nobody silent."""
+        if message := self._clocks.newest():
+            before = self._simulated_time
+            self._simulated_time = message.clock.sec + message.clock.nanosec / 1e9
+            if before is None or self._simulated_time < before:
+                self._viewers.start_over()
+                for feed in self._feeds.values():
+                    feed.state_at = feed.status_at = math.inf
+        return time.monotonic() if self._simulated_time is None else self._simulated_time
+
+    def _read(self, feed: _Feed, now: float) -> bool:
         """Take in a vehicle's news. True if its transform is new."""
         vehicle, drawn = feed.trip.id, self._scene.vehicles
-        if (message := feed.statuses.newest()) and vehicle in drawn:
-            status = convert.status_from_message(message)
-            drawn[vehicle].note_status(status, message.predicted_x, message.predicted_y)
-        if not (message := feed.states.newest()):
+        status, message = feed.statuses.newest(), feed.states.newest()
+        if message:
+            feed.state_at, feed.status_at = now, min(feed.status_at, now)
+        feed.status_at = now if status else feed.status_at
+        if vehicle in drawn:
+            drawn[vehicle].silent = now - min(feed.state_at, feed.status_at) > _SILENCE
+            if status:
+                plain = convert.status_from_message(status)
+                drawn[vehicle].note_status(plain, status.predicted_x, status.predicted_y)
+        if not message:
             return False
         state = convert.state_from_message(message)
         if state.left:
@@ -115,30 +153,23 @@ class VisualiserNode(Node):  # type: ignore[misc]
         turn.z, turn.w = math.sin(state.yaw / 2), math.cos(state.yaw / 2)
         return True
 
-    def _publish_still(self) -> None:
-        age = time.monotonic() - self._still_at
-        if age > _SOONEST_STILL and (plan := self._plans.newest()):
-            self._scene.set_order(plan.passing_order)
-        if self._scene.changed and age > _SOONEST_STILL:
-            still = self._still_layer.replaced_by(self._scene.still())
-            self._still_data = serialize_message(MarkerArray(markers=still))
-            self._centre_view()
-        elif age < _REPEAT_STILL:
-            return
-        self._still.publish(self._still_data)
-        self._still_at = time.monotonic()
+    def _place_view(self) -> None:
+        """Once the announcements have settled. It moves again only until paths cross."""
+        scene, now = self._scene, time.monotonic()
+        if len(scene.routes) != self._routes:
+            self._routes, self._routes_at = len(scene.routes), now
+        if self._routes and now - self._routes_at > _SETTLING_TIME and not self._view_is_final:
+            view, self._routes_at = view_of(scene.routes), math.inf
+            if scene.view is None or view.has_crossing:
+                scene.view, scene.changed, self._view_is_final = view, True, view.has_crossing
+                self._publish_junction()
 
-    def _centre_view(self) -> None:
-        """The frame stays put after the first whole plan with zones, or the camera would wander."""
-        if self._centred or (self._placed and not self._scene.has_zones):
-            return
-        if (middle := self._scene.middle()) is not None:
+    def _publish_junction(self) -> None:
+        if view := self._scene.view:
             junction = _transform(rviz.JUNCTION_FRAME)
-            junction.transform.translation.x, junction.transform.translation.y = middle.tolist()
+            place = junction.transform.translation
+            place.x, place.y = view.middle.tolist()
             self._junction.publish(TFMessage(transforms=[junction]))
-            plan, self._placed = self._plans.newest(), True
-            whole = plan is not None and self._feeds.keys() >= set(plan.vehicles)
-            self._centred = whole and self._scene.has_zones
 
 
 def _transform(frame: str) -> TransformStamped:

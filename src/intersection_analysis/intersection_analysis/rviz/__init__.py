@@ -5,4 +5,4 @@ TF = "/tf"
 TF_STATIC = "/tf_static"
 
 JUNCTION_FRAME = "junction"
-"""The middle of the zones. RViz draws from here, however far off the map's origin is."""
+"""Where the paths cross. RViz draws from here, however far off the map's origin is."""

@@ -5,33 +5,21 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from visualization_msgs.msg import Marker
 
 from intersection_analysis import scenery
 from intersection_analysis.rviz import shapes
+from intersection_analysis.rviz.labels import LabelPlacer
 from intersection_analysis.rviz.vehicle import VehicleMarkers
+from intersection_analysis.rviz.view import View, view_of
 from intersection_analysis.scenery import COLOURS
 from intersection_core.arrays import Floats
 from intersection_core.plan import Passing
 from intersection_core.trip import Trip
 
-_REMOVAL_REPEATS = 5  # a slow subscriber may miss a message, and must not keep a ghost
 _MOST_SHAPES = 1000
-
-
-class Layer:
-    """Follows what has been drawn, and adds a removal for whatever is no longer there."""
-
-    def __init__(self) -> None:
-        self._drawn: set[tuple[str, int]] = set()
-        self._removals: dict[tuple[str, int], int] = {}
-
-    def replaced_by(self, markers: list[Marker]) -> list[Marker]:
-        drawn = {(marker.ns, marker.id) for marker in markers}
-        due = self._removals | dict.fromkeys(self._drawn, _REMOVAL_REPEATS)
-        self._removals = {key: left - 1 for key, left in due.items() if left and key not in drawn}
-        self._drawn = drawn
-        return markers + [shapes.removal(*key) for key in self._removals]
+_LINES_IN_VIEW = 58  # of text
 
 
 class _Shape(NamedTuple):
@@ -42,28 +30,39 @@ class _Shape(NamedTuple):
 
 
 class Scene:
-    def __init__(self, lanes: Sequence[Floats]) -> None:
+    """`expected` are trips that will come. With them, road and view are whole from the start."""
+
+    def __init__(
+        self, lanes: Sequence[Floats], expected: Sequence[Trip], text_height: float
+    ) -> None:
         self.vehicles: dict[str, VehicleMarkers] = {}
         self.changed = True
-        """The still part is no longer what `still` last gave."""
-        self._lanes = lanes
+        """What stands still is no longer as `whole` last gave it."""
+        self.routes: list[Trip] = []
+        """A trip for each way that the road has."""
+        self.view: View | None = None
+        self._lanes, self._text_height = lanes, text_height
         self._surface = scenery.road_surface([], lanes)
+        self._covered = shapely.Polygon()
         self._road: list[Marker] = []
         self._order: Sequence[Passing] = ()
         self._shapes: dict[Hashable, _Shape | None] = {}
         self._zones: list[tuple[scenery.Zone, Marker]] = []
         self._vehicle_numbers, self._zone_numbers = count(), count(1)
-        self._width = 0.0  # of the first vehicle; it sets the scale of text and layers
+        self._width = 0.0  # of the first vehicle; it sets the scale of the layers
+        self._placer = LabelPlacer()
+        self._drawn: set[tuple[str, int]] = set()
+        for trip in {trip.path: trip for trip in expected}.values():
+            self._add_road(trip)
+        if expected:
+            self.view = view_of(expected)
 
     def add(self, trip: Trip) -> None:
-        self.changed = True
-        self._width = self._width or trip.spec.width
-        number = next(self._vehicle_numbers)
-        self.vehicles[trip.id] = VehicleMarkers(trip, number, text_height=0.65 * self._width)
-        if not self._lanes:
-            lane = scenery.lane_of(trip)
-            if lane.difference(self._surface).area > self._width**2:
-                self._surface, self._road = self._surface.union(lane), []
+        self.changed, state = True, (old := self.vehicles.get(trip.id)) and old.state
+        self.vehicles[trip.id] = VehicleMarkers(trip, next(self._vehicle_numbers))
+        if state:
+            self.vehicles[trip.id].note_state(state)
+        self._add_road(trip)
 
     def remove(self, vehicle: str) -> None:
         self.changed |= self.vehicles.pop(vehicle, None) is not None
@@ -71,17 +70,24 @@ class Scene:
     def set_order(self, order: Sequence[Passing]) -> None:
         self._order, self.changed = order, self.changed or order is not self._order
 
-    @property
-    def has_zones(self) -> bool:
-        return bool(self._zones)
+    def whole(self) -> list[Marker]:
+        """Everything, on a clean slate. Whatever a viewer has missed or kept, this mends it."""
+        return [shapes.clean_slate(), *self._still(), *self._moving()]
 
-    def middle(self) -> Floats | None:
-        """Of the zones, or else of the paths."""
-        trips = [vehicle.trip for vehicle in self.vehicles.values()]
-        zones = [zone for zone, _ in self._zones]
-        return scenery.bounds(trips, zones).mean(axis=0) if trips else None
+    def update(self) -> list[Marker]:
+        """What moves, and a removal for what has gone."""
+        before, markers = self._drawn, self._moving()
+        return markers + [shapes.removal(*key) for key in before - self._drawn]
 
-    def still(self) -> list[Marker]:
+    def _add_road(self, trip: Trip) -> None:
+        self._width, lane = self._width or trip.spec.width, scenery.lane_of(trip)
+        if lane.difference(self._covered).area > self._width**2:
+            self._covered = self._covered.union(lane)
+            self.routes.append(trip)
+            if not self._lanes:
+                self._surface, self._road = self._covered, []
+
+    def _still(self) -> list[Marker]:
         """The road, the paths and the zones."""
         self.changed = False
         if not self._width:
@@ -101,14 +107,22 @@ class Scene:
             markers.append(shapes.filled("zones", 0, np.vstack(fans), COLOURS["free"], height))
         return markers
 
-    def moving(self) -> list[Marker]:
+    def _moving(self) -> list[Marker]:
         """The vehicles, and the zones that they occupy."""
-        progress = {name: vehicle.progress for name, vehicle in self.vehicles.items()}
-        occupied = {marker.id: marker for zone, marker in self._zones if zone.occupied(progress)}
-        return [
-            *(marker for vehicle in self.vehicles.values() for marker in vehicle.current()),
-            *occupied.values(),
-        ]
+        shown = {name: vehicle for name, vehicle in self.vehicles.items() if vehicle.state}
+        progress = {name: vehicle.progress for name, vehicle in shown.items()}
+        markers = list({m.id: m for zone, m in self._zones if zone.occupied(progress)}.values())
+        span = self.view.span if self.view else 0.0
+        height = self._text_height or max(span / _LINES_IN_VIEW, self._width / 3)
+        bodies = {name: vehicle.corners for name, vehicle in shown.items()}
+        texts = {name: vehicle.text for name, vehicle in shown.items()}
+        for name, where in self._placer.place(bodies, texts, height, self._surface).items():
+            vehicle = shown[name]
+            markers += [*vehicle.body(height), *vehicle.label(where, height)]
+            if other := shown.get(vehicle.wait.waits_for):
+                markers += vehicle.arrow_to(other, height)
+        self._drawn = {(marker.ns, marker.id) for marker in markers}
+        return markers
 
     def _zone(self, passing: Passing, trips: dict[str, Trip]) -> tuple[scenery.Zone, Marker] | None:
         names, extents = passing[:2], np.round(passing[2:], 1).tolist()
@@ -132,6 +146,7 @@ class Scene:
 
     def _road_markers(self) -> list[Marker]:
         width = self._width
+        shapely.prepare(self._surface)
         surface = scenery.joined([self._surface], width).simplify(width / 50)
         borders = [np.vstack([lane, lane[:1]]) for lane in self._lanes] or scenery.rings(surface)
         triangles = shapes.mesh(surface, 2 * width)

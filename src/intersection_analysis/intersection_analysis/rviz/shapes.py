@@ -1,7 +1,7 @@
 """Markers that RViz accepts: finite, with a unit quaternion and no scale of zero."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,12 +19,17 @@ def rgba(colour: str, alpha: float = 1.0) -> ColorRGBA:
     return ColorRGBA(r=r, g=g, b=b, a=alpha)
 
 
+def paler(colour: ColorRGBA) -> ColorRGBA:
+    r, g, b = (0.6 * part + 0.4 for part in (colour.r, colour.g, colour.b))
+    return ColorRGBA(r=r, g=g, b=b, a=colour.a)
+
+
 def marker(
     namespace: str,
     number: int,
     kind: int,
     colour: ColorRGBA,
-    scale: tuple[float, float, float] = (1.0, 1.0, 1.0),
+    scale: tuple[float, ...] = (1.0, 1.0, 1.0),
 ) -> Marker:
     """Its stamp is zero, so that RViz draws it on wall time and simulated time alike."""
     made = Marker(ns=namespace, id=number, type=kind, color=colour)
@@ -40,11 +45,26 @@ def removal(namespace: str, number: int) -> Marker:
     return made
 
 
+def clean_slate() -> Marker:
+    made = Marker(action=Marker.DELETEALL)
+    made.header.frame_id = FRAME
+    return made
+
+
 def set_points(made: Marker, places: Floats, height: float) -> None:
     """Points count from the marker's pose: in single precision, UTM coordinates would flicker."""
     rows = places.reshape(-1, 2)
     made.pose.position.x, made.pose.position.y = rows[0].tolist()
     made.points = [Point(x=x, y=y, z=height) for x, y in (rows - rows[0]).tolist()]
+
+
+def move_points(made: Marker, rows: Sequence[Sequence[float]]) -> None:
+    """As `set_points`, but quick for a marker whose count of points stays."""
+    if len(made.points) != len(rows):
+        made.points = [Point() for _ in rows]
+    made.pose.position.x, made.pose.position.y = x0, y0 = rows[0]
+    for point, (x, y) in zip(made.points, rows, strict=True):
+        point.x, point.y = x - x0, y - y0
 
 
 def move(pose: Any, x: float, y: float, yaw: float, ahead: float = 0.0) -> None:

@@ -7,93 +7,134 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from intersection_analysis import scenery
-from intersection_analysis.rviz.shapes import marker, move, rgba, set_points
+from intersection_analysis.rviz.labels import half_size
+from intersection_analysis.rviz.shapes import marker, move, move_points, paler, rgba, set_points
+from intersection_core.arrays import Floats
 from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter
+from intersection_core.reasons import FAULTS, Reason, Wait
 from intersection_core.trip import Trip
+from intersection_core.vehicle import place
 
+_LIFETIME = 5  # seconds, so that a picture that nobody renews does not pass for the present
+_TIE_POINTS = 8
+# For a tracker that gives no reasons.
 _TROUBLE = {
-    Phase.SOLVER_FAILED: "solver failed",
-    Phase.ASTRAY: "astray",
-    Phase.BAD_STATE: "bad state",
+    Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
+    Phase.ASTRAY: Reason.ASTRAY,
+    Phase.BAD_STATE: Reason.BAD_STATE,
 }
-_TEXT, _ALARM = rgba(scenery.COLOURS["text"]), rgba(scenery.COLOURS["alarm"])
+_TEXT, _ALARM, _GREY = (rgba(scenery.COLOURS[name]) for name in ("text", "alarm", "kerb"))
 
 
 class VehicleMarkers:
-    def __init__(self, trip: Trip, number: int, text_height: float) -> None:
-        self.trip, self.progress = trip, -math.inf
+    def __init__(self, trip: Trip, number: int) -> None:
+        self.trip, self.progress, self.silent = trip, -math.inf, False
+        self.state: VehicleState | None = None
         self._meter = ProgressMeter(trip)
-        self._state: VehicleState | None = None
         self._status: TrackerStatus | None = None
-        self._predicted: tuple[Sequence[float], Sequence[float]] = (), ()
-        length, width = trip.spec.length, trip.spec.width
-        colour = scenery.vehicle_colour(number)
+        self._predicted: list[tuple[float, float]] = []
+        length, width, colour = trip.spec.length, trip.spec.width, scenery.vehicle_colour(number)
+        self._colour = own = rgba(colour)
+        self._ink = paler(own)
+
+        def part(namespace: str, k: int, kind: int, *scale: float, z: float = 0.0) -> Marker:
+            made = marker(namespace, 3 * number + k, kind, own, (*scale, 0.0, 0.0, 0.0)[:3])
+            made.pose.position.z, made.lifetime.sec = z * width, _LIFETIME
+            return made
 
         self.path = marker(
             "paths", number, Marker.LINE_STRIP, rgba(colour, 0.4), (width / 12, 0, 0)
         )
         set_points(self.path, scenery.centre_line(trip, trip.start, trip.goal), 0.08 * width)
-        self._body = marker(
-            "vehicles", 2 * number, Marker.CUBE, rgba(colour), (length, width, 0.5 * width)
-        )
-        self._body.pose.position.z = 0.35 * width
+        self._body = part("vehicles", 0, Marker.CUBE, length, width, width / 2, z=0.35)
         # The cabin sits towards the rear, which shows the way that a standing vehicle faces.
-        cabin = (0.45 * length, 0.75 * width, 0.25 * width)
-        self._cabin = marker("vehicles", 2 * number + 1, Marker.CUBE, rgba("#dfe8f0"), cabin)
-        self._cabin.pose.position.z = 0.7 * width
-        # For text, RViz 2 takes scale.x as the width of a space.
-        letters = (text_height / 3, 0.0, text_height)
-        self._label = marker("labels", number, Marker.TEXT_VIEW_FACING, _TEXT, letters)
-        self._label.pose.position.z = width + 2.2 * text_height
-        self._prediction = marker(
-            "predictions", number, Marker.LINE_STRIP, rgba(colour), (width / 4, 0, 0)
+        self._cabin = part("vehicles", 1, Marker.CUBE, 0.4 * length, 0.7 * width, width / 4, z=0.7)
+        self._cabin.color = rgba(scenery.COLOURS["ground"])
+        self._halo = part("vehicles", 2, Marker.CYLINDER, length, length, width / 50, z=0.1)
+        self._halo.color = rgba(scenery.COLOURS["alarm"], 0.75)
+        self._label = part("labels", 0, Marker.TEXT_VIEW_FACING, z=1.0)
+        self._pointer = part("labels", 1, Marker.LINE_STRIP, z=0.2)
+        self._prediction = part("predictions", 0, Marker.LINE_STRIP, width / 3, z=0.18)
+        self._stop_line = part(
+            "clearances", 0, Marker.CUBE, width / 4, 1.5 * width, width / 3, z=0.25
         )
-        self._stop_line = marker(
-            "clearances", number, Marker.CUBE, rgba(colour), (width / 5, 1.5 * width, width / 3)
-        )
-        self._stop_line.pose.position.z = width / 4
+        self._tie = part("clearances", 1, Marker.LINE_STRIP, width / 5, z=0.14)
+        self._arrow = part("waits", 0, Marker.ARROW, z=1.0)
+        self._arrow.color = _TEXT
 
     def note_state(self, state: VehicleState) -> None:
-        self._state, self.progress = state, self._meter.measure(state).progress
+        self.state, self.progress = state, self._meter.measure(state).progress
 
     def note_status(self, status: TrackerStatus, xs: Sequence[float], ys: Sequence[float]) -> None:
         """`xs` and `ys` are the positions that the NMPC predicts."""
         usable = len(xs) == len(ys) > 2 and math.isfinite(sum(xs) + sum(ys))
-        self._status, self._predicted = status, (xs[::2], ys[::2]) if usable else ((), ())
+        self._status = status
+        self._predicted = list(zip(xs[::2], ys[::2], strict=True)) if usable else []
 
-    def current(self) -> list[Marker]:
-        state, spec = self._state, self.trip.spec
-        if state is None:
-            return []
+    @property
+    def wait(self) -> Wait:
+        status = self._status
+        if self.silent or status is None:
+            return Wait(Reason.SILENT if self.silent else Reason.NONE)
+        if status.halted:
+            return Wait(Reason.EMERGENCY_STOP)
+        return status.wait if status.reason else Wait(_TROUBLE.get(status.phase, Reason.NONE))
+
+    @property
+    def text(self) -> str:
+        assert self.state
+        return f"{self.trip.id}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
+
+    @property
+    def corners(self) -> Floats:
+        assert self.state
+        return place(self.trip.spec.outline, np.array(self.state[1:4]))
+
+    def body(self, height: float) -> list[Marker]:
+        """`height` is that of the text. What must be seen from afar grows with it."""
+        assert self.state
+        pose, spec = self.state[1:4], self.trip.spec
         middle = spec.front - spec.length / 2
-        move(self._body.pose, state.x, state.y, state.yaw, middle)
-        move(self._cabin.pose, state.x, state.y, state.yaw, middle - 0.1 * spec.length)
-        move(self._label.pose, state.x, state.y, state.yaw, middle)
-        trouble = self._trouble()
-        self._label.text = f"{self.trip.id}\n{trouble or f'{abs(state.speed):.1f} m/s'}"
-        self._label.color = _ALARM if trouble else _TEXT
-        return [self._body, self._cabin, self._label, *self._predictions(), *self._stop_lines()]
+        move(self._body.pose, *pose, middle)
+        move(self._cabin.pose, *pose, middle - 0.1 * spec.length)
+        self._body.color = _GREY if self.silent else self._colour
+        markers = [self._body, self._cabin, *self._clearance()]
+        if self._predicted and not self.silent:
+            move_points(self._prediction, self._predicted)
+            markers.append(self._prediction)
+        if self.wait.reason in FAULTS:
+            move(self._halo.pose, *pose, middle)
+            self._halo.scale.x = self._halo.scale.y = max(1.3 * spec.length, 1.6 * height)
+            markers.append(self._halo)
+        return markers
 
-    def _trouble(self) -> str:
-        if self._status is None:
-            return ""
-        return "halted" if self._status.halted else _TROUBLE.get(self._status.phase, "")
+    def label(self, where: Floats, height: float) -> list[Marker]:
+        label, middle = self._label, self.corners.mean(axis=0)
+        label.text, label.color = self.text, _ALARM if self.wait.reason in FAULTS else self._ink
+        # For text, RViz 2 takes scale.x as the width of a space.
+        label.scale.x, label.scale.z, self._pointer.scale.x = height / 3, height, height / 14
+        label.pose.position.x, label.pose.position.y = where.tolist()
+        half = half_size(label.text, height)
+        move_points(
+            self._pointer, [middle.tolist(), middle.clip(where - half, where + half).tolist()]
+        )
+        return [label, self._pointer]
 
-    def _predictions(self) -> list[Marker]:
-        xs, ys = self._predicted
-        if not xs:
-            return []
-        if len(self._prediction.points) != len(xs):
-            set_points(self._prediction, np.zeros((len(xs), 2)), 0.15 * self.trip.spec.width)
-        self._prediction.pose.position.x, self._prediction.pose.position.y = xs[0], ys[0]
-        for point, x, y in zip(self._prediction.points, xs, ys, strict=True):
-            point.x, point.y = x - xs[0], y - ys[0]
-        return [self._prediction]
+    def arrow_to(self, other: "VehicleMarkers", height: float) -> list[Marker]:
+        ends = np.array([self.corners.mean(axis=0), other.corners.mean(axis=0)])
+        scale, length = self._arrow.scale, math.dist(*ends)
+        scale.x, scale.y, scale.z = height / 9, height / 2.2, min(0.7 * height, length / 2)
+        move_points(self._arrow, ends.tolist())
+        return [self._arrow] if length else []
 
-    def _stop_lines(self) -> list[Marker]:
+    def _clearance(self) -> list[Marker]:
+        """The stop line, and a band that leads to it from the vehicle."""
         if self._status is None or not -math.inf < self._status.clearance < self.trip.goal:
             return []
-        x, y, yaw = self.trip.path.pose(self._status.clearance)
-        move(self._stop_line.pose, x, y, yaw, self.trip.spec.front + self._stop_line.scale.x / 2)
-        return [self._stop_line]
+        path, clearance, front = self.trip.path, self._status.clearance, self.trip.spec.front
+        move(self._stop_line.pose, *path.pose(clearance), front + self._stop_line.scale.x / 2)
+        way = path.poses(np.linspace(min(self.progress, clearance), clearance, _TIE_POINTS))
+        end = self._stop_line.pose.position
+        move_points(self._tie, [*way[:, :2].tolist(), (end.x, end.y)])
+        return [self._stop_line, self._tie]

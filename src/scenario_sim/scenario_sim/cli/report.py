@@ -1,11 +1,16 @@
 """`intersection report`."""
 
 import argparse
+import os
+import sys
+import webbrowser
 from pathlib import Path
 from typing import Any
 
 from intersection_core.files import claim_file, write_files
 from intersection_core.settings import check_range
+
+_SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
 
 
 def add_parser(commands: Any) -> None:
@@ -26,6 +31,7 @@ def add_parser(commands: Any) -> None:
         metavar="X",
         help="play a GIF X times as fast as it was driven; default: %(default)s",
     )
+    parser.add_argument("--open", action="store_true", help="show it, if there is a browser")
     parser.set_defaults(run=run)
 
 
@@ -46,4 +52,12 @@ def run(arguments: argparse.Namespace) -> int:
 
         write_files({arguments.out: report_page(recording)})
     print(*account(recording.summary), *recording.notes, f"written to {arguments.out}", sep="\n  ")
+    if arguments.open and not _opens(arguments.out):
+        print(f"There is no browser here. Open {arguments.out.absolute()} in one.")
     return 0
+
+
+def _opens(file: Path) -> bool:
+    # Without a display, Python would choose a text browser, which cannot run the page.
+    has_screen = sys.platform != "linux" or any(map(os.environ.get, _SCREEN_VARIABLES))
+    return has_screen and webbrowser.open(file.absolute().as_uri())

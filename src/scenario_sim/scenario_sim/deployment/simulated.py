@@ -63,8 +63,8 @@ def simulation(
         # Should this run never start, the old one must not pass for the new bag's.
         (out / "summary.json").unlink(missing_ok=True)
     if markers:
-        processes.append(visualiser(file if scenario.lanes else None))
-        processes += viewer(True) if rviz else []
+        processes.append(visualiser(file))
+        processes += viewer(True, scenario.trips) if rviz else []
     # An emergency stop outlasts the processes of this run, but not the run.
     planning: Parameters = {"stop_file": str(scratch / "emergency_stop")}
     tracker_topics = {}

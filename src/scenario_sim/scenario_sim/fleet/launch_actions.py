@@ -8,6 +8,7 @@ from intersection_core.launching.actions import description, flag
 from intersection_core.launching.fleet_file import vehicle_names
 from intersection_core.launching.process import Process
 from launch import LaunchDescription
+from nmpc_tracker.bridge.parameter_file import ParameterFile
 from scenario_sim.fleet.processes import fleet
 
 _TEXTS = {
@@ -32,4 +33,5 @@ def _processes(given: Mapping[str, str]) -> list[Process]:
     file, bag = (Path(given[n]).expanduser() if given[n] else None for n in ("params", "bag"))
     vehicles = vehicle_names(given["vehicles"])
     processes = fleet(file, vehicles, trackers=on["trackers"], bridges=on["bridges"])
-    return processes + observers(markers=on["markers"], rviz=on["markers"] and on["rviz"], bag=bag)
+    rviz, trips = on["markers"] and on["rviz"], ParameterFile(file).trips()
+    return processes + observers(markers=on["markers"], rviz=rviz, bag=bag, trips=trips)

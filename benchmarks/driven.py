@@ -9,7 +9,7 @@ from intersection_planner import plan_trips
 from intersection_scenarios import Scenario, load_scenario
 from intersection_scenarios.generate import random_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 _ANGLET = DOCS.parents[1] / "shared" / "scenarios" / "anglet_twelve.yaml"
 _JUNCTIONS = 6

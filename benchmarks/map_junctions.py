@@ -12,7 +12,7 @@ from intersection_scenarios.maps.junctions import Junction, find_junctions
 from intersection_scenarios.maps.lanes import LaneGraph
 from intersection_scenarios.maps.readers import read_map
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
 _PATTERNS = ("sumo/*.net.xml", "lanelet2/*.osm", "opendrive/*.xodr", "commonroad/*.xml")

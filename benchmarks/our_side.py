@@ -7,7 +7,7 @@ from benchmarks.delays import Outcome, entry_kind
 from intersection_analysis.verdict.summary import describe
 from intersection_scenarios import Scenario, Vehicle
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 ALGORITHMS = ("fcfs", "refined")
 

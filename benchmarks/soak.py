@@ -13,8 +13,8 @@ from intersection_scenarios import Fault, Network, Noise, Scenario
 from intersection_scenarios.generate import busy_junction
 from scenario_sim.campaign import with_sensors
 from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.run import summarise
 from scenario_sim.run_log import RunLog
-from scenario_sim.summary import summarise
 
 DEMAND = 2400.0
 FAULTY = 0.02  # the share of vehicles that get each kind of fault

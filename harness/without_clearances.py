@@ -6,7 +6,7 @@ from dataclasses import replace
 from intersection_planner import Coordinator
 from scenario_sim.campaign import faulty_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 
 class TrustingCoordinator(Coordinator):

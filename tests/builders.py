@@ -2,7 +2,7 @@
 
 from intersection_scenarios import scenario_from_data
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 PATHS = {
     "east": [[-70, -1.75], [50, -1.75]],

@@ -9,6 +9,11 @@ from harness.domains import free_domain
 from tests.graph_tools import Graph, require_ros
 
 LIVE_FOLDERS = {"campaign", "nodes", "ros"}
+SLOW = {
+    *("closed_loop", "install", "test_machine.py", "test_solvers.py", "test_import_command.py"),
+    *("test_events.py", "test_page_in_chromium.py", "test_refinement.py", "test_warm_up.py"),
+}
+"""Folders and files that `make check` leaves out."""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -16,6 +21,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "ros_domain" in item.fixturenames or item.path.parent.name in LIVE_FOLDERS:
             item.add_marker("live")
+        if SLOW & {item.path.name, item.path.parent.name}:
+            item.add_marker("slow")
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@
 
   <exec_depend>intersection_core</exec_depend>
   <exec_depend>intersection_planner</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -79,7 +79,13 @@ def test_the_wheel_asks_for_no_ros(site):
     assert not any(name.startswith(("ros-", "rclpy")) for name in requirements)
 
 
-def test_plan_run_and_report_work_from_an_empty_folder(site, tmp_path):
+def test_the_wheel_brings_no_casadi_unless_asked(site):
+    (metadata,) = site.glob("*.dist-info")
+    always = [name for name in PathDistribution(metadata).requires if "extra ==" not in name]
+    assert not any("acados" in name or "casadi" in name for name in always)
+
+
+def test_the_commands_work_from_an_empty_folder(site, tmp_path):
     def intersection(*words):
         return run_without_the_checkout(site, tmp_path, COMMAND, *words)
 
@@ -90,6 +96,8 @@ def test_plan_run_and_report_work_from_an_empty_folder(site, tmp_path):
     assert json.loads((tmp_path / "run" / "summary.json").read_text())["ok"]
     intersection("report", "run", "--out", "report.html")
     assert "<script" in (tmp_path / "report.html").read_text()
+    intersection("import", "regular", "--vehicles", "2", "--out", "made.yaml")
+    assert "car_02" in (tmp_path / "made.yaml").read_text()
 
 
 def test_the_library_example_in_the_docs_prints_what_they_say(site, tmp_path):

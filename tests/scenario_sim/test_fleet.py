@@ -65,3 +65,33 @@ def test_bad_vehicle_names_are_refused(vehicles, message):
 def test_a_bridge_for_a_vehicle_that_the_file_lacks_is_refused():
     with pytest.raises(InputError, match="vehicle car_9 is not one of car_1, car_2, car_3"):
         fleet(SMALL_CARS, ["car_9"], bridges=True)
+
+
+def many_cars(tmp_path, count):
+    general = SMALL_CARS.read_text().partition("/car_1/bridge")[0]
+    own = '/car_{0}/bridge: {{ros__parameters: {{path: "[[0, {0}], [5, {0}]]"}}}}\n'
+    euler = "/car_0/tracker: {ros__parameters: {discretisation: euler}}\n"
+    (tmp_path / "cars.yaml").write_text(general + "".join(map(own.format, range(count))) + euler)
+    return tmp_path / "cars.yaml"
+
+
+@pytest.mark.parametrize(("count", "bridges"), [(45, False), (20, True)])
+def test_a_fleet_too_large_for_discovery_is_hosted(tmp_path, monkeypatch, count, bridges):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    processes = fleet(many_cars(tmp_path, count), bridges=bridges)
+    assert len({process.label for process in processes}) == len(processes) <= 32
+    hosted = [
+        (vehicle, process.parameters["discretisation"])
+        for process in processes
+        if process.executable == "tracker_host"
+        for vehicle in process.parameters["vehicles"].split(",")
+    ]
+    assert sorted(hosted) == sorted((f"car_{k}", "rk4" if k else "euler") for k in range(count))
+
+
+def test_one_that_cannot_be_hosted_is_refused_with_the_reason(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    with pytest.raises(InputError, match="on localhost only 32 find each other"):
+        fleet(many_cars(tmp_path, 40), bridges=True)
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+    assert len(fleet(many_cars(tmp_path, 40), bridges=True)) == 81

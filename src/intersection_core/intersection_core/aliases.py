@@ -26,14 +26,15 @@ _MOVES = (
     (_SIM, "intersection_core", "files deployment.supervisor=launching.supervisor"),
     (_SIM, "intersection_scenarios", "scenario= scenario.*=format"),
     (_SIM, "intersection_scenarios", "maps maps.demand=demand generate"),
-    (_SIM, _ANALYSIS, "analysis= scenery markers=rviz"),
+    (_SIM, _ANALYSIS, "analysis= scenery markers=rviz maps.plot=report.plan_plot"),
     (_SIM, f"{_ANALYSIS}.verdict", "judge vehicle_figures"),
     (f"{_SIM}.analysis", f"{_ANALYSIS}.bags", "drive replay from_bag"),
     (f"{_SIM}.analysis", f"{_ANALYSIS}.bags", "bag_context=context bag_topics=topics"),
     (f"{_SIM}.analysis", f"{_ANALYSIS}.report", "animation figures page plan_plot"),
     (f"{_SIM}.analysis", f"{_ANALYSIS}.report", "top_view traffic zones"),
     (f"{_SIM}.nodes", f"{_ANALYSIS}.ros", "bag_writer recorder recorded_topics visualiser"),
-    (_SIM, _SIM, "deployment.processes=deployment nodes.simulated_fleet=nodes.traffic_feed"),
+    (_SIM, _SIM, "summary=run deployment.processes=deployment"),
+    (_SIM, _SIM, "nodes.simulated_fleet=nodes.traffic_feed"),
 )
 ALIASES = {
     f"{old}.{names[0]}": f"{new}.{names[-1]}".rstrip(".")

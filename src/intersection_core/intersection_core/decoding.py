@@ -5,16 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from intersection_core import Clearance, Control, Phase, TrackerStatus, VehicleState, Whereabouts
 from intersection_core.arrays import Floats
-from intersection_core.errors import InputError
-from intersection_core.messages import (
-    Clearance,
-    Control,
-    Phase,
-    TrackerStatus,
-    VehicleState,
-    Whereabouts,
-)
+from intersection_core.errors import InputError, naming
 from intersection_core.plan import Passing, Plan
 from intersection_core.reasons import Reason
 from intersection_core.trip import Trip
@@ -62,10 +55,8 @@ def path_from_message(path: Any) -> tuple[str, Floats]:
 
 
 def spec_from_info(info: Any) -> VehicleSpec:
-    try:
+    with naming(f"vehicle {info.id}"):
         return VehicleSpec(**{part.name: getattr(info, part.name) for part in fields(VehicleSpec)})
-    except InputError as error:
-        raise InputError(f"vehicle {info.id}: {error}") from None
 
 
 def trip_from_info(vehicle: str, info: Any, points: Floats) -> Trip:

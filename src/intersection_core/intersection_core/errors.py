@@ -1,6 +1,7 @@
 """Errors that a user can act on. Each carries the exit status of the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class IntersectionError(Exception):
@@ -21,3 +22,13 @@ class NoPlanError(IntersectionError):
     def __init__(self, message: str, vehicles: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.vehicles = tuple(vehicles)
+
+
+@contextmanager
+def naming(place: str, kind: type[InputError | OSError] = InputError) -> Iterator[None]:
+    """Put `place` before the message of an error of that kind, and raise it as bad input."""
+    try:
+        yield
+    except kind as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{place}: {reason}" if place else str(reason)) from None

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -27,12 +27,10 @@ def claim_file(file: Path, suffixes: Sequence[str], overwrite: bool) -> str:
 
 def claim_folder(folder: Path, overwrite: bool) -> None:
     """Fail before the work, not after it, if the folder is taken or cannot be written."""
-    try:
+    with naming(f"cannot use {folder} as a folder", OSError):
         folder.mkdir(parents=True, exist_ok=True)
         if not overwrite and any(folder.iterdir()):
             raise InputError(f"{folder} is not empty; choose another folder, or ask to overwrite")
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
     if not os.access(folder, os.W_OK):
         raise InputError(f"cannot write in {folder}")
 

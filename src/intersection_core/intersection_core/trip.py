@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intersection_core.arrays import Floats
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 from intersection_core.messages import VehicleState
 from intersection_core.path import Path, checked_points
 from intersection_core.smoothing import lengths_along
@@ -59,13 +59,11 @@ class Trip:
         self.spec = spec or VehicleSpec()
         self.leaves = leaves
         self.start = float(start)
-        try:
+        with naming(f"vehicle {id}"):
             self.points = checked_points(points)
             self.path = Path.through(self.points, self.spec)
             self.goal = self._checked_goal(goal)
             self.stretches = checked_stretches(stretches, self._longest())
-        except InputError as error:
-            raise InputError(f"vehicle {id}: {error}") from None
 
     def changed(self, *, spec: VehicleSpec | None = None, start: float | None = None) -> "Trip":
         """A copy that differs only in what is given."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from intersection_core.errors import InputError
-from intersection_core.settings import check_choice, check_range, setting
+from intersection_core.settings import Settings, setting
 
 CONFLICT_MODELS = ("footprint", "disc")
 ALGORITHMS = ("refined", "incremental", "pairwise", "exact", "job_shop", "fcfs")
@@ -12,25 +12,19 @@ TIMINGS = ("earliest", "relative")
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlannerSettings:
-    conflict_model: str = setting("footprint", f"One of {', '.join(CONFLICT_MODELS)}.")
-    margin: float = setting(0.3, "Metres by which each body is grown on every side.")
-    disc_radius: float = setting(10.0, "Metres; used by the disc model.")
-    algorithm: str = setting("refined", f"One of {', '.join(ALGORITHMS)}.")
-    objective: str = setting("makespan", f"One of {', '.join(OBJECTIVES)}.")
-    timing: str = setting("earliest", f"One of {', '.join(TIMINGS)}.")
+class PlannerSettings(Settings):
+    conflict_model: str = setting("footprint", "What may not overlap.", choices=CONFLICT_MODELS)
+    margin: float = setting(0.3, "Metres by which each body is grown on every side.", 0.0, 100.0)
+    disc_radius: float = setting(10.0, "Metres; used by the disc model.", 0.01, 1000.0)
+    algorithm: str = setting("refined", "How the passing order is found.", choices=ALGORITHMS)
+    objective: str = setting("makespan", "What the best order minimises.", choices=OBJECTIVES)
+    timing: str = setting("earliest", "How the order becomes speeds.", choices=TIMINGS)
     orders: str = setting("auto", "How many vehicle orders to try: a number, all or auto.")
-    time_budget: float = setting(0.0, "Seconds for the search of an order; 0 for no budget.")
+    time_budget: float = setting(0.0, "Seconds for the search of an order; 0 for no budget.", 0.0)
     seed: int = setting(0, "Seeds the random orders.")
 
     def __post_init__(self) -> None:
-        check_choice("conflict model", self.conflict_model, CONFLICT_MODELS)
-        check_choice("algorithm", self.algorithm, ALGORITHMS)
-        check_choice("objective", self.objective, OBJECTIVES)
-        check_choice("timing", self.timing, TIMINGS)
-        check_range("margin", self.margin, 0.0, 100.0)
-        check_range("radius", self.disc_radius, 0.01, 1000.0)
-        check_range("time_budget", self.time_budget, 0.0)
+        super().__post_init__()
         if not 0 <= self.seed < 2**63:
             raise InputError(f"seed must be from 0 to 2^63 - 1, not {self.seed}")
         orders = str(self.orders)

@@ -3,16 +3,16 @@
 import math
 import time
 
-from intersection_core import contract
-from intersection_core.arrays import Floats
-from intersection_core.messages import (
+from intersection_core import (
     Clearance,
     Control,
     Phase,
     TrackerStatus,
     VehicleState,
     Whereabouts,
+    contract,
 )
+from intersection_core.arrays import Floats
 from intersection_core.plan import Plan
 from intersection_core.progress import PathFix, fix_near
 from intersection_core.speed_limits import speed_for_stretches, stopping_distance, unstoppable_to

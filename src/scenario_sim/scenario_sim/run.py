@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import IO, Any
 
 from intersection_analysis.verdict.judge import Judge, Motion
-from intersection_analysis.verdict.summary import PATIENCE
+from intersection_analysis.verdict.summary import PATIENCE, Summary, summary_of
 from intersection_analysis.verdict.vehicle_figures import Figures, vehicle_figures
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
@@ -17,6 +18,7 @@ from intersection_planner.planning import check_can_stop
 from intersection_scenarios import Scenario, Vehicle
 from scenario_sim.detours import Detours
 from scenario_sim.entrances import Entrances
+from scenario_sim.outages import PROCESS_FAULTS
 from scenario_sim.run_log import RunLog
 from scenario_sim.world import World
 
@@ -221,3 +223,20 @@ class Run:
             judge.stray[k],
             self.world.time,
         )
+
+
+def summarise(run: Run) -> Summary:
+    name, figures = run.scenario.name, dict(run.figures())
+    summary = summary_of(name, run.judge, figures, run.world.time, not run.finished)
+    return summary | {"idle_faults": _idle_faults(run), "plans": run.plan_count}
+
+
+def _idle_faults(run: Run) -> list[int]:
+    """The numbers of those that the run ended before, or that fell between two of its steps."""
+    idle = []
+    for number, fault in enumerate(run.scenario.faults, 1):
+        first_step = math.ceil(fault.at / CONTROL_PERIOD - 1e-6) * CONTROL_PERIOD
+        lasts_a_step = fault.kind in ("new_path", *PROCESS_FAULTS) and fault.kind != "clock_jump"
+        if first_step > run.world.time + 1e-6 or not (lasts_a_step or fault.active(first_step)):
+            idle.append(number)
+    return idle

@@ -7,7 +7,7 @@ from typing import Any
 
 from intersection_analysis.recording import BAG
 from intersection_analysis.verdict.summary import Summary
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 from intersection_core.files import Content, write_files
 from intersection_core.plan import Plan
 from intersection_scenarios import scenario_text
@@ -34,7 +34,7 @@ def remove_bag(folder: Path) -> None:
     bag = folder / BAG
     if not bag.is_dir():
         return
-    try:
+    with naming(f"cannot remove the old bag {bag}", OSError):
         if bag.is_symlink():
             bag.unlink()
             return
@@ -45,8 +45,6 @@ def remove_bag(folder: Path) -> None:
         for file in files:
             file.unlink()
         bag.rmdir()
-    except OSError as error:
-        raise InputError(f"cannot remove the old bag {bag}: {error.strerror}") from None
 
 
 def _plan_data(plan: Plan) -> dict[str, Any]:

@@ -10,6 +10,9 @@ import pytest
 
 from intersection_analysis.report.page import report_page
 from intersection_analysis.sources import read_recording
+from intersection_scenarios import scenario_text
+from scenario_sim.cli.main import execute
+from tests.builders import junction
 from tests.intersection_analysis.made_bags import crossing, write_bag
 
 BEFORE = (
@@ -29,6 +32,7 @@ const colours = (canvas) => new Set(new Uint32Array(
 const seen = {
   heading: document.querySelector("h1").textContent,
   rows: [...find("vehicles").rows].map((row) => [...row.cells].map((cell) => cell.textContent)),
+  stops: [...find("stops").rows].map((row) => [...row.cells].map((cell) => cell.textContent)),
   pairs: [...find("pair").options].map((option) => option.text),
   colours: [...document.querySelectorAll("canvas")].filter((c) => c.width).map(colours),
   injected: document.querySelectorAll("img, b").length,
@@ -105,3 +109,14 @@ def test_the_page_of_a_bag_with_nothing_but_one_vehicles_states(tmp_path):
     assert seen["heading"] == "bag UNVERIFIED"
     assert seen["pairs"] == []
     assert seen["slider"]
+
+
+def test_the_page_says_who_stood_and_why(tmp_path):
+    stall = {"kind": "stall", "vehicle": "<b>a", "duration": 9}
+    scenario = junction(("<b>a", "east", 50), ("b", "east", 42), faults=[stall])
+    (tmp_path / "stall.yaml").write_text(scenario_text(scenario))
+    assert execute(["run", str(tmp_path / "stall.yaml"), "--out", str(tmp_path / "run")]) == 0
+    seen = browse(tmp_path / "run", tmp_path)
+    assert (seen["errors"], seen["injected"]) == ([], 0)
+    rows = [(vehicle, why) for vehicle, _, _, why in seen["stops"][1:]]
+    assert rows == [("<b>a", "stalled"), ("b", "gives way to <b>a")]

@@ -1,5 +1,8 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -111,3 +114,18 @@ def test_a_damaged_file_is_named_in_one_line(run_folder, tmp_path, capsys, name,
 def test_bad_arguments(tmp_path, capsys, source, out, options, complaint):
     assert report(tmp_path / source, tmp_path / out, *options) == 2
     assert complaint in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("has_browser", [True, False])
+def test_a_report_opens_where_there_is_a_browser(run_folder, tmp_path, has_browser):
+    browser, opened, page = tmp_path / "browser", tmp_path / "opened", tmp_path / "a page.html"
+    browser.write_text(f'#!/bin/sh\necho "$1" > {opened}\n')
+    browser.chmod(0o755)
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    environment = {name: value for name, value in os.environ.items() if name not in screens}
+    environment |= {"BROWSER": str(browser)} if has_browser else {}
+    command = [sys.executable, "-m", "scenario_sim", "report", run_folder, "--out", page, "--open"]
+    printed = subprocess.check_output(command, env=environment, text=True)
+    assert str(page) in printed
+    assert ("no browser" in printed) != has_browser
+    assert not has_browser or opened.read_text().strip() == page.as_uri()

@@ -40,6 +40,8 @@ def on_screen(arrays):
     shown = {}
     for array in arrays:
         for marker in array.markers:
+            if marker.action == marker.DELETEALL:
+                shown.clear()
             shown.pop((marker.ns, marker.id), None)
             if marker.action == marker.ADD:
                 shown[marker.ns, marker.id] = marker

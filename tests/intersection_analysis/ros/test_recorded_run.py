@@ -136,6 +136,8 @@ def test_no_marker_breaks_a_rule_of_rviz(run):
             assert len(marker.colors) in (0, count)
             assert {
                 marker.CUBE: scale.x * scale.y * scale.z > 0,
+                marker.CYLINDER: scale.x * scale.y * scale.z > 0,
+                marker.ARROW: scale.x * scale.y > 0 and count == 2,
                 marker.LINE_STRIP: scale.x > 0 and count > 1,
                 marker.LINE_LIST: scale.x > 0 and count and count % 2 == 0,
                 marker.TRIANGLE_LIST: scale.x * scale.y * scale.z > 0 and count and count % 3 == 0,
@@ -146,13 +148,20 @@ def test_no_marker_breaks_a_rule_of_rviz(run):
 def test_the_layout_lists_the_namespaces_that_are_drawn(run):
     display = yaml.safe_load(LAYOUT.read_text())["Visualization Manager"]["Displays"][0]
     assert display["Topic"]["Value"] == "/markers"
-    assert set(display["Namespaces"]) == {m.ns for array in run.arrays for m in array.markers}
+    drawn = {m.ns for array in run.arrays for m in array.markers if m.action == m.ADD}
+    assert set(display["Namespaces"]) == drawn | {"waits"}
 
 
 def test_zones_are_occupied_on_the_way_and_free_at_the_start(run):
     counts = [len(on_screen(run.arrays[:k])["zones"]) for k in range(len(run.arrays))]
     assert next(count for count in counts if count) == 1
     assert max(counts) > 1
+
+
+def test_road_and_view_are_whole_from_the_first_message_on(run):
+    roads = {len(m.points) for a in run.arrays for m in a.markers if (m.ns, m.id) == ("road", 0)}
+    places = [message.transforms[0].transform for _, message in run.messages["/tf_static"]]
+    assert len(roads) == len({(p.translation.x, p.translation.y) for p in places}) == 1
 
 
 def test_transforms_are_the_true_poses(run):

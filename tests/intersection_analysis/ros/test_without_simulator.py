@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from rosbags.interfaces import QosReliability
 
-from intersection_core import Phase, TrackerStatus, Trip, VehicleSpec, VehicleState
+from intersection_core import Phase, Reason, TrackerStatus, Trip, VehicleSpec, VehicleState
 from scenario_sim import deployment
 from tests.intersection_analysis.ros.recordings import on_screen, read_bag
 
@@ -33,7 +33,7 @@ class Driver:
         self.state = VehicleState(0.0, *trip.path.pose(10.0), 2.0, 0.0)
         self.status = TrackerStatus(0.0, Phase.DRIVING, 1, 1, trip.checksum, clearance=25.0)
         self.prediction = trip.path.poses(np.linspace(10.0, 14.0, 21))
-        graph.node.create_timer(0.05, self._publish)
+        self.timer = graph.node.create_timer(0.05, self._publish)
 
     def _publish(self):
         self._states.publish(self._convert.state_to_message(self.state._replace(time=time.time())))
@@ -49,7 +49,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     arrays = graph.collect(MarkerArray, "/markers", qos.ROSTER)
 
     def labels():
-        return sorted(marker.text for marker in on_screen(arrays)["labels"])
+        return sorted(marker.text for marker in on_screen(arrays)["labels"] if marker.text)
 
     bus = Driver(graph, Trip("bus", [[5, -30], [5, 30]], BUS))
     graph.spin_until(lambda: on_screen(arrays)["clearances"] and on_screen(arrays)["road"])
@@ -59,7 +59,9 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     assert (body.scale.x, body.scale.y) == (12.0, 2.5)
     assert (body.pose.position.x, body.pose.position.y) == pytest.approx((5.0, -17.0))
     assert body.pose.orientation.z == pytest.approx(math.sqrt(0.5))
-    (line,) = shown["clearances"]
+    line, tie = shown["clearances"]
+    ends = [tie.pose.position.y + tie.points[k].y for k in (0, -1)]
+    assert ends == pytest.approx([-20.0, line.pose.position.y])
     assert line.pose.position.y - line.scale.x / 2 == pytest.approx(-30 + 25 + 9)
     (prediction,) = shown["predictions"]
     assert prediction.pose.position.y + prediction.points[-1].y == pytest.approx(-16.0)
@@ -79,11 +81,58 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
         )
     )
     shown = on_screen(arrays)
-    assert [len(shown[name]) for name in ("vehicles", "predictions", "clearances")] == [2, 1, 1]
+    assert [len(shown[name]) for name in ("vehicles", "predictions", "clearances")] == [2, 1, 2]
 
     late = graph.collect(MarkerArray, "/markers", qos.ROSTER)
     graph.spin_until(lambda: len(late) >= 2)
     assert on_screen(late[:3])["road"]
+
+
+def test_who_stands_is_told_apart_and_no_viewer_keeps_a_ghost(graph):
+    from visualization_msgs.msg import Marker, MarkerArray
+
+    from intersection_core.ros import qos
+
+    graph.start(deployment.visualiser())
+    arrays = graph.collect(MarkerArray, "/markers", qos.ROSTER)
+    lanes = {name: 4 * k for k, name in enumerate(("a", "b", "c", "gone"))}
+    cars = {name: Driver(graph, Trip(name, [[0, y], [60, y]])) for name, y in lanes.items()}
+    cars["a"].status = cars["a"].status._replace(reason=Reason.GIVES_WAY, waits_for="b")
+    cars["b"].status = cars["b"].status._replace(reason=Reason.STALLED)
+
+    def labels(seen):
+        return {marker.text for marker in on_screen(seen)["labels"] if marker.text}
+
+    graph.spin_until(lambda: len(labels(arrays)) == 4)
+    before_freezing = len(arrays)
+    cars["c"].timer.cancel()
+    cars["gone"].state = cars["gone"].state._replace(left=True)
+    expected = {"a\ngives way to b", "b\nstalled", "c\nsilent"}
+    graph.spin_until(lambda: labels(arrays) == expected)
+    shown = on_screen(arrays)
+    discs = [m.pose.position.y for m in shown["vehicles"] if m.type == Marker.CYLINDER]
+    assert sorted(discs) == pytest.approx([lanes["b"], lanes["c"]])
+    (arrow,) = shown["waits"]
+    assert (arrow.pose.position.y, arrow.points[1].y) == pytest.approx((0, lanes["b"]))
+    assert all(marker.lifetime.sec for marker in shown["vehicles"])
+
+    thawed = len(arrays) + 5
+    graph.spin_until(lambda: labels(arrays[:before_freezing] + arrays[thawed:]) == expected, 30)
+
+
+def test_an_rviz_that_was_left_open_is_reset_whenever_simulated_time_begins(graph):
+    from rosgraph_msgs.msg import Clock
+    from std_srvs.srv import Empty
+
+    resets, now = [], Clock()
+    graph.node.create_service(Empty, "/rviz/reset_time", lambda _, done: resets.append(1) or done)
+    clock = graph.node.create_publisher(Clock, "/clock", 1)
+    graph.node.create_timer(0.05, lambda: clock.publish(now))
+    now.clock.sec = 50
+    graph.start(deployment.visualiser())
+    graph.spin_until(lambda: len(resets) == 1)
+    now.clock.sec = 0
+    graph.spin_until(lambda: len(resets) == 2)
 
 
 def test_the_recorder_takes_best_effort_topics_on_wall_time(graph, tmp_path):

@@ -16,7 +16,7 @@ from intersection_core import Control, NoPlanError, Trip
 from intersection_planner import plan_trips
 from intersection_scenarios import Fault, scenario_from_data
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 from scenario_sim.world import World
 from tests.builders import assert_clean, drive, junction
 

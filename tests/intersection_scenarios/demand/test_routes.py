@@ -11,7 +11,7 @@ from intersection_scenarios.demand.importer import import_traffic
 from intersection_scenarios.maps.readers import read_map
 from scenario_sim.cli.main import execute
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 # Eastwards: `a` has one lane and `b` two. `c` steps aside from b's right lane, and `back` makes a
 # tight U-turn from its left one.

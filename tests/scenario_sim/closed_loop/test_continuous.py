@@ -10,7 +10,7 @@ from intersection_core import Trip, VehicleSpec
 from intersection_planner import Coordinator, PlannerSettings
 from intersection_scenarios import Fault, Network, Noise, Scenario, Vehicle
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 from tests.builders import PATHS, assert_clean, drive, junction
 
 POINTS = junction(*((name, name, 10 * k) for k, name in enumerate(PATHS))).paths

@@ -6,7 +6,7 @@ import pytest
 from intersection_planner import Coordinator, plan_trips
 from intersection_scenarios import Fault, load_scenario
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 from tests.builders import assert_clean, drive, junction, three_cars
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 from tests.builders import assert_clean, drive, junction
 
 CARS = ("a", "east", 0), ("b", "west", 5), ("c", "north", 0)

@@ -1,12 +1,16 @@
 """Real processes that start late, die, come back, and are told to stop."""
 
 import json
+import signal
+import time
 from dataclasses import replace
 
+import psutil
 import pytest
 
 from scenario_sim.deployment import simulation
 from tests.builders import assert_clean, junction
+from tests.graph_tools import wait_for
 
 # Most of these runs take real time, so the goals lie just beyond the junction.
 CARS = (
@@ -110,3 +114,44 @@ def test_a_bad_parameter_is_named_and_ends_the_node(graph, capfd, label, paramet
     error = capfd.readouterr().err
     assert parameter in error
     assert "Traceback" not in error
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+def test_repeated_signals_end_every_node_without_an_error(graph, loaded):
+    """A launcher passes on a signal that the whole process group has already had."""
+    run = Deployment(graph)
+    run.start()
+    children = list(run.children.values())
+
+    def loading(child):
+        return any("numpy" in part.path for part in psutil.Process(child.pid).memory_maps())
+
+    graph.spin_until(lambda: min(run.speeds()) > 0 if loaded else all(map(loading, children)))
+
+    def signal_all():
+        for child in children:
+            child.send_signal(signal.SIGINT)
+        time.sleep(0.002)
+
+    wait_for(lambda: None not in [child.poll() for child in children], pause=signal_all)
+    assert [child.returncode for child in children] == [0] * len(children)
+
+
+def test_diagnostics_say_who_has_stalled_and_who_waits_for_it(graph):
+    from diagnostic_msgs.msg import DiagnosticArray
+
+    heard = graph.collect(DiagnosticArray, "/diagnostics", 50)
+    Deployment(graph, junction(*CARS, faults=[{"kind": "stall", "vehicle": "a"}])).start()
+
+    def told():
+        newest = {status.name: status for array in heard for status in array.status}
+        values = {v.key: v.value for s in newest.values() for v in s.values if " " in v.key}
+        return {name: status.message for name, status in newest.items()} | values
+
+    expected = {
+        "/planner": "Stalled: a",
+        "/a/tracker": "Stands: stalled",
+        "/c/tracker": "Stands: gives way to a",
+        "c stands": "gives way to a",
+    }
+    graph.spin_until(lambda: expected.items() <= told().items())

@@ -12,7 +12,7 @@ from intersection_analysis.bags.topics import BagTopics, VehicleTopics, read_top
 from intersection_analysis.recording import LONGEST_RUN, Recording
 from intersection_core import decoding
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 from intersection_core.messages import VehicleState
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
@@ -25,10 +25,8 @@ _SILENCE = 5 * CONTROL_PERIOD
 
 def read_bag(bag: Path) -> Recording:
     found = read_topics(bag)
-    try:
+    with naming(f"{bag}"):
         return _recording(found, bag.resolve().stem)
-    except InputError as error:
-        raise InputError(f"{bag}: {error}") from None
 
 
 def _recording(found: BagTopics, name: str) -> Recording:

@@ -4,11 +4,12 @@ from io import BytesIO
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from intersection_analysis import scenery
+from intersection_analysis.labels import LabelPlacer
 from intersection_analysis.report.figures import Pair, conflicting_pairs
 from intersection_analysis.report.top_view import body_shapes, draw_ground
 from intersection_analysis.scenery import COLOURS
@@ -23,7 +24,7 @@ def plan_picture(scenario: Scenario, plan: Plan, format: str) -> bytes:
     figure = Figure(figsize=(15, 9), layout="constrained")
     panels = figure.subplot_mosaic("AB;AC;AD", width_ratios=(3, 2), height_ratios=(3, 2, 3))
     junction, distance, speed, space = (panels[name] for name in "ABCD")
-    _draw_map(junction, scenario, plan)
+    _draw_map(junction, scenario, scenery.zones_of(plan.passing_order, scenario.trips))
     for k, trip in enumerate(scenario.trips):
         colour = scenery.vehicle_colour(k)
         distance.plot(plan.times, plan.progress[:, k] - trip.start, color=colour)
@@ -36,42 +37,48 @@ def plan_picture(scenario: Scenario, plan: Plan, format: str) -> bytes:
     else:
         space.text(0.5, 0.5, "No two vehicles conflict.", ha="center")
         space.set_axis_off()
+    return _image(figure, format)
+
+
+def picture(scenario: Scenario, format: str) -> bytes:
+    """Its road, its paths and the places where vehicles start."""
+    figure = Figure(figsize=(10, 10), layout="constrained")
+    _draw_map(axes := figure.subplots(), scenario, [])
+    axes.add_collection(
+        LineCollection(list(scenario.paths.values()), color=COLOURS["text"], lw=0.5)
+    )
+    return _image(figure, format)
+
+
+def _image(figure: Figure, format: str) -> bytes:
     image = BytesIO()
     figure.savefig(image, format=format, dpi=110)
     return image.getvalue()
 
 
-def _draw_map(axes: Axes, scenario: Scenario, plan: Plan) -> None:
-    trips = scenario.trips
-    draw_ground(axes, scenario, scenery.zones_of(plan.passing_order, trips))
+def _draw_map(axes: Axes, scenario: Scenario, zones: list[scenery.Zone]) -> None:
+    trips = list({(trip.path, trip.start): trip for trip in scenario.trips}.values())
+    draw_ground(axes, scenario, zones)
+    bodies, corners = {}, scenery.bounds(trips)
     for k, trip in enumerate(trips):
-        colour, pose = scenery.vehicle_colour(k), np.array(trip.path.pose(trip.start))
-        fills = [colour, COLOURS["ground"]]
-        axes.add_collection(PolyCollection(body_shapes(trip.spec, pose), fc=fills, zorder=3))
-        if len(trips) <= _MOST_LABELS:
-            # To the vehicle's right, and across the road, so that a queue's labels stay apart.
-            side = np.array([np.sin(pose[2]), -np.cos(pose[2])])
-            upright = abs(side[1]) > abs(side[0])
-            outward = side[int(upright)] > 0
-            axes.annotate(
-                trip.id,
-                (pose[0], pose[1]),
-                xytext=tuple(9 * side),
-                textcoords="offset points",
-                rotation=90 * upright,
-                rotation_mode="anchor",
-                ha="left" if outward else "right",
-                va="center",
-                color=colour,
-                size=8,
-                parse_math=False,
-            )
-    axes.update_datalim(scenery.bounds(trips))
+        shapes = body_shapes(trip.spec, np.array(trip.path.pose(trip.start)))
+        fills, bodies[trip.id] = [scenery.vehicle_colour(k), COLOURS["ground"]], shapes[0]
+        axes.add_collection(PolyCollection(shapes, fc=fills, zorder=3))
+    if len(trips) <= _MOST_LABELS:
+        height, road = (
+            np.ptp(corners, axis=0).max() / 60,
+            scenery.road_surface(trips, scenario.lanes),
+        )
+        places = LabelPlacer().place(bodies, {name: name for name in bodies}, height, road)
+        for k, (name, (x, y)) in enumerate(places.items()):
+            colour = scenery.vehicle_colour(k)
+            axes.text(x, y, name, color=colour, size=8, ha="center", va="center", parse_math=False)
+    axes.update_datalim(corners)
     axes.autoscale()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.set_title(f"{scenario.name}: starts, paths and zones", parse_math=False)
+    axes.set_title(scenario.name, parse_math=False)
 
 
 def _passing_gap(plan: Plan, pair: Pair) -> float:

@@ -20,7 +20,7 @@ from rosbags.rosbag2.metadata import dump_qos_v8
 from rosbags.rosbag2.storage_mcap import McapWriter
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from intersection_core.errors import InputError
+from intersection_core.errors import naming
 from intersection_core.files import write_files
 
 _VERSION = 8
@@ -86,11 +86,9 @@ class BagWriter:
         self._finished: list[_Span] = []
         self._counts: Counter[str] = Counter()
         """Of the messages in the finished files."""
-        try:
+        with naming(f"cannot start the bag {folder}", OSError):
             folder.mkdir(parents=True)
             self._file = _File(folder)
-        except OSError as error:
-            raise InputError(f"cannot start the bag {folder}: {error.strerror}") from None
 
     def __contains__(self, topic: str) -> bool:
         return topic in self._topics

@@ -17,14 +17,14 @@ from intersection_analysis import rviz
 from intersection_analysis.ros.viewers import Viewers
 from intersection_analysis.rviz.scene import Scene
 from intersection_analysis.rviz.view import view_of
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.plan_feed import PlanFeed
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
-from intersection_core.settings import check_range, setting
+from intersection_core.settings import Settings, setting
 from intersection_core.trip import Trip
 from intersection_scenarios import load_scenario
 
@@ -34,14 +34,10 @@ _SETTLING_TIME = 1.5  # seconds without a new route, after which the view is pla
 
 
 @dataclass(frozen=True, kw_only=True)
-class VisualiserSettings:
+class VisualiserSettings(Settings):
     scenario: str = setting("", "A scenario, for a road and a view that are whole at once.")
-    rate: float = setting(10.0, "Updates of /markers and /tf in a second of wall time.")
-    text_height: float = setting(0.0, "Of the labels, in metres. With 0 it suits the whole view.")
-
-    def __post_init__(self) -> None:
-        check_range("rate", self.rate, 0.1, 100.0)
-        check_range("text_height", self.text_height, 0.0, 1000.0)
+    rate: float = setting(10.0, "Updates in a second of wall time.", 0.1, 100.0)
+    text_height: float = setting(0.0, "Of the labels, in metres; 0 suits the whole view.", 0.0)
 
 
 @dataclass
@@ -135,11 +131,11 @@ class VisualiserNode(Node):  # type: ignore[misc]
         if vehicle in drawn:
             drawn[vehicle].silent = now - min(feed.state_at, feed.status_at) > _SILENCE
             if status:
-                plain = convert.status_from_message(status)
+                plain = decoding.status_from_message(status)
                 drawn[vehicle].note_status(plain, status.predicted_x, status.predicted_y)
         if not message:
             return False
-        state = convert.state_from_message(message)
+        state = decoding.state_from_message(message)
         if state.left:
             self._scene.remove(vehicle)
         if state.left or state.outside or state.defect():

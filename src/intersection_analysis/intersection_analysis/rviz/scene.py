@@ -9,8 +9,8 @@ import shapely
 from visualization_msgs.msg import Marker
 
 from intersection_analysis import scenery
+from intersection_analysis.labels import LabelPlacer
 from intersection_analysis.rviz import shapes
-from intersection_analysis.rviz.labels import LabelPlacer
 from intersection_analysis.rviz.vehicle import VehicleMarkers
 from intersection_analysis.rviz.view import View, view_of
 from intersection_analysis.scenery import COLOURS

@@ -7,7 +7,7 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from intersection_analysis import scenery
-from intersection_analysis.rviz.labels import half_size
+from intersection_analysis.labels import half_size
 from intersection_analysis.rviz.shapes import marker, move, move_points, paler, rgba, set_points
 from intersection_core.arrays import Floats
 from intersection_core.messages import Phase, TrackerStatus, VehicleState

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 import yaml
 
 from intersection_analysis import scenery
@@ -15,8 +16,8 @@ from intersection_core.trip import Trip
 
 _WIDEST = 90.0  # vehicle lengths; of a larger map, only the junction's surroundings are shown
 _CLOSE = 16.0  # vehicle lengths, for the saved view of the junction
-_DISTANCE = 1.3  # from the camera, for each metre that it shows
-_PIXELS = 760
+_DISTANCE = 1.36  # from the camera, for each metre that it shows
+_PIXELS = 740
 _HEADINGS = 6
 _UNTOUCHED = "# Made for each run, until RViz saves over it. Delete it to start afresh.\n"
 
@@ -32,7 +33,8 @@ class View(NamedTuple):
 
 def view_of(trips: Sequence[Trip]) -> View:
     kinds = scenery.one_of_each_kind(trips)
-    corners, crossings = scenery.bounds(kinds), _crossings(kinds)
+    lanes = [scenery.lane_of(trip) for trip in {trip.path: trip for trip in kinds}.values()]
+    corners, crossings = shapely.total_bounds(lanes).reshape(2, 2), _crossings(kinds)
     middle = corners.mean(axis=0)
     if len(crossings):
         middle = (crossings.min(axis=0) + crossings.max(axis=0)) / 2

@@ -21,12 +21,14 @@ def stops_of(statuses: Sequence[TrackerStatus], until: float) -> list[Stop]:
     for (time, wait), (then, _) in zip(heard, [*heard[1:], (until, Wait())], strict=False):
         ends = then if then - time <= _SILENCE else time + CONTROL_PERIOD
         spells += [(wait, time, ends), *[(Wait(Reason.SILENT), ends, then)] * (then > ends)]
-    stops = []
+    stops: list[Stop] = []
     for wait, same in groupby(spells, key=lambda spell: spell[0]):
-        times = [time for _, *both in same for time in both]
-        if wait.reason and max(times) - times[0] >= _SHORTEST:
-            span = {"from_s": round(times[0], 2), "to_s": round(max(times), 2)}
-            stops.append(span | {"reason": wait.reason.name.lower(), "waits_for": wait.waits_for})
+        times = [round(time, 2) for _, *both in same for time in both]
+        why = {"reason": wait.reason.name.lower(), "waits_for": wait.waits_for}
+        if stops and stops[-1] | why == stops[-1] and times[0] - stops[-1]["to_s"] < _SILENCE:
+            stops[-1]["to_s"] = max(times)  # It only drew up a little.
+        elif wait.reason and max(times) - times[0] >= _SHORTEST:
+            stops.append({"from_s": times[0], "to_s": max(times)} | why)
     return stops
 
 

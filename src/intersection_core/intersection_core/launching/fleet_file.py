@@ -1,7 +1,7 @@
 """Check a ROS 2 parameter file before any node starts. ROS itself ignores a misspelt name."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 import yaml
 
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
+from intersection_core.settings import typed
 from intersection_core.topics import is_namespace
 
 Settings = TypeVar("Settings")
@@ -69,13 +70,8 @@ class FleetFile:
             raise InputError(f"{name} does not match the planner: write /planner")
         self._sections.append((namespace, node, values))
 
-    @contextmanager
-    def _naming(self, node: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            place = (str(self._file or ""), node, str(error))
-            raise InputError(": ".join(filter(None, place))) from None
+    def _naming(self, node: str) -> AbstractContextManager[None]:
+        return naming(": ".join(filter(None, (str(self._file or ""), node))))
 
 
 def vehicle_names(text: str) -> list[str]:
@@ -109,10 +105,4 @@ def _typed(name: str, value: Any, defaults: dict[str, Any]) -> Any:
     if name not in defaults:
         near = get_close_matches(str(name), defaults, n=1)
         raise InputError(f"unknown parameter {name}" + "".join(f"; is it {n}?" for n in near))
-    expected = type(defaults[name])
-    if type(value) is int and expected in (float, str):
-        return expected(value)
-    if type(value) is not expected:
-        wanted = {str: "text in quotes", bool: "true or false", int: "a whole number"}
-        raise InputError(f"{name} must be {wanted.get(expected, 'a number')}, not {value!r:.60}")
-    return value
+    return typed(name, value, defaults[name])

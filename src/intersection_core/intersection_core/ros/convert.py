@@ -22,14 +22,6 @@ from intersection_core.smoothing import chord_yaws
 from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 
-clearance_from_message = decoding.clearance_from_message
-control_from_message = decoding.control_from_message
-path_from_message = decoding.path_from_message
-plan_from_message = decoding.plan_from_message
-state_from_message = decoding.state_from_message
-status_from_message = decoding.status_from_message
-time_of = decoding.time_of
-
 
 def stamp(seconds: float) -> Time:
     whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from intersection_core.errors import InputError
+from intersection_core.settings import typed
 
 Settings = TypeVar("Settings")
 
@@ -15,15 +15,12 @@ def read_parameters(node: Node, kind: type[Settings]) -> Settings:
     """Every field of `kind` must have been made by `intersection_core.settings.setting`."""
     values: dict[str, Any] = {}
     for field in fields(kind):  # type: ignore[arg-type]
-        # Typing is dynamic so that 3 serves for 3.0, and 20 for "20".
         descriptor = ParameterDescriptor(
-            description=field.metadata["description"], read_only=True, dynamic_typing=True
+            description=field.metadata["description"],
+            additional_constraints=", ".join(field.metadata["choices"]),
+            read_only=True,
+            dynamic_typing=True,
         )
         value = node.declare_parameter(field.name, field.default, descriptor).value
-        expected = type(field.default)
-        if type(value) is int and expected in (float, str):
-            value = expected(value)
-        if type(value) is not expected:
-            raise InputError(f"parameter {field.name} must be a {expected.__name__}, not {value!r}")
-        values[field.name] = value
+        values[field.name] = typed(f"parameter {field.name}", value, field.default)
     return kind(**values)

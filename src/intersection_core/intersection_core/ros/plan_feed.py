@@ -3,10 +3,10 @@
 from intersection_msgs.msg import CoordinationPlan
 from rclpy.node import Node
 
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.errors import InputError
 from intersection_core.plan import Plan
-from intersection_core.ros import convert, qos
+from intersection_core.ros import qos
 from intersection_core.ros.inbox import Inbox
 
 
@@ -21,7 +21,7 @@ class PlanFeed:
         message = self._inbox.newest()
         if message and message.vehicles:
             try:
-                self._plan = convert.plan_from_message(message)
+                self._plan = decoding.plan_from_message(message)
             except InputError as error:
                 self._logger.error(f"Refused a plan: {error}")
         return self._plan

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.ros import convert, qos
@@ -98,7 +98,7 @@ class Roster:
         if entry is None or entry.info.id != info.id:
             return
         # Publishers' histories come in any order, and an old withdrawal must not hide a vehicle.
-        if 0 < convert.time_of(info) < convert.time_of(entry.info):
+        if 0 < decoding.time_of(info) < decoding.time_of(entry.info):
             return
         del self._entries[namespace]
         if entry.subscription:
@@ -130,4 +130,4 @@ class Roster:
 @lru_cache(maxsize=64)
 def _decoded(path: bytes) -> tuple[str, Floats]:
     """Poses are slow to decode, and a stream of vehicles uses the same few paths."""
-    return convert.path_from_message(deserialize_message(path, PathMessage))
+    return decoding.path_from_message(deserialize_message(path, PathMessage))

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 
 _NOTE = "An emergency stop is in force. Release it through the planner.\n"
 
@@ -16,11 +16,9 @@ class EmergencyStop:
         self._released = False
         self.in_force = False
         if file:
-            try:
+            with naming(f"stop_file {file}", OSError):
                 file.parent.mkdir(parents=True, exist_ok=True)
                 self.in_force = file.exists()
-            except OSError as error:
-                raise InputError(f"stop_file {file}: {error.strerror}") from None
             if file.is_dir() or not os.access(file.parent, os.W_OK):
                 raise InputError(f"stop_file {file} cannot be written")
             if self.in_force and not _NOTE.encode().startswith(file.read_bytes()):
@@ -32,10 +30,8 @@ class EmergencyStop:
             return
         self.in_force = True
         if self._file:
-            try:
+            with naming(f"stop_file {self._file}", OSError):
                 _write(self._file) if in_force else self._file.unlink(missing_ok=True)
-            except OSError as error:
-                raise InputError(f"stop_file {self._file}: {error.strerror}") from None
         self.in_force, self._released = in_force, not in_force
 
     def stand_by(self) -> None:

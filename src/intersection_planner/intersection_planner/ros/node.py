@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from std_srvs.srv import SetBool
 
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.plan import Plan
@@ -112,10 +112,10 @@ class PlannerNode(Node):  # type: ignore[misc]
     def _read_inboxes(self) -> None:
         for name, states, statuses, _ in self._links.values():
             for status, _ in statuses.take():
-                self._coordinator.receive_status(name, convert.status_from_message(status))
+                self._coordinator.receive_status(name, decoding.status_from_message(status))
             for state, _ in states.take():
                 try:
-                    self._coordinator.receive_state(name, convert.state_from_message(state))
+                    self._coordinator.receive_state(name, decoding.state_from_message(state))
                 except InputError as error:
                     self.get_logger().error(f"Refused {error}", throttle_duration_sec=2.0)
 

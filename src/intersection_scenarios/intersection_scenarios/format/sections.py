@@ -1,12 +1,12 @@
 """The keys that fill the planner's settings. They follow from the settings' fields."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import Field, fields, replace
+from typing import Any
 
-from intersection_planner import settings
 from intersection_planner.settings import PlannerSettings
 from intersection_scenarios.format.entry import Entry
-from intersection_scenarios.format.kinds import AMOUNT, Kind
+from intersection_scenarios.format.kinds import Kind, number
 from intersection_scenarios.format.records import Key, entries
 from intersection_scenarios.format.text import folded, parse_number
 
@@ -16,28 +16,23 @@ def _word(entry: Entry) -> str:
     return word[:100] if parse_number(word) is None else str(entry.integer())
 
 
-# The settings check their own ranges and choices, so these only tell editors of them.
-_KIND_BY_TYPE: dict[object, Kind] = {
-    float: Kind(Entry.number, AMOUNT.schema),
-    int: Kind(Entry.integer, {"type": "integer", "minimum": 0}),
-    str: Kind(_word, {"type": "string"}),
-}
 _COUNT = {"type": "integer", "minimum": 1, "maximum": 10**9 - 1}
 _ORDERS = {"anyOf": [_COUNT, {"enum": ["all", "auto"]}]}
-_KIND_BY_FIELD = {
-    "conflict_model": Kind(_word, {"enum": list(settings.CONFLICT_MODELS)}),
-    "algorithm": Kind(_word, {"enum": list(settings.ALGORITHMS)}),
-    "objective": Kind(_word, {"enum": list(settings.OBJECTIVES)}),
-    "timing": Kind(_word, {"enum": list(settings.TIMINGS)}),
-    "orders": Kind(_word, _ORDERS, lambda orders: int(orders) if orders.isdigit() else orders),
-}
+
+
+def _kind(field: Field[Any]) -> Kind:
+    """The settings check their own ranges and choices, so this only tells editors of them."""
+    if field.name == "orders":
+        return Kind(_word, _ORDERS, lambda orders: int(orders) if orders.isdigit() else orders)
+    if field.type is float:
+        return Kind(Entry.number, number(*field.metadata["within"]).schema)
+    whole = Kind(Entry.integer, {"type": "integer", "minimum": 0})
+    return whole if field.type is int else Kind(_word, {"enum": list(field.metadata["choices"])})
+
 
 PLANNER = {
     field.name: Key(
-        _KIND_BY_FIELD.get(field.name) or _KIND_BY_TYPE[field.type],
-        field.metadata["description"],
-        default=field.default,
-        field=field.name,
+        _kind(field), field.metadata["description"], default=field.default, field=field.name
     )
     for field in fields(PlannerSettings)
 }

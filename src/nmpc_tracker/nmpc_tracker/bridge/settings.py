@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from intersection_core.errors import InputError
-from intersection_core.settings import check_choice, check_range, setting
+from intersection_core.settings import Settings, setting
 from intersection_core.stretch import Stretch, checked_stretches
 from intersection_core.topics import is_namespace
 from intersection_core.trip import Trip
@@ -18,11 +18,11 @@ STEERING_SOURCES = ("yaw_rate", "command", "joints")
 
 # Safety rests on these figures, so no real vehicle gets another's by default.
 _REQUIRED = math.nan
-_FURTHEST_OFFSET = 100.0
+_OFFSETS = (-100.0, 100.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class BridgeSettings:
+class BridgeSettings(Settings):
     length: float = setting(_REQUIRED, "Metres, from bumper to bumper.")
     width: float = setting(_REQUIRED, "Metres.")
     wheelbase: float = setting(_REQUIRED, "Metres.")
@@ -39,33 +39,27 @@ class BridgeSettings:
     speed_noise: float = setting(0.0, "Metres a second; standard deviation of the odometry.")
 
     path: str = setting("", "Points as text, '[[x, y], ...]'. If empty, publish `path` yourself.")
-    start: float = setting(0.0, "Roughly where the vehicle stands, in metres along its path.")
-    goal: float = setting(0.0, "Metres along its path; 0 means the path's end.")
+    start: float = setting(0.0, "Roughly where it stands, in metres along its path.", 0.0)
+    goal: float = setting(0.0, "Metres along its path; 0 means the path's end.", 0.0)
     leaves: bool = setting(False, "At the goal it leaves the map instead of parking.")
     stretches: str = setting("", "Limits along its path as text, '[[start, end, m/s], ...]'.")
 
     odometry_topic: str = setting("odom", "nav_msgs/Odometry, in the map frame.")
-    pose_x: float = setting(0.0, "Metres from the rear axle forward to the odometry's child frame.")
-    pose_y: float = setting(0.0, "Metres from the rear axle left to the odometry's child frame.")
-    pose_yaw_deg: float = setting(0.0, "Degrees by which that frame is turned to the left.")
-    steering: str = setting("yaw_rate", f"The angle's source: {', '.join(STEERING_SOURCES)}.")
+    pose_x: float = setting(0.0, "Metres ahead of the rear axle: the child frame.", *_OFFSETS)
+    pose_y: float = setting(0.0, "Metres left of the rear axle: the child frame.", *_OFFSETS)
+    pose_yaw_deg: float = setting(0.0, "That frame's turn to the left.", -360.0, 360.0)
+    steering: str = setting("yaw_rate", "The angle's source.", choices=STEERING_SOURCES)
     steering_joints: str = setting("", "With steering: joints, their names, parted by commas.")
     joint_topic: str = setting("joint_states", "sensor_msgs/JointState, with steering: joints.")
-    drive: str = setting("ackermann", "ackermann (AckermannDriveStamped) or twist (TwistStamped).")
+    drive: str = setting("ackermann", "AckermannDriveStamped or TwistStamped.", choices=DRIVES)
     drive_topic: str = setting("drive", "Where the driver takes its commands.")
 
     def __post_init__(self) -> None:
         if missing := [name for name, value in vars(self).items() if value != value]:
             raise InputError(f"the bridge needs a value for {', '.join(missing)}")
-        check_choice("drive", self.drive, DRIVES)
-        check_choice("steering", self.steering, STEERING_SOURCES)
+        super().__post_init__()
         if (self.steering == "joints") != bool(self.joint_names):
             raise InputError("steering_joints must be given with steering: joints, and only then")
-        for name in ("start", "goal"):
-            check_range(name, getattr(self, name), 0.0)
-        for name in ("pose_x", "pose_y"):
-            check_range(name, getattr(self, name), -_FURTHEST_OFFSET, _FURTHEST_OFFSET)
-        check_range("pose_yaw_deg", self.pose_yaw_deg, -360.0, 360.0)
         for name in ("odometry_topic", "joint_topic", "drive_topic"):
             if not is_namespace(getattr(self, name).removeprefix("/")):
                 raise InputError(f"{name} {getattr(self, name)!r} is not a valid topic name")

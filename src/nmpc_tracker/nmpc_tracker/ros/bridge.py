@@ -12,8 +12,8 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from intersection_core import topics
-from intersection_core.errors import InputError
+from intersection_core import decoding, topics
+from intersection_core.errors import InputError, naming
 from intersection_core.messages import VehicleState
 from intersection_core.ros import convert, diagnostics, qos
 from intersection_core.ros.parameters import read_parameters
@@ -34,10 +34,8 @@ class BridgeNode(Node):  # type: ignore[misc]
         self._vehicle = self.get_namespace().strip("/")
         if not topics.is_namespace(self._vehicle):
             raise InputError("a bridge must run in its vehicle's namespace: add -r __ns:=/NAME")
-        try:
+        with naming(f"vehicle {self._vehicle}"):
             self._settings = settings = read_parameters(self, BridgeSettings)
-        except InputError as error:
-            raise InputError(f"vehicle {self._vehicle}: {error}") from None
         self._bridge = Bridge(settings)
         self._drive_type = TwistStamped if settings.drive == "twist" else _ackermann_type()
         self._drive = self.create_publisher(self._drive_type, settings.drive_topic, qos.STREAM)
@@ -92,7 +90,7 @@ class BridgeNode(Node):  # type: ignore[misc]
 
     def _on_joints(self, message: JointState) -> None:
         angles = dict(zip(message.name, message.position, strict=False))
-        self._bridge.sensors.receive_joints(convert.time_of(message), angles)
+        self._bridge.sensors.receive_joints(decoding.time_of(message), angles)
 
     def _on_odometry(self, message: OdometryMessage) -> None:
         try:
@@ -104,7 +102,7 @@ class BridgeNode(Node):  # type: ignore[misc]
 
     def _on_control(self, message: msg.ControlInput) -> None:
         try:
-            self._bridge.receive_control(convert.control_from_message(message))
+            self._bridge.receive_control(decoding.control_from_message(message))
         except InputError as error:
             self.get_logger().error(
                 f"Refused a control, as {error}; stopping", throttle_duration_sec=_COMPLAINT_PERIOD
@@ -153,7 +151,7 @@ def _odometry(message: OdometryMessage) -> Odometry:
     pose, twist = message.pose.pose, message.twist.twist
     turn = pose.orientation
     return Odometry(
-        time=convert.time_of(message),
+        time=decoding.time_of(message),
         x=pose.position.x,
         y=pose.position.y,
         orientation=(turn.w, turn.x, turn.y, turn.z),

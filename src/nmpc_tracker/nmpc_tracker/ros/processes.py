@@ -3,12 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from intersection_core.launching.process import Process
+from intersection_core.launching.process import Parameters, Process
 from nmpc_tracker.bridge.parameter_file import ParameterFile
 from nmpc_tracker.bridge.settings import BridgeSettings
 from nmpc_tracker.settings import TrackerSettings
 
 VEHICLES_PER_HOST = 20
+
+
+def _node(
+    executable: str, module: str, namespace: str, parameters: Parameters, remappings: dict[str, str]
+) -> Process:
+    return Process(
+        package="nmpc_tracker",
+        executable=executable,
+        module=f"nmpc_tracker.ros.{module}",
+        namespace=namespace,
+        parameters=parameters,
+        remappings=remappings,
+        restarts=5,
+    )
 
 
 def trackers(
@@ -18,47 +32,23 @@ def trackers(
     remappings: dict[str, str],
 ) -> list[Process]:
     """One process for each vehicle."""
-    return [
-        Process(
-            package="nmpc_tracker",
-            executable="tracker",
-            module="nmpc_tracker.ros.node",
-            namespace=namespace,
-            parameters={**asdict(settings), "use_sim_time": simulated},
-            remappings=remappings,
-            restarts=5,
-        )
-        for namespace in namespaces
-    ]
+    given = {**asdict(settings), "use_sim_time": simulated}
+    return [_node("tracker", "node", each, given.copy(), remappings) for each in namespaces]
 
 
 def tracker_hosts(
     count: int, settings: TrackerSettings, simulated: bool, remappings: dict[str, str]
 ) -> list[Process]:
     """Processes that share among them the trackers of whatever vehicles announce themselves."""
+    given = {**asdict(settings), "hosts": count, "use_sim_time": simulated}
     return [
-        Process(
-            package="nmpc_tracker",
-            executable="tracker_host",
-            module="nmpc_tracker.ros.host",
-            namespace=f"host_{k}",
-            parameters={**asdict(settings), "hosts": count, "share": k, "use_sim_time": simulated},
-            remappings=remappings,
-            restarts=5,
-        )
+        _node("tracker_host", "host", f"host_{k}", given | {"share": k}, remappings)
         for k in range(count)
     ]
 
 
 def bridge(vehicle: str, settings: BridgeSettings) -> Process:
-    return Process(
-        package="nmpc_tracker",
-        executable="bridge",
-        module="nmpc_tracker.ros.bridge",
-        namespace=vehicle,
-        parameters=asdict(settings),
-        restarts=5,
-    )
+    return _node("bridge", "bridge", vehicle, asdict(settings), {})
 
 
 def on_board(file: ParameterFile, vehicle: str, tracked: bool, bridged: bool) -> list[Process]:

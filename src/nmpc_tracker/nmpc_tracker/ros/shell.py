@@ -7,7 +7,7 @@ from intersection_msgs import msg
 from rclpy.clock import ROSClock
 from rclpy.node import Node
 
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
@@ -53,7 +53,7 @@ class TrackerShell:
             self._tracker, self._status = Tracker(trip, self._settings) if trip else None, None
 
     def answer(self, message: msg.VehicleState) -> None:
-        state = convert.state_from_message(message)
+        state = decoding.state_from_message(message)
         # States may come faster than the control period, which the NMPC is built for.
         if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
             return
@@ -77,7 +77,7 @@ class TrackerShell:
         if plan := self._newest_plan():
             tracker.receive_plan(plan)
         for message, _ in self._clearances.take():
-            tracker.receive_clearance(convert.clearance_from_message(message))
+            tracker.receive_clearance(decoding.clearance_from_message(message))
 
     def health(self) -> Health:
         status = self._status

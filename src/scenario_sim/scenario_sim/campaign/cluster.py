@@ -15,9 +15,8 @@ from typing import Any
 from tqdm import tqdm
 
 from intersection_core.errors import InputError
-from scenario_sim.campaign.attempt import TrialRunner, attempt, deadly_trial
 from scenario_sim.campaign.code_version import CODE_VERSION
-from scenario_sim.campaign.trial import Trial, run_trial
+from scenario_sim.campaign.trial import Trial, TrialRunner, attempt, deadly_trial, run_trial
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9A-Fa-f:.]+\]):(?P<port>[0-9]{1,5})")
 _GREETING_TIMEOUT = 3.0  # seconds

@@ -13,7 +13,7 @@ from io import FileIO
 from pathlib import Path
 from typing import Any
 
-from intersection_core.errors import InputError
+from intersection_core.errors import InputError, naming
 from scenario_sim.campaign.code_version import CODE_VERSION
 from scenario_sim.campaign.trial import Trial
 
@@ -22,10 +22,10 @@ _OPENING = b'{"campaign":'
 
 @contextmanager
 def open_journal(file: Path, seeds: range) -> Iterator["Journal"]:
-    with _using(file):
+    with naming(f"cannot use {file}", OSError):
         stream = FileIO(file, "a+")
     with stream:
-        with _using(file):
+        with naming(f"cannot use {file}", OSError):
             _lock(stream, file)
             journal = Journal(stream, file, seeds)
         yield journal
@@ -51,7 +51,7 @@ class Journal:
             self._append({"campaign": about})
 
     def add(self, trial: Trial) -> None:
-        with _using(self._file):
+        with naming(f"cannot use {self._file}", OSError):
             line = self._append(trial._asdict())
         # As a resumed campaign would read it.
         self.trials[trial.seed] = Trial(**json.loads(line))
@@ -105,11 +105,3 @@ def _lock(stream: FileIO, file: Path) -> None:
         if error.errno not in (errno.EACCES, errno.EAGAIN):
             raise
         raise InputError(f"another campaign is running in {file.parent}") from None
-
-
-@contextmanager
-def _using(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot use {file}: {error.strerror}") from None

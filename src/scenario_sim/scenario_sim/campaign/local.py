@@ -15,8 +15,7 @@ from multiprocessing import Pipe, Process, parent_process
 from multiprocessing.connection import Connection, wait
 
 from intersection_planner import Coordinator, PlannerSettings
-from scenario_sim.campaign.attempt import TrialRunner, attempt, deadly_trial
-from scenario_sim.campaign.trial import Trial, run_trial
+from scenario_sim.campaign.trial import Trial, TrialRunner, attempt, deadly_trial, run_trial
 
 _MOST_DEATHS = 3
 

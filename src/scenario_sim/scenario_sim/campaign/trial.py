@@ -8,7 +8,7 @@ from intersection_core.errors import IntersectionError
 from intersection_planner import Coordinator, PlannerSettings
 from scenario_sim.campaign.draw import faulty_junction
 from scenario_sim.closed_loop import ClosedLoop
-from scenario_sim.summary import summarise
+from scenario_sim.run import summarise
 
 
 class Trial(NamedTuple):
@@ -31,8 +31,20 @@ def run_trial(
         return Trial(seed, summarise(loop.finish()))
     except IntersectionError as error:
         return Trial(seed, None, str(error))
+
+
+TrialRunner = Callable[[int], Trial]
+
+
+def attempt(run: TrialRunner, seed: int) -> Trial:
+    try:
+        return run(seed)
     except Exception as error:  # A crash is a finding too, and must not end the search.
         return Trial(seed, None, f"crashed: {error!r}")
+
+
+def deadly_trial(seed: int) -> Trial:
+    return Trial(seed, None, "crashed: its worker died every time that it was tried")
 
 
 def totals(trials: list[Trial]) -> dict[str, Any]:

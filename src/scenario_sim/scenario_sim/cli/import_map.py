@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
     source = printable(f"{made.source} of {Path(arguments.map).name}")
     contents = {out: f"# From {source}.\n{made.text}".encode()}
     if plot:
-        from intersection_scenarios.maps.plot import picture
+        from intersection_analysis.report.plan_plot import picture
 
         contents[plot] = picture(made.scenario, plot.suffix[1:].lower())
     write_files(contents)

@@ -23,9 +23,9 @@ def run(arguments: argparse.Namespace) -> int:
     from intersection_analysis.verdict.summary import describe
     from scenario_sim.closed_loop import ClosedLoop
     from scenario_sim.progress_display import ProgressDisplay
+    from scenario_sim.run import summarise
     from scenario_sim.run_folder import remove_bag, write_run_folder
     from scenario_sim.run_log import RunLog
-    from scenario_sim.summary import summarise
 
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)

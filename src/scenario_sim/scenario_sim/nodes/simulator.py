@@ -11,7 +11,7 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from intersection_analysis.verdict.summary import describe
-from intersection_core import topics
+from intersection_core import decoding, topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.files import claim_folder
@@ -23,10 +23,9 @@ from intersection_scenarios import load_scenario
 from scenario_sim.nodes.traffic_feed import TrafficFeed
 from scenario_sim.outages import refuse_process_faults
 from scenario_sim.progress_display import ProgressDisplay
-from scenario_sim.run import Run
+from scenario_sim.run import Run, summarise
 from scenario_sim.run_folder import write_run_folder
 from scenario_sim.run_log import RunLog
-from scenario_sim.summary import summarise
 
 _RESEND_AFTER = 0.25  # seconds of wall time without an answer
 _LOCKSTEP_POLL = 0.004  # seconds
@@ -86,7 +85,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
                 message.error
             )
         if message.vehicles:
-            self._run.note_plan(convert.plan_from_message(message))
+            self._run.note_plan(decoding.plan_from_message(message))
 
     def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._paused = request.data

@@ -6,6 +6,7 @@ from collections import deque
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
+from intersection_core import decoding
 from intersection_core.ros import convert
 from intersection_core.ros.announcer import Announcer
 from intersection_core.trip import Trip
@@ -52,9 +53,9 @@ class TrafficFeed:
     def read_inboxes(self) -> None:
         for name, vehicle in self._vehicles.items():
             for control, _ in vehicle.controls.take():
-                self._run.world.receive_control(name, convert.control_from_message(control))
+                self._run.world.receive_control(name, decoding.control_from_message(control))
             for status, _ in vehicle.statuses.take():
-                self._run.note_status(name, convert.status_from_message(status))
+                self._run.note_status(name, decoding.status_from_message(status))
 
     def publish_states(self) -> None:
         self._unrecorded = {

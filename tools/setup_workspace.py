@@ -246,7 +246,15 @@ def set_up() -> None:
             "(https://docs.ros.org/en/jazzy/Installation.html), source it, and run make again."
         )
     else:
-        described = files("src/*/*.*", "src/*/msg/*", "src/*/srv/*", "launch/*.py", "config/*")
+        described = files(
+            "src/*/setup.*",
+            "src/*/*.xml",
+            "src/*/*.txt",
+            "src/*/msg/*",
+            "src/*/srv/*",
+            "launch/*.py",
+            "config/*",
+        )
         step(
             "Building the ROS 2 packages",
             [requirements, *described],

@@ -1,6 +1,8 @@
 import pytest
 
 from intersection_core import InputError
+from intersection_core.launching.fleet_file import FleetFile
+from intersection_planner.ros.process import roadside
 from scenario_sim.fleet import fleet
 from tests.nmpc_tracker.bridge.track import ROOT
 
@@ -95,3 +97,13 @@ def test_one_that_cannot_be_hosted_is_refused_with_the_reason(tmp_path, monkeypa
         fleet(many_cars(tmp_path, 40), bridges=True)
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
     assert len(fleet(many_cars(tmp_path, 40), bridges=True)) == 81
+
+
+def test_the_file_sets_every_parameter_of_the_planner(tmp_path):
+    file = tmp_path / "stream.yaml"
+    file.write_text("/planner: {ros__parameters: {vehicle_count: 0, stop_file: /run/stop}}")
+    given = roadside(FleetFile(file)).parameters
+    assert (given["vehicle_count"], given["stop_file"]) == (0, "/run/stop")
+    file.write_text("/planner: {ros__parameters: {vehicle_count: -1}}")
+    with pytest.raises(InputError, match="vehicle_count must be at least 0"):
+        roadside(FleetFile(file))

@@ -43,14 +43,19 @@ class FleetFile:
             raise InputError(f"a vehicle is named twice in {', '.join(vehicles)}")
         return vehicles
 
-    def settings(self, kind: type[Settings], node: str, vehicle: str = "") -> Settings:
+    def given(self, node: str, vehicle: str = "") -> dict[str, Any]:
         if vehicle and not is_namespace(vehicle):
             raise InputError(f"vehicle {vehicle!r} is not a valid ROS namespace")
         matching = (vehicle, "**") if not vehicle or "/" in vehicle else (vehicle, "*", "**")
-        given: dict[str, Any] = {}
-        for namespace, name, values in self._sections:
-            if name == node and namespace in matching:
-                given |= values
+        return {
+            key: value
+            for namespace, name, values in self._sections
+            if name == node and namespace in matching
+            for key, value in values.items()
+        }
+
+    def settings(self, kind: type[Settings], node: str, vehicle: str = "") -> Settings:
+        given = self.given(node, vehicle)
         defaults = {field.name: field.default for field in fields(kind)}  # type: ignore[arg-type]
         with self._naming(f"/{vehicle}/{node}" if vehicle else f"/{node}"):
             return kind(**{name: _typed(name, value, defaults) for name, value in given.items()})

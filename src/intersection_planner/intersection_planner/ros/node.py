@@ -2,7 +2,6 @@
 
 import os
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,28 +21,14 @@ from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
-from intersection_core.settings import check_range, setting
 from intersection_core.trip import Trip
 from intersection_planner.coordinator import Coordinator
 from intersection_planner.replanning.jobs import ThreadPerJob
 from intersection_planner.ros.health import planner_health
 from intersection_planner.ros.roll_call import RollCall
+from intersection_planner.ros.settings import NodeSettings
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.warm_up import warm_up
-
-
-@dataclass(frozen=True)
-class NodeSettings:
-    vehicle_count: int = setting(
-        0, "Plan only once this many vehicles are known. With 0, once none more is found for 3 s."
-    )
-    topic_prefix: str = setting("", "A namespace before each state, status and clearance topic.")
-    stop_file: str = setting("", "Holds an emergency stop over restarts; by default in ROS_HOME.")
-
-    def __post_init__(self) -> None:
-        check_range("vehicle_count", self.vehicle_count, 0)
-        if self.topic_prefix and not topics.is_namespace(self.topic_prefix.strip("/")):
-            raise InputError(f"topic_prefix {self.topic_prefix!r} is not a valid namespace")
 
 
 class _Link(NamedTuple):

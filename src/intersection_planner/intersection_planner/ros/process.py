@@ -1,10 +1,11 @@
 """How to start the planner. This needs no ROS."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 from intersection_core.launching.fleet_file import FleetFile
 from intersection_core.launching.process import Parameters, Process
+from intersection_planner.ros.settings import NodeSettings
 from intersection_planner.settings import PlannerSettings
 
 
@@ -21,7 +22,15 @@ def planner(
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Parameters(PlannerSettings, NodeSettings):
+    def __post_init__(self) -> None:
+        PlannerSettings.__post_init__(self)
+        NodeSettings.__post_init__(self)
+
+
 def roadside(file: FleetFile, vehicles: Sequence[str] = ()) -> Process:
-    """For real vehicles. It plans once it has heard as many as are named, or are in the file."""
-    count = len(file.chosen(vehicles))
-    return planner(file.settings(PlannerSettings, "planner"), count, False, {})
+    """For real vehicles. It waits for those that are named, unless the file gives a count."""
+    given = file.settings(_Parameters, "planner")
+    counted = "vehicle_count" in file.given("planner")
+    return planner(given, given.vehicle_count if counted else len(file.chosen(vehicles)), False, {})

@@ -105,3 +105,10 @@ def test_the_library_example_in_the_docs_prints_what_they_say(site, tmp_path):
     example = page.split("```python\n")[1].split("```")[0]
     assert len(list(filter(None, example.splitlines()))) <= 5
     assert f"`{run_without_the_checkout(site, tmp_path, example).strip()}`" in page
+
+
+def test_a_colcon_workspace_gets_the_wheels_libraries_and_no_others(site):
+    (metadata,) = site.glob("*.dist-info")
+    always = {name for name in PathDistribution(metadata).requires if "extra ==" not in name}
+    listed = (ROOT / "tools/requirements/libraries.txt").read_text().splitlines()
+    assert {line for line in listed if not line.startswith("#")} == always | {"numpy<2"}

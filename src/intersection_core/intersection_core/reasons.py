@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from intersection_core.vehicle import VehicleSpec
+
 
 class Reason(IntEnum):
     NONE = 0
@@ -50,6 +52,11 @@ _WORDS = {
     Reason.DOUBLED: ("shares its id", ""),
     Reason.SOLVER_FAILED: ("solver failed", ""),
 }
+
+
+def all_but_stands(speed: float, spec: VehicleSpec) -> bool:
+    """To somebody who watches, one that crawls stands too."""
+    return abs(speed) <= spec.rest_speed + 0.015 * spec.max_speed
 
 
 class Wait(NamedTuple):

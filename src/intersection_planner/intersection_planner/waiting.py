@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from intersection_core.reasons import Reason, Wait
+from intersection_core.reasons import Reason, Wait, all_but_stands
 from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING, Stage
@@ -15,9 +15,7 @@ def waits_of(
 ) -> dict[Record, Wait]:
     present = [record for record in records if record.state and record.stage != Stage.LEFT]
     waits = {record: Wait(fault) for record in present if (fault := _fault(record))}
-    standing = {
-        r for r in present if r not in waits and (r.outside or (r.at_rest and not _parked(r)))
-    }
+    standing = {record for record in present if record not in waits and _stands(record)}
     if not standing:
         return waits
     if not granting:
@@ -40,10 +38,11 @@ def _fault(record: Record) -> Reason:
     return Reason.NONE
 
 
-def _parked(record: Record) -> bool:
+def _stands(record: Record) -> bool:
     trip = record.claim.trip
     there = record.claim.measured >= trip.goal - 2 * trip.spec.slack
-    return there and not (trip.leaves or record.holding.proposes)
+    parked = there and not (trip.leaves or record.holding.proposes)
+    return record.outside or (all_but_stands(record.claim.speed, trip.spec) and not parked)
 
 
 def _wait(record: Record, ground: Ground, limit: float, leader: str, paused: bool) -> Wait:

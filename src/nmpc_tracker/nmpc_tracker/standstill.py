@@ -4,7 +4,7 @@ import math
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Clearance, Phase, TrackerStatus, VehicleState
-from intersection_core.reasons import Reason, Wait
+from intersection_core.reasons import Reason, Wait, all_but_stands
 from intersection_core.vehicle import VehicleSpec
 
 _PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
@@ -33,12 +33,14 @@ class Standstill:
         if state.time == self._time:
             return
         self._time, self._unheard_steps = state.time, self._unheard_steps + 1
-        self._stands = state.outside or abs(state.speed) <= spec.rest_speed
+        self._stands = state.outside or (
+            all_but_stands(state.speed, spec) and accel < 0.1 * spec.max_accel
+        )
         self._inch = 2 * spec.slack
-        moved = abs(progress - self._place) > self._inch
-        if moved or state.outside or not self._stands:
+        rolls = state.outside or abs(state.speed) > spec.rest_speed
+        if moved := rolls or abs(progress - self._place) > self._inch:
             self._place, self._stalled = progress, False
-        if moved or state.outside or not self._stands or accel <= 0:
+        if moved or accel <= 0:
             self._pushed_steps, self._pushed_speed = 0, 0.0
             return
         self._pushed_steps += 1
@@ -66,14 +68,12 @@ class Standstill:
             return Wait(Reason.DOUBLED)
         if status.phase in _TROUBLE:
             return Wait(_TROUBLE[status.phase])
-        if not self._stands or (outside and status.phase == Phase.DRIVING):
-            return Wait()
         if self._stalled:
             return Wait(Reason.STALLED)
+        if not self._stands or (outside and status.phase == Phase.DRIVING):
+            return Wait()
         if self._unheard_steps > _UNHEARD_STEPS:
             return Wait(Reason.NO_PLANNER)
-        if self._pushed_steps:
-            return Wait()
         if newest and newest.reason:
             return Wait(newest.reason, newest.waits_for)
         return Wait(Reason.BY_PLAN if status.phase == Phase.DRIVING else Reason.PLANNER_WAITS)

@@ -69,7 +69,7 @@ def _draw_map(axes: Axes, scenario: Scenario, zones: list[scenery.Zone]) -> None
             np.ptp(corners, axis=0).max() / 60,
             scenery.road_surface(trips, scenario.lanes),
         )
-        places = LabelPlacer().place(bodies, {name: name for name in bodies}, height, road)
+        places = LabelPlacer().place(bodies, {name: name for name in bodies}, height, road, corners)
         for k, (name, (x, y)) in enumerate(places.items()):
             colour = scenery.vehicle_colour(k)
             axes.text(x, y, name, color=colour, size=8, ha="center", va="center", parse_math=False)

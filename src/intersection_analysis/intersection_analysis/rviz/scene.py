@@ -112,11 +112,14 @@ class Scene:
         shown = {name: vehicle for name, vehicle in self.vehicles.items() if vehicle.state}
         progress = {name: vehicle.progress for name, vehicle in shown.items()}
         markers = list({m.id: m for zone, m in self._zones if zone.occupied(progress)}.values())
-        span = self.view.span if self.view else 0.0
+        middle, span = self.view[:2] if self.view else (np.zeros(2), 0.0)
+        corners = middle + 0.55 * span * np.array([[-1], [1]])
         height = self._text_height or max(span / _LINES_IN_VIEW, self._width / 3)
         bodies = {name: vehicle.corners for name, vehicle in shown.items()}
         texts = {name: vehicle.text for name, vehicle in shown.items()}
-        for name, where in self._placer.place(bodies, texts, height, self._surface).items():
+        for name, where in self._placer.place(
+            bodies, texts, height, self._surface, corners
+        ).items():
             vehicle = shown[name]
             markers += [*vehicle.body(height), *vehicle.label(where, height)]
             if other := shown.get(vehicle.wait.waits_for):

@@ -1,6 +1,8 @@
 """Processes as `launch_ros` actions."""
 
+import shutil
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.substitutions import TextSubstitution
@@ -23,7 +25,7 @@ def description(
 
     def actions(context: LaunchContext) -> list[Node]:
         check_discoverable(processes := processes_for(context.launch_configurations))
-        return [node_action(process) for process in processes]
+        return [node_action(process, context.noninteractive) for process in processes]
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=about)
@@ -32,7 +34,7 @@ def description(
     return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
 
-def node_action(process: Process) -> Node:
+def node_action(process: Process, noninteractive: bool = False) -> Node:
     # Left alone, launch_ros would read a text such as "007" or "no" as YAML.
     parameters = {
         name: ParameterValue([TextSubstitution(text=value)], value_type=str)
@@ -41,7 +43,11 @@ def node_action(process: Process) -> Node:
         for name, value in process.parameters.items()
     }
     vital = process.ends_run or not (process.optional or process.restarts)
+    # With no terminal, launch repeats a signal that the group has had, and a second one kills RViz.
+    apart = noninteractive and not process.module and shutil.which("setsid")
     return Node(
+        prefix="setsid" if apart else None,
+        exec_name=Path(process.executable).name,
         package=process.package or None,
         executable=process.executable,
         namespace=process.namespace or None,

@@ -66,3 +66,6 @@ class Wait(NamedTuple):
     def __str__(self) -> str:
         words, link = _WORDS[self.reason]
         return f"{words} {link} {self.waits_for}" if link and self.waits_for else words
+
+
+NO_WAIT = Wait()

@@ -10,7 +10,7 @@ from pathlib import Path
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
-from intersection_core.reasons import Wait
+from intersection_core.reasons import NO_WAIT, Wait
 from intersection_core.trip import Trip
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.emergency_stop import EmergencyStop
@@ -163,17 +163,15 @@ class Coordinator:
         if granting:
             self._ballot.may_outbid = False
             self._extend_grants(ground)
-        clearances = {
-            name: self._clearance(record, ground, granting)
+        waits = waits_of(records, self._dispatcher, ground, granting)
+        self.waits = {
+            name: waits[record] for name, record in self.records.items() if record in waits
+        }
+        return {
+            name: self._clearance(record, ground, granting, waits.get(record, NO_WAIT))
             for name, record in self.records.items()
             if record.state
         }
-        waits = waits_of(records, self._dispatcher, ground, granting)
-        self.waits = {name: waits[r] for name, r in self.records.items() if r in waits}
-        explained = {
-            name: clearances[name]._replace(**w._asdict()) for name, w in self.waits.items()
-        }
-        return clearances | explained
 
     def waiting_for(self) -> str:
         """What must still be heard before any grant can grow, in words; or nothing."""
@@ -202,7 +200,7 @@ class Coordinator:
                 wanted = min(limit, claim.wanted(record.reports.round_trip))
                 ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
 
-    def _clearance(self, record: Record, ground: Ground, granting: bool) -> Clearance:
+    def _clearance(self, record: Record, ground: Ground, granting: bool, wait: Wait) -> Clearance:
         claim, status = record.holding.ordered, record.reports.newest
         answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
         hold = ground.give_way(record) if answered else math.inf
@@ -229,6 +227,8 @@ class Coordinator:
             proposed=record.trip.checksum,
             offered=claim is record.holding.offer or record.may_be_anywhere,
             passed=claim.progress if answered else -math.inf,
+            reason=wait.reason,
+            waits_for=wait.waits_for,
         )
 
     def _forget_grants(self) -> None:

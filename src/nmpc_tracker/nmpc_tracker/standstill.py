@@ -4,7 +4,7 @@ import math
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Clearance, Phase, TrackerStatus, VehicleState
-from intersection_core.reasons import Reason, Wait, all_but_stands
+from intersection_core.reasons import NO_WAIT, Reason, Wait, all_but_stands
 from intersection_core.vehicle import VehicleSpec
 
 _PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
@@ -23,7 +23,7 @@ class Standstill:
         self._heard: Clearance | None = None
         self._unheard_steps = self._pushed_steps = 0
         self._pushed_speed = self._inch = 0.0
-        self._wait = Wait()
+        self._wait = NO_WAIT
         self._stands = self._stalled = False
 
     def observe(
@@ -61,7 +61,7 @@ class Standstill:
         if newest is not self._heard:
             self._heard, self._unheard_steps = newest, 0
         if status.phase == Phase.ARRIVED:
-            return Wait()
+            return NO_WAIT
         if status.halted:
             return Wait(Reason.EMERGENCY_STOP)
         if newest and newest.reason == Reason.DOUBLED:
@@ -71,7 +71,7 @@ class Standstill:
         if self._stalled:
             return Wait(Reason.STALLED)
         if not self._stands or (outside and status.phase == Phase.DRIVING):
-            return Wait()
+            return NO_WAIT
         if self._unheard_steps > _UNHEARD_STEPS:
             return Wait(Reason.NO_PLANNER)
         if newest and newest.reason:

@@ -82,7 +82,9 @@ class Tracker:
         control, status = self._answer(state, stale)
         self._standstill.observe(state, self.trip.spec, status.progress, control.accel)
         wait = self._standstill.explain(status, self._pilot.authority.newest, state.outside)
-        return control, status._replace(**wait._asdict()) if wait.reason else status
+        if wait.reason:
+            status = status._replace(reason=wait.reason, waits_for=wait.waits_for)
+        return control, status
 
     def prediction(self) -> Floats | None:
         """The rear axle's positions (n, 2) that the last step predicted, if it solved anything."""

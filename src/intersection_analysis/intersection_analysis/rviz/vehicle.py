@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from unicodedata import combining, normalize
 
 import numpy as np
 from visualization_msgs.msg import Marker
@@ -84,7 +85,10 @@ class VehicleMarkers:
     @property
     def text(self) -> str:
         assert self.state
-        return f"{self.trip.id}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
+        text = f"{self.trip.id}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
+        # RViz draws each byte beyond ASCII as a wide gap.
+        letters = (each for each in normalize("NFKD", text) if not combining(each))
+        return "".join(letters).encode("ascii", "replace").decode()
 
     @property
     def corners(self) -> Floats:

@@ -85,7 +85,8 @@ class Ground:
 
     def obstructor(self, record: Record, claim: Claim) -> Record | None:
         """Whose ground outside the order comes first on the rest of the trip."""
-        ground = [each[:2] for each in (*self._obstacles, *self.unsettled)]
+        if not (ground := [each[:2] for each in (*self._obstacles, *self.unsettled)]):
+            return None
         stops = [
             (self._free_until(claim, claim.start, claim.trip.goal, [patch]), owner)
             for owner, patch in ground

@@ -72,13 +72,11 @@ class PassingOrder:
 
     def limits(self, progress: Floats) -> Floats:
         """(N,) the start of the first rectangle that a vehicle ahead has not yet left."""
-        return _limits(self.waits, progress)
+        return self.first_waits(progress)[0]
 
-    def first_wait(self, vehicle: int, progress: Floats) -> tuple[float, int]:
-        """That limit of one vehicle, and whom it waits for there (or -1)."""
-        waits, rows = self.waits, slice(*self.waits.rows[vehicle : vehicle + 2])
-        held = rows.start + np.flatnonzero(~(progress[waits.leader[rows]] >= waits.release[rows]))
-        return (waits.enter[held[0]], waits.leader[held[0]]) if len(held) else (np.inf, -1)
+    def first_waits(self, progress: Floats) -> tuple[Floats, Ints]:
+        """Those limits, and whom each vehicle waits for there (or -1)."""
+        return _limits(self.waits, progress)
 
     def furthest(self, stops: Floats) -> tuple[Floats, Ints]:
         """How far each vehicle gets if none passes its `stops`, and whom it waits for (or -1)."""
@@ -128,15 +126,15 @@ def _first_leads(waypoints: Floats, pairs: Ints, enter: Floats, exit: Floats) ->
 
 
 @kernel
-def _limits(waits: Waits, progress: Floats) -> Floats:
-    limits = np.full(len(progress), np.inf)
+def _limits(waits: Waits, progress: Floats) -> tuple[Floats, Ints]:
+    limits, leaders = np.full(len(progress), np.inf), np.full(len(progress), -1)
     for vehicle in range(len(progress)):
         for row in range(waits.rows[vehicle], waits.rows[vehicle + 1]):
             # Written so that a progress of NaN releases nothing.
             if not progress[waits.leader[row]] >= waits.release[row]:
-                limits[vehicle] = waits.enter[row]
+                limits[vehicle], leaders[vehicle] = waits.enter[row], waits.leader[row]
                 break
-    return limits
+    return limits, leaders
 
 
 @kernel

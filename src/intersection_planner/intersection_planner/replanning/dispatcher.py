@@ -76,20 +76,18 @@ class Dispatcher:
         return self._current.paused(ground) if self._current else set()
 
     def leaders(self, of: Collection[Record]) -> dict[Record, tuple[float, str]]:
-        """Where the order next holds each of these, and for whom. Or who keeps one out of it."""
+        """Where the order next holds each vehicle, and for whom. Or who keeps one of these out."""
         found = {}
+        if current := self._current:
+            limits, leaders = (
+                each.tolist() for each in current.order.first_waits(current.progress())
+            )
+            for (record, claim, _), limit, k in zip(current.members, limits, leaders, strict=True):
+                if claim.in_order and k >= 0:
+                    found[record] = limit, current.members[k].claim.trip.id
         for record in of:
-            if blocker := self._applications.blocker(record.holding.offer or record.claim):
+            if not record.claim.in_order and (blocker := self._applications.blocker(record.claim)):
                 found[record] = record.claim.start, blocker.trip.id
-        if of and (current := self._current):
-            progress = current.progress()
-            for k, (record, claim, _) in enumerate(current.members):
-                if claim.in_order and record in of:
-                    limit, leader = current.order.first_wait(k, progress)
-                    found[record] = (
-                        limit,
-                        current.members[leader].claim.trip.id if leader >= 0 else "",
-                    )
         return found
 
     def start_afresh(self) -> None:

@@ -17,7 +17,7 @@ from intersection_planner.ordering import Ordering, PassingOrder
 from intersection_planner.ordering.baselines.fcfs import fcfs
 from intersection_planner.ordering.blocking import refuse_if_blocked
 from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
-from intersection_planner.ordering.refinement.from_scratch import decompose_then_refine
+from intersection_planner.ordering.refinement.from_scratch import decompose_then_refine, path_length
 from intersection_planner.ordering.timetable import Timetable, driven_timetable
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.earliest import earliest_timing
@@ -121,7 +121,7 @@ def solve(
         plan=timed_plan(trips, settings.timing, order, ordering.waypoints, speeds),
         order=order,
         waypoints=ordering.waypoints - conflicts.start,
-        length=float(np.linalg.norm(steps, axis=1).sum()),
+        length=path_length(ordering.waypoints),
         lower_bound=float(np.linalg.norm(conflicts.goal - conflicts.start)),
         makespan=float((steps / top_speeds).max(axis=1).sum()),
         orders_tried=ordering.orders_tried,

@@ -145,7 +145,7 @@ class Run:
         for k, trip in enumerate(self.world.trips):
             yield trip.id, self._figures(k)
         for vehicle in self._entrances.unseen():
-            yield vehicle.trip.id, vehicle_figures(vehicle, None, None, None, [], 0.0, math.inf)
+            yield vehicle.trip.id, vehicle_figures(vehicle)
 
     def close_log(self) -> None:
         """Add what was still held, and the last states, to which no input was applied."""
@@ -212,17 +212,8 @@ class Run:
         entry = self._entered.get(name) if vehicle.depart else 0.0
         planned = self.first_plan.arrival_times().get(name) if self.first_plan else None
         statuses = list(self.statuses[name].values())
-        return vehicle_figures(
-            vehicle,
-            entry,
-            judge.arrival[k],
-            planned,
-            statuses,
-            judge.tracking_error[k],
-            judge.least_gap[k],
-            judge.stray[k],
-            self.world.time,
-        )
+        found = judge.findings(k)
+        return vehicle_figures(vehicle, entry, planned, statuses, found, self.world.time)
 
 
 def summarise(run: Run) -> Summary:

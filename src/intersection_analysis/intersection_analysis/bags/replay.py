@@ -47,10 +47,7 @@ class _Replay:
         self._planned_arrivals = plan.arrival_times() if plan else {}
         self._coming = deque(sorted(drives, key=lambda drive: drive.first))
         self._present: list[_Present] = []
-        self.figures = {
-            name: vehicle_figures(vehicle, None, None, None, [], 0.0, math.inf)
-            for name, vehicle in self._vehicles.items()
-        }
+        self.figures = {name: vehicle_figures(vehicle) for name, vehicle in self._vehicles.items()}
 
     def play(self, steps: int) -> None:
         for step in range(steps + 1):
@@ -81,9 +78,9 @@ class _Replay:
             vehicle = replace(vehicle, depart=round(entry, 4))
         statuses = list({status.time: status for status in drive.statuses}.values())
         planned = self._planned_arrivals.get(drive.trip.id)
-        figures = judge.tracking_error[k], judge.least_gap[k], judge.stray[k], time
+        found = judge.findings(k)
         self.figures[drive.trip.id] = vehicle_figures(
-            vehicle, entry, arrival, planned, statuses, *figures
+            vehicle, entry, planned, statuses, found, time
         )
         judge.remove(k)
 

@@ -12,6 +12,7 @@ from intersection_core.plan import Passing
 from intersection_core.trip import Trip
 from intersection_planner import PlannerSettings
 from intersection_planner.conflicts import find_conflicts
+from intersection_planner.ordering import PassingOrder
 
 _MOST_ROUTES = 40
 _MOST_TOGETHER = 30
@@ -56,13 +57,6 @@ def compared_trips(recording: Recording) -> list[Trip]:
 def _meetings(trips: Sequence[Trip], settings: PlannerSettings) -> list[Passing]:
     """Every zone among these trips, in no particular order of passing."""
     conflicts = find_conflicts(trips, settings)
-    rows = conflicts.zone_rows
-    if not len(rows):
-        return []
-    enter = np.minimum.reduceat(conflicts.enter, rows)
-    exit = np.maximum.reduceat(conflicts.exit, rows)
-    extents = np.stack([enter, exit], axis=2).reshape(-1, 4).tolist()
-    return [
-        Passing(trips[first].id, trips[second].id, *extent)
-        for (first, second), extent in zip(conflicts.pairs[rows].tolist(), extents, strict=True)
-    ]
+    return list(
+        PassingOrder(conflicts, np.tile([True, False], (len(conflicts.zone), 1))).passings()
+    )

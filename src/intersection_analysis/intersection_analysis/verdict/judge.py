@@ -30,6 +30,8 @@ _GRAZE_SAMPLES = 25  # to a substep: about a centimetre at city speed
 _MILLIMETRE = 1e-3
 _SIDE_SIGMAS, _NOISE_SIGMAS = 2.0, 5.0  # as docs/safety.md states them
 
+Findings = tuple[float | None, float, float, float]
+
 
 class Motion(NamedTuple):
     """What happened in one control period."""
@@ -93,6 +95,9 @@ class Judge:
         """The vehicle has taken another trip."""
         self._trips[k], self.arrival[k] = trip, None
         self._renumber()
+
+    def findings(self, k: int) -> Findings:
+        return self.arrival[k], self.tracking_error[k], self.least_gap[k], self.stray[k]
 
     def _renumber(self) -> None:
         specs = [trip.spec for trip in self._trips]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
+from intersection_analysis.verdict.judge import Findings
 from intersection_analysis.verdict.stops import stops_of
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_scenarios import Vehicle
@@ -14,13 +15,10 @@ Figures = dict[str, Any]
 
 def vehicle_figures(
     vehicle: Vehicle,
-    entry: float | None,
-    arrival: float | None,
-    predicted_arrival: float | None,
-    statuses: Sequence[TrackerStatus],
-    tracking_error: float,
-    least_gap: float,
-    stray: float = 0.0,
+    entry: float | None = None,
+    predicted_arrival: float | None = None,
+    statuses: Sequence[TrackerStatus] = (),
+    findings: Findings = (None, 0.0, math.inf, 0.0),
     until: float = 0.0,
 ) -> Figures:
     """Trip times count from the wished departure, so a wait outside is part of them."""
@@ -28,6 +26,7 @@ def vehicle_figures(
     def since_departure(time: float | None) -> float | None:
         return None if time is None else rounded(time - vehicle.depart)
 
+    arrival, tracking_error, least_gap, stray = findings
     solves = [1e3 * status.solve_time for status in statuses if status.solve_time]
     return {
         "arrived": arrival is not None,

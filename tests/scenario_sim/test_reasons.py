@@ -60,3 +60,29 @@ def test_a_sluggish_or_noisy_vehicle_has_not_stalled(sections):
     summary = drive(three_cars(**sections))
     reasons = {stop["reason"] for v in summary["vehicles"].values() for stop in v["stops"]}
     assert reasons <= {"gives_way", "by_plan"}
+
+
+def closing_reasons(summary):
+    lines = (line.partition(" stands from ") for line in account(summary))
+    return {name: rest.partition(": ")[2] for name, _, rest in lines if rest}
+
+
+def test_those_who_cannot_enter_name_the_one_that_parks_in_their_way():
+    parker = ("parker", "east", 50, {"goal": 71, "at_goal": "stop"})
+    later = [(name, "north", 0, {"depart": 8}) for name in "bc"]
+    told = closing_reasons(drive(junction(parker, *later)))
+    assert told == {"b": "has no plan past parker", "c": "waits for a place in the order behind b"}
+
+
+def test_an_emergency_stop_is_named_for_one_that_it_keeps_outside():
+    scenario = junction(
+        ("a", "east", 0, {"depart": 2}), faults=[{"kind": "emergency_stop", "at": 1}]
+    )
+    assert closing_reasons(drive(scenario)) == {"a": "emergency stop"}
+
+
+def test_a_new_goal_in_anothers_way_names_the_other():
+    queue = (("a", "east", 15), ("b", "east", 5, {"goal": 100}))
+    nearer = {"kind": "new_path", "vehicle": "a", "at": 1, "goal": 59}
+    summary = drive(junction(*queue, defaults={"at_goal": "stop"}, faults=[nearer]))
+    assert closing_reasons(summary)["a"] == "cannot take its new path because of b"

@@ -42,7 +42,7 @@ class LabelPlacer:
         road: Any,
         view: Floats,
     ) -> dict[str, Floats]:
-        """The middle of each label. `bodies` are corners (4, 2), and `view` two (2, 2)."""
+        """The middle of each label. `bodies` are corners (n, 2), and `view` two (2, 2)."""
         count = len(bodies)
         # Rows of middle and half size: the bodies, and then the labels that have been placed.
         boxes = np.zeros((2 * count, 2, 2))

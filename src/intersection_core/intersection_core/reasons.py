@@ -43,7 +43,7 @@ _WORDS = {
     Reason.NO_PLANNER: ("hears no planner", ""),
     Reason.EMERGENCY_STOP: ("emergency stop", ""),
     Reason.RECALLED: ("hands back its grant", ""),
-    Reason.NEW_PATH: ("cannot take its new path", ""),
+    Reason.NEW_PATH: ("cannot take its new path", "because of"),
     Reason.BY_PLAN: ("waits for its time in the plan", ""),
     Reason.STALLED: ("stalled", ""),
     Reason.SILENT: ("silent", ""),

@@ -11,10 +11,16 @@ LAUNCHED = "INTERSECTION_LAUNCHED"
 _TOO_OLD = ("dashing", "eloquent", "foxy", "galactic", "humble", "iron")
 
 
+def ending_signals() -> list[int]:
+    """A closed terminal ends a node as Ctrl-C does, unless it runs under nohup."""
+    ignores_hang_up = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    return [signal.SIGINT, signal.SIGTERM, *([] if ignores_hang_up else [signal.SIGHUP])]
+
+
 def end_quietly_if_launched() -> None:
     """A node takes seconds to load. Until it spins, a signal leaves nothing to clean up."""
     if os.environ.pop(LAUNCHED, ""):
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in ending_signals():
             signal.signal(number, lambda *_: os._exit(0))
 
 

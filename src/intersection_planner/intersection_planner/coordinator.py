@@ -180,7 +180,9 @@ class Coordinator:
         if self.unheard:
             return self.unheard
         if len(self.records) < self._vehicle_count:
-            return f"{self._vehicle_count - len(self.records)} more vehicles to announce themselves"
+            missing = self._vehicle_count - len(self.records)
+            who = "vehicles to announce themselves" if missing > 1 else "vehicle to announce itself"
+            return f"{missing} more {who}"
         records = self.records.items()
         if silent := [name for name, record in records if not (record.state or record.outside)]:
             return f"the state of {', '.join(silent)}"

@@ -23,10 +23,18 @@ def waits_of(
         return waits | dict.fromkeys(standing, Wait(Reason.PLANNER_WAITS, unheard))
     if loose := next((record for record in records if record.may_be_anywhere), None):
         return waits | dict.fromkeys(standing, Wait(Reason.OBSTRUCTED, loose.trip.id))
-    leaders, paused = dispatcher.leaders(standing), dispatcher.paused(ground)
+    leaders, paused = dispatcher.leaders(), dispatcher.paused(ground)
     for record in standing:
-        limit, leader = leaders.get(record, (math.inf, ""))
-        waits[record] = _wait(record, ground, limit, leader, record.holding.ordered in paused)
+        claim, (limit, leader) = record.holding.ordered, leaders.get(record, (math.inf, ""))
+        obstacle = owner.trip.id if (owner := ground.obstructor(record, claim)) else ""
+        refused = dispatcher.cause_of_refusal(record.holding.offer or claim)
+        if record.holding.proposes and (record.stage in STOPPING or record.why_held):
+            waits[record] = Wait(Reason.NEW_PATH, refused.waits_for)
+        elif not claim.in_order:
+            reason = Reason.NO_PLAN if record.why_held else refused.reason or Reason.NO_PLACE
+            waits[record] = Wait(reason, refused.waits_for or obstacle)
+        else:
+            waits[record] = _in_order(record, ground, limit, leader, obstacle, claim in paused)
     return waits
 
 
@@ -45,14 +53,11 @@ def _stands(record: Record) -> bool:
     return record.outside or (all_but_stands(record.claim.speed, trip.spec) and not parked)
 
 
-def _wait(record: Record, ground: Ground, limit: float, leader: str, paused: bool) -> Wait:
+def _in_order(
+    record: Record, ground: Ground, limit: float, leader: str, obstacle: str, paused: bool
+) -> Wait:
     """`limit` is where the order next has it wait for `leader`."""
-    claim, obstructor = record.holding.ordered, ground.obstructor(record, record.holding.ordered)
-    obstacle = obstructor.trip.id if obstructor else ""
-    if record.holding.proposes and record.stage in STOPPING:
-        return Wait(Reason.NEW_PATH)
-    if not claim.in_order:
-        return Wait(Reason.NO_PLAN if record.why_held else Reason.NO_PLACE, leader or obstacle)
+    claim = record.holding.ordered
     # It gives way to the one just ahead, even if that waits for an obstacle in turn.
     queues = limit <= claim.granted + claim.trip.spec.length
     if obstacle and (ground.bar(record, claim) <= limit or (paused and not queues)):

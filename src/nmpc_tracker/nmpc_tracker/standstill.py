@@ -5,7 +5,7 @@ import math
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Clearance, Phase, TrackerStatus, VehicleState
 from intersection_core.reasons import NO_WAIT, Reason, Wait, all_but_stands
-from intersection_core.vehicle import VehicleSpec
+from intersection_core.trip import Trip
 
 _PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
 _UNHEARD_STEPS = round(1.0 / CONTROL_PERIOD)
@@ -24,14 +24,14 @@ class Standstill:
         self._unheard_steps = self._pushed_steps = 0
         self._pushed_speed = self._inch = 0.0
         self._wait = NO_WAIT
-        self._stands = self._stalled = False
+        self._stands = self._stalled = self._parks = False
 
-    def observe(
-        self, state: VehicleState, spec: VehicleSpec, progress: float, accel: float
-    ) -> None:
+    def observe(self, state: VehicleState, trip: Trip, progress: float, accel: float) -> None:
         """One that has stalled counts as such until it is seen to move."""
         if state.time == self._time:
             return
+        spec = trip.spec
+        self._parks = not trip.leaves and trip.goal - progress < spec.length / 4
         self._time, self._unheard_steps = state.time, self._unheard_steps + 1
         self._stands = state.outside or (
             all_but_stands(state.speed, spec) and accel < 0.1 * spec.max_accel
@@ -76,4 +76,6 @@ class Standstill:
             return Wait(Reason.NO_PLANNER)
         if newest and newest.reason:
             return Wait(newest.reason, newest.waits_for)
-        return Wait(Reason.BY_PLAN if status.phase == Phase.DRIVING else Reason.PLANNER_WAITS)
+        if status.phase != Phase.DRIVING:
+            return Wait(Reason.PLANNER_WAITS)
+        return NO_WAIT if self._parks else Wait(Reason.BY_PLAN)

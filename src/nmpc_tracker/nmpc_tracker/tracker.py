@@ -80,7 +80,7 @@ class Tracker:
     def step(self, state: VehicleState, stale: bool = False) -> tuple[Control, TrackerStatus]:
         """Answer one state. The same state may be answered again, with what has come in since."""
         control, status = self._answer(state, stale)
-        self._standstill.observe(state, self.trip.spec, status.progress, control.accel)
+        self._standstill.observe(state, self.trip, status.progress, control.accel)
         wait = self._standstill.explain(status, self._pilot.authority.newest, state.outside)
         if wait.reason:
             status = status._replace(reason=wait.reason, waits_for=wait.waits_for)

@@ -21,9 +21,13 @@ class Entrances:
     def more_to_come(self) -> bool:
         return bool(self._coming)
 
-    def unseen(self) -> list[Vehicle]:
-        """Those that have not come to the front of their queue, or not come at all."""
-        return [*(vehicle for queue in self._queues.values() for vehicle in queue), *self._coming]
+    def unseen(self) -> list[tuple[Vehicle, str]]:
+        """Those in a queue, each with the one at its front; then those that have not come."""
+        fronts = {place: name for name, place in self._fronts.items()}
+        queued = [
+            (v, fronts.get(place, "")) for place, queue in self._queues.items() for v in queue
+        ]
+        return queued + [(vehicle, "") for vehicle in self._coming]
 
     def entered(self, vehicle: str) -> None:
         del self._fronts[vehicle]

@@ -8,11 +8,13 @@ from functools import cached_property
 from typing import IO, Any
 
 from intersection_analysis.verdict.judge import Judge, Motion
+from intersection_analysis.verdict.stops import stop
 from intersection_analysis.verdict.summary import PATIENCE, Summary, summary_of
 from intersection_analysis.verdict.vehicle_figures import Figures, vehicle_figures
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
+from intersection_core.reasons import Reason, Wait
 from intersection_core.trip import Trip
 from intersection_planner.planning import check_can_stop
 from intersection_scenarios import Scenario, Vehicle
@@ -50,6 +52,7 @@ class Run:
         self._entrances = Entrances(scenario.vehicles)
         self._continuous = self._entrances.more_to_come
         self._newest: dict[str, TrackerStatus] = {}
+        self._kept_out: dict[str, dict[float, TrackerStatus]] = {}
         self._entered: dict[str, float] = {}
         self._places: dict[str, float] = {}
         self._moved_at = 0.0
@@ -67,7 +70,9 @@ class Run:
         if not 0 <= status.time <= self.world.time + 1e-6:
             return
         state = self.world.measured[vehicle]
-        if not (state.left or (state.outside and status.phase == Phase.WAITING)):
+        if state.outside and status.phase == Phase.WAITING:
+            self._kept_out.setdefault(vehicle, {})[status.time] = status
+        elif not state.left:
             self.statuses[vehicle][status.time] = status
 
     def unanswered(self) -> list[str]:
@@ -144,8 +149,9 @@ class Run:
             yield from map(json.loads, self._gone.readlines())
         for k, trip in enumerate(self.world.trips):
             yield trip.id, self._figures(k)
-        for vehicle in self._entrances.unseen():
-            yield vehicle.trip.id, vehicle_figures(vehicle)
+        for vehicle, front in self._entrances.unseen():
+            queues = [stop(Wait(Reason.NO_PLACE, front), vehicle.depart, self.world.time)]
+            yield vehicle.trip.id, vehicle_figures(vehicle) | {"stops": queues if front else []}
 
     def close_log(self) -> None:
         """Add what was still held, and the last states, to which no input was applied."""
@@ -199,6 +205,7 @@ class Run:
             held: dict[str, Any]
             for held in (self._newest, self._entered, self._places, self._visits, self.announced):
                 held.pop(vehicle, None)
+            self._kept_out.pop(vehicle, None)
             self.world.remove(k)
             self.judge.remove(k)
 
@@ -211,7 +218,7 @@ class Run:
         name = vehicle.trip.id
         entry = self._entered.get(name) if vehicle.depart else 0.0
         planned = self.first_plan.arrival_times().get(name) if self.first_plan else None
-        statuses = list(self.statuses[name].values())
+        statuses = list((self._kept_out.get(name, {}) | self.statuses[name]).values())
         found = judge.findings(k)
         return vehicle_figures(vehicle, entry, planned, statuses, found, self.world.time)
 

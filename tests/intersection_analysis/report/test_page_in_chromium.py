@@ -113,10 +113,15 @@ def test_the_page_of_a_bag_with_nothing_but_one_vehicles_states(tmp_path):
 
 def test_the_page_says_who_stood_and_why(tmp_path):
     stall = {"kind": "stall", "vehicle": "<b>a", "duration": 9}
-    scenario = junction(("<b>a", "east", 50), ("b", "east", 42), faults=[stall])
+    scenario = junction(
+        ("<b>a", "east", 50), ("b", "east", 42), ("c", "east", 42, {"depart": 2}), faults=[stall]
+    )
     (tmp_path / "stall.yaml").write_text(scenario_text(scenario))
     assert execute(["run", str(tmp_path / "stall.yaml"), "--out", str(tmp_path / "run")]) == 0
     seen = browse(tmp_path / "run", tmp_path)
     assert (seen["errors"], seen["injected"]) == ([], 0)
     rows = [(vehicle, why) for vehicle, _, _, why in seen["stops"][1:]]
-    assert rows == [("<b>a", "stalled"), ("b", "gives way to <b>a")]
+    assert rows[0] == ("<b>a", "stalled")
+    assert {("b", "gives way to <b>a"), ("c", "waits for a place in the order behind b")} <= set(
+        rows
+    )

@@ -13,7 +13,7 @@ from intersection_analysis.recording import LONGEST_RUN, Recording
 from intersection_core import decoding
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, naming
-from intersection_core.messages import VehicleState
+from intersection_core.messages import Phase, VehicleState, Whereabouts
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner.settings import PlannerSettings
@@ -45,7 +45,7 @@ def _recording(found: BagTopics, name: str) -> Recording:
         for log in found.visits
         if log.info and not log.states and log.withdrawn_at is None
     ]
-    vehicles, drives, visits = [], [], Counter[str]()
+    vehicles, drives, visits, kept_out = [], [], Counter[str](), {}
     for log, states in heard:
         if states[-1].outside and log.withdrawn_at is not None:
             continue
@@ -53,6 +53,11 @@ def _recording(found: BagTopics, name: str) -> Recording:
         trip = _trip(log, states, visits[log.namespace], doubts)
         depart = round(_departure(log, states) - origin, 4) if states[0].outside else 0.0
         vehicles.append(Vehicle(trip, trip.id, depart=depart))
+        kept_out[trip.id] = [
+            status._replace(time=status.time - origin)
+            for status in log.statuses
+            if (status.whereabouts, status.phase) == (Whereabouts.OUTSIDE, Phase.WAITING)
+        ]
         if not states[-1].outside:
             drives.append(Drive(trip, states, log, origin))
     if not drives:
@@ -69,7 +74,7 @@ def _recording(found: BagTopics, name: str) -> Recording:
     plan = found.first_plan
     plan = plan and replace(plan, start_time=plan.start_time - origin)
     scenario = _scenario(found, vehicles, name, notes)
-    summary = replay(scenario, drives, plan) | {"plans": found.plan_count}
+    summary = replay(scenario, drives, plan, kept_out) | {"plans": found.plan_count}
     # With a size or a path guessed, neither "OK" nor "FAILED" would be honest.
     summary |= {"ok": False, "unverified": True} if doubts else {}
     return Recording(

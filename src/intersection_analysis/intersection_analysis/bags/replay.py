@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,12 @@ from intersection_analysis.verdict.summary import PATIENCE, Summary, summary_of
 from intersection_analysis.verdict.vehicle_figures import vehicle_figures
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.messages import TrackerStatus
 from intersection_core.plan import Plan
 from intersection_scenarios import Scenario
+
+KeptOut = Mapping[str, Sequence[TrackerStatus]]
+"""What each tracker reported while its vehicle waited outside."""
 
 
 class _Present:
@@ -40,14 +44,20 @@ class _Present:
 class _Replay:
     """A run whose motion comes from a recording. The judge holds only the vehicles present."""
 
-    def __init__(self, scenario: Scenario, drives: Sequence[Drive], plan: Plan | None) -> None:
+    def __init__(
+        self, scenario: Scenario, drives: Sequence[Drive], plan: Plan | None, kept_out: KeptOut
+    ) -> None:
         self.judge = Judge([], scenario.planner.margin, measured=True)
         self._vehicles = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
         self._planned_at = plan.start_time if plan else 0.0
         self._planned_arrivals = plan.arrival_times() if plan else {}
         self._coming = deque(sorted(drives, key=lambda drive: drive.first))
         self._present: list[_Present] = []
-        self.figures = {name: vehicle_figures(vehicle) for name, vehicle in self._vehicles.items()}
+        self._kept_out, self._has_statuses = kept_out, any(drive.statuses for drive in drives)
+        self.figures = {
+            name: vehicle_figures(vehicle, statuses=kept_out[name])
+            for name, vehicle in self._vehicles.items()
+        }
 
     def play(self, steps: int) -> None:
         for step in range(steps + 1):
@@ -76,7 +86,9 @@ class _Replay:
             # Its trip begins once it is there and the first plan is out.
             entry = min(max(entry, self._planned_at), math.inf if arrival is None else arrival)
             vehicle = replace(vehicle, depart=round(entry, 4))
-        statuses = list({status.time: status for status in drive.statuses}.values())
+        heard = (*self._kept_out[drive.trip.id], *drive.statuses)
+        statuses = list({status.time: status for status in heard}.values())
+        time = time if self._has_statuses else 0.0
         planned = self._planned_arrivals.get(drive.trip.id)
         found = judge.findings(k)
         self.figures[drive.trip.id] = vehicle_figures(
@@ -85,10 +97,12 @@ class _Replay:
         judge.remove(k)
 
 
-def replay(scenario: Scenario, drives: Sequence[Drive], first_plan: Plan | None) -> Summary:
+def replay(
+    scenario: Scenario, drives: Sequence[Drive], first_plan: Plan | None, kept_out: KeptOut
+) -> Summary:
     """The summary that the simulator would have written for these states."""
     steps = max(drive.last for drive in drives)
-    run = _Replay(scenario, drives, first_plan)
+    run = _Replay(scenario, drives, first_plan, kept_out)
     run.play(steps)
     _drop_guesses(run, drives)
     # A bag does not tell why it ends. With nothing wrong in it, it was probably just cut short.

@@ -87,6 +87,11 @@ def _data(recording: Recording) -> dict[str, Any]:
         "zones": [
             {"outline": _list(zone.outline), "stays": list(zone.stays.items())} for zone in zones
         ],
+        "stops": [
+            _stop(stop) | {"id": name}
+            for name, figures in summary["vehicles"].items()
+            for stop in figures.get("stops", ())
+        ],
         "routes": [_route(trip) for _, trip in routes.values()],
         "vehicles": [
             {
@@ -94,7 +99,6 @@ def _data(recording: Recording) -> dict[str, Any]:
                 "colour": scenery.vehicle_colour(k),
                 "route": routes[trip.kind, trip.start][0],
                 "stand_in": stand_ins[trip.id],
-                "stops": [_stop(stop) for stop in summary["vehicles"][trip.id].get("stops", ())],
                 **_motion(recording, trip, stride),
             }
             for k, trip in enumerate(trips)

@@ -138,7 +138,7 @@ class VisualiserNode(Node):  # type: ignore[misc]
         state = decoding.state_from_message(message)
         if state.left:
             self._scene.remove(vehicle)
-        if state.left or state.outside or state.defect():
+        if state.left or state.defect():
             return False
         if vehicle not in drawn:
             self._scene.add(feed.trip)
@@ -147,7 +147,7 @@ class VisualiserNode(Node):  # type: ignore[misc]
         place, turn = feed.transform.transform.translation, feed.transform.transform.rotation
         place.x, place.y = state.x, state.y
         turn.z, turn.w = math.sin(state.yaw / 2), math.cos(state.yaw / 2)
-        return True
+        return not state.outside
 
     def _place_view(self) -> None:
         """Once the announcements have settled. It moves again only until paths cross."""

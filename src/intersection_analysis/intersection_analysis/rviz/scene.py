@@ -109,13 +109,13 @@ class Scene:
 
     def _moving(self) -> list[Marker]:
         """The vehicles, and the zones that they occupy."""
-        shown = {name: vehicle for name, vehicle in self.vehicles.items() if vehicle.state}
+        shown = {name: vehicle for name, vehicle in self.vehicles.items() if vehicle.is_shown}
         progress = {name: vehicle.progress for name, vehicle in shown.items()}
         markers = list({m.id: m for zone, m in self._zones if zone.occupied(progress)}.values())
         middle, span = self.view[:2] if self.view else (np.zeros(2), 0.0)
         corners = middle + 0.55 * span * np.array([[-1], [1]])
         height = self._text_height or max(span / _LINES_IN_VIEW, self._width / 3)
-        bodies = {name: vehicle.corners for name, vehicle in shown.items()}
+        bodies = {name: vehicle.extent(height) for name, vehicle in shown.items()}
         texts = {name: vehicle.text for name, vehicle in shown.items()}
         for name, where in self._placer.place(
             bodies, texts, height, self._surface, corners

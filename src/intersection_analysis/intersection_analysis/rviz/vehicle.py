@@ -18,7 +18,9 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import place
 
 _LIFETIME = 5  # seconds, so that a picture that nobody renews does not pass for the present
+_HANDSHAKE = 1.0  # seconds
 _TIE_POINTS = 8
+_SQUARE = np.array([[-0.5, -0.5], [0.5, 0.5]])
 # For a tracker that gives no reasons.
 _TROUBLE = {
     Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
@@ -32,6 +34,7 @@ class VehicleMarkers:
     def __init__(self, trip: Trip, number: int) -> None:
         self.trip, self.progress, self.silent = trip, -math.inf, False
         self.state: VehicleState | None = None
+        self._first_seen = math.inf
         self._meter = ProgressMeter(trip)
         self._status: TrackerStatus | None = None
         self._predicted: list[tuple[float, float]] = []
@@ -65,7 +68,8 @@ class VehicleMarkers:
         self._arrow.color = _TEXT
 
     def note_state(self, state: VehicleState) -> None:
-        self.state, self.progress = state, self._meter.measure(state).progress
+        self.state, self._first_seen = state, min(self._first_seen, state.time)
+        self.progress = -math.inf if state.outside else self._meter.measure(state).progress
 
     def note_status(self, status: TrackerStatus, xs: Sequence[float], ys: Sequence[float]) -> None:
         """`xs` and `ys` are the positions that the NMPC predicts."""
@@ -85,7 +89,8 @@ class VehicleMarkers:
     @property
     def text(self) -> str:
         assert self.state
-        text = f"{self.trip.id}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
+        name = f"{self.trip.id} (outside)" if self.state.outside else self.trip.id
+        text = f"{name}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
         # RViz draws each byte beyond ASCII as a wide gap.
         letters = (each for each in normalize("NFKD", text) if not combining(each))
         return "".join(letters).encode("ascii", "replace").decode()
@@ -95,9 +100,27 @@ class VehicleMarkers:
         assert self.state
         return place(self.trip.spec.outline, np.array(self.state[1:4]))
 
+    @property
+    def is_shown(self) -> bool:
+        """One that is outside has only a label, and only once it has had to wait."""
+        if self.state and self.state.outside:
+            return bool(self.wait.reason) and self.state.time - self._first_seen > _HANDSHAKE
+        return self.state is not None
+
+    def extent(self, height: float) -> Floats:
+        """Corners of what a label must not cover."""
+        if self.wait.reason not in FAULTS:
+            return self.corners
+        return np.asarray(self.corners.mean(axis=0) + self._halo_width(height) * _SQUARE)
+
+    def _halo_width(self, height: float) -> float:
+        return max(1.3 * self.trip.spec.length, 1.6 * height)
+
     def body(self, height: float) -> list[Marker]:
         """`height` is that of the text. What must be seen from afar grows with it."""
         assert self.state
+        if self.state.outside:
+            return []
         pose, spec = self.state[1:4], self.trip.spec
         middle = spec.front - spec.length / 2
         move(self._body.pose, *pose, middle)
@@ -109,7 +132,7 @@ class VehicleMarkers:
             markers.append(self._prediction)
         if self.wait.reason in FAULTS:
             move(self._halo.pose, *pose, middle)
-            self._halo.scale.x = self._halo.scale.y = max(1.3 * spec.length, 1.6 * height)
+            self._halo.scale.x = self._halo.scale.y = self._halo_width(height)
             markers.append(self._halo)
         return markers
 

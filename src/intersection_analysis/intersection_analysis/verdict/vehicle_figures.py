@@ -43,7 +43,7 @@ def vehicle_figures(
         "failed_solves": sum(status.phase == Phase.SOLVER_FAILED for status in statuses),
         "guarded_steps": sum(status.guarded for status in statuses),
         "strayed": any(status.phase == Phase.ASTRAY for status in statuses),
-        "stops": stops_of(statuses, until if arrival is None else arrival),
+        "stops": stops_of(statuses, entry, min(until, math.inf if arrival is None else arrival)),
     }
 
 

@@ -44,9 +44,9 @@ def node_action(process: Process, noninteractive: bool = False) -> Node:
     }
     vital = process.ends_run or not (process.optional or process.restarts)
     # With no terminal, launch repeats a signal that the group has had, and a second one kills RViz.
-    apart = noninteractive and not process.module and shutil.which("setsid")
+    apart = noninteractive and not process.module and shutil.which("setpriv")
     return Node(
-        prefix="setsid" if apart else None,
+        prefix="setpriv --pdeathsig TERM setsid" if apart else None,
         exec_name=Path(process.executable).name,
         package=process.package or None,
         executable=process.executable,

@@ -12,9 +12,8 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from intersection_core.errors import IntersectionError
-from intersection_core.starting import require_jazzy
+from intersection_core.starting import ending_signals, require_jazzy
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _CLOSING_DEADLINE = 60.0  # seconds from a signal, in which files are written
 _SHUTDOWN_DEADLINE = 4.0
 
@@ -36,7 +35,7 @@ def spin_node(create: Callable[[], Node]) -> None:
             stopping.set()
             _exit_after(_CLOSING_DEADLINE, 1)
 
-    for number in _SIGNALS:
+    for number in ending_signals():
         signal.signal(number, on_signal)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = None
@@ -55,7 +54,7 @@ def spin_node(create: Callable[[], Node]) -> None:
         status = error.exit_status
     finally:
         # A launcher repeats a signal to the group, and Python drops its handlers as it ends.
-        for number in _SIGNALS:
+        for number in ending_signals():
             signal.signal(number, signal.SIG_IGN)
         _exit_after(_CLOSING_DEADLINE, 1)
         if node:

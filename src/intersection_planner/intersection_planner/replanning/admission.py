@@ -7,6 +7,7 @@ import numpy as np
 
 from intersection_core.arrays import Floats, Ints
 from intersection_core.errors import NoPlanError
+from intersection_core.reasons import NO_WAIT, Reason, Wait
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.rolling import PairBook, among, merged
@@ -32,6 +33,8 @@ class Refusal(NamedTuple):
     progress: float = 0.0
     reason: NoPlanError | None = None
     """Given to one on the road."""
+    cause: Wait = NO_WAIT
+    """For people to read."""
 
 
 def carried_over(order: PassingOrder, progress: Floats, committed: Floats) -> PassingOrder:
@@ -54,7 +57,11 @@ def admit(
     added = book.with_newcomer(order.conflicts, trips, trip, start, committed, on_road)
     contested = (added.must_lead[:, 0] & added.must_lead[:, 1])[added.zone]
     if contested.any() and not on_road:
-        return _refusal(added, np.flatnonzero(contested & (added.enter[:, 1] < committed)))
+        refusal = _refusal(added, np.flatnonzero(contested & (added.enter[:, 1] < committed)))
+        parks = contested & np.isinf(added.exit[:, 0])
+        other = added.vehicles[added.pairs[(parks if parks.any() else contested).argmax(), 0]]
+        cause = Wait(Reason.NO_PLACE, refusal.vehicle or other)
+        return refusal._replace(cause=Wait(Reason.NO_PLAN, other) if parks.any() else cause)
     leads = added.must_lead[added.zone, 1]
     conflicts, source = merged(order.conflicts, added)
     joined = PassingOrder(
@@ -62,10 +69,16 @@ def admit(
     )
     if not contested.any() and joined.is_deadlock_free():
         return joined
+    if not on_road:
+        leader = joined.furthest(conflicts.goal)[1][-1]
+        return Refusal(
+            cause=Wait(Reason.NO_PLACE, conflicts.vehicles[leader] if leader >= 0 else "")
+        )
     try:
-        return any_order(conflicts) if on_road else Refusal()
+        return any_order(conflicts)
     except NoPlanError as error:
-        return Refusal(reason=error)
+        other = next((name for name in error.vehicles if name != trip.id), "")
+        return Refusal(reason=error, cause=Wait(Reason.NO_PLAN, other))
 
 
 def _refusal(added: Conflicts, rows: Ints) -> Refusal:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.reasons import Wait
 from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
@@ -42,9 +43,12 @@ def application_as_it_is(record: Record, claim: Claim, end: float | None = None)
 class Applications:
     def __init__(self) -> None:
         self._waits: WeakKeyDictionary[Claim, tuple[int, Claim | None, float]] = WeakKeyDictionary()
+        self.causes: WeakKeyDictionary[Claim, Wait] = WeakKeyDictionary()
+        """Of each one's last refusal."""
 
     def refuse(self, claim: Claim, refusal: Refusal, blocker: Claim | None, step: int) -> None:
         self._waits[claim] = step + _REAPPLY, blocker, refusal.progress
+        self.causes[claim] = refusal.cause
 
     def of(self, record: Record, ground: Ground, step: int) -> Application | None:
         if record.stage == Stage.DRIVING and not record.holding.offer:
@@ -76,11 +80,8 @@ class Applications:
         application = application_as_it_is(record, claim, needed)
         return application if application.may_be_granted(ground) else None
 
-    def blocker(self, claim: Claim) -> Claim | None:
-        """The one that it was last refused for, while that is still in the way."""
-        _, blocker, progress = self._waits.get(claim, (0, None, 0.0))
-        return blocker if blocker and blocker.in_order and blocker.progress < progress else None
-
     def _may_try(self, claim: Claim, step: int) -> bool:
-        again, blocker, _ = self._waits.get(claim, (0, None, 0.0))
-        return not self.blocker(claim) if blocker else step >= again
+        again, blocker, progress = self._waits.get(claim, (0, None, 0.0))
+        if blocker:
+            return not blocker.in_order or blocker.progress >= progress
+        return step >= again

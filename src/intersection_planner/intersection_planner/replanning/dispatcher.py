@@ -12,6 +12,7 @@ import numpy as np
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import IntersectionError, NoPlanError
 from intersection_core.plan import Plan
+from intersection_core.reasons import NO_WAIT, Wait
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
@@ -75,8 +76,11 @@ class Dispatcher:
     def paused(self, ground: Ground) -> set[Claim]:
         return self._current.paused(ground) if self._current else set()
 
-    def leaders(self, of: Collection[Record]) -> dict[Record, tuple[float, str]]:
-        """Where the order next holds each vehicle, and for whom. Or who keeps one of these out."""
+    def cause_of_refusal(self, claim: Claim) -> Wait:
+        return self._applications.causes.get(claim, NO_WAIT)
+
+    def leaders(self) -> dict[Record, tuple[float, str]]:
+        """Where the order next holds each vehicle, and for whom."""
         found = {}
         if current := self._current:
             limits, leaders = (
@@ -85,9 +89,6 @@ class Dispatcher:
             for (record, claim, _), limit, k in zip(current.members, limits, leaders, strict=True):
                 if claim.in_order and k >= 0:
                     found[record] = limit, current.members[k].claim.trip.id
-        for record in of:
-            if not record.claim.in_order and (blocker := self._applications.blocker(record.claim)):
-                found[record] = record.claim.start, blocker.trip.id
         return found
 
     def start_afresh(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from intersection_core.reasons import Reason
+from intersection_core.reasons import Reason, Wait
 from intersection_core.ros.diagnostics import ERROR, OK, WARN, Health
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING
@@ -27,7 +27,10 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         # Its tracker knows more, such as that it has stalled.
         if (status := record.reports.newest) and status.reason and not record.silent:
             waits[name] = status.wait
+        if waits.get(name) == (Reason.PLANNER_WAITS, record.trip.id):
+            waits[name] = Wait(Reason.SILENT)
     stalled = ", ".join(name for name, wait in waits.items() if wait.reason == Reason.STALLED)
+    shut_out = "; ".join(f"{name} {w}" for name, w in waits.items() if w.reason == Reason.NO_PLAN)
     findings = (
         (ERROR, doubled and f"Two vehicles have one id: {doubled}"),
         (ERROR, str(coordinator.error or "")),
@@ -38,6 +41,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         (WARN, waiting_for and f"Waiting for {waiting_for}"),
         (WARN, silent and f"Silent: {silent}"),
         (WARN, stalled and f"Stalled: {stalled}"),
+        (WARN, shut_out),
         (WARN, stranded and f"Cannot take its new path: {stranded}"),
         (WARN, overshot and f"Too fast to stop at its goal: {overshot}"),
         (WARN, without_path and f"No usable path: {', '.join(without_path)}"),

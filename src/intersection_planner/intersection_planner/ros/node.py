@@ -1,6 +1,7 @@
 """The planner node: a shell around `Coordinator`."""
 
 import os
+import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +31,9 @@ from intersection_planner.ros.settings import NodeSettings
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.warm_up import warm_up
 
+_USUAL_START = 5.0  # seconds
+_COMPILING = "Loading kernels. The first start after an install compiles them, in about a minute"
+
 
 class _Link(NamedTuple):
     name: str
@@ -51,7 +55,11 @@ class PlannerNode(Node):  # type: ignore[misc]
             executor=ThreadPerJob(),
             stop_file=self._settings.stop_file or _usual_stop_file(self.context.get_domain_id()),
         )
+        notice = threading.Timer(_USUAL_START, self.get_logger().info, [_COMPILING])
+        notice.daemon = True
+        notice.start()
         warm_up(settings)
+        notice.cancel()
         self._plans = self.create_publisher(msg.CoordinationPlan, topics.PLAN, qos.LATCHED)
         self._links: dict[str, _Link] = {}
         self._published: tuple[Plan | None, str] | None = None

@@ -2,7 +2,9 @@
 
 const element = (id) => document.getElementById(id);
 const run = JSON.parse(element("data").textContent);
-for (const vehicle of run.vehicles) Object.assign(vehicle, run.routes[vehicle.route]);
+for (const vehicle of run.vehicles) Object.assign(vehicle, run.routes[vehicle.route], { stops: [] });
+const byId = new Map(run.vehicles.map((vehicle) => [vehicle.id, vehicle]));
+for (const stop of run.stops) byId.get(stop.id)?.stops.push(stop);
 const seconds = (step) => `${(step * run.period).toFixed(1)} s`;
 const chosenView = () => run.views[element("extent").value];
 const DOTTED = [2, 3];
@@ -68,7 +70,7 @@ function fillText() {
 }
 
 function fillStops() {
-  const stops = run.vehicles.flatMap((vehicle) => vehicle.stops.map((stop) => ({ ...stop, vehicle })));
+  const stops = [...run.stops];
   stops.sort((a, b) => b.fault - a.fault || b.to_s - b.from_s - (a.to_s - a.from_s));
   if (!stops.length) {
     element("stops-key").textContent = "No tracker reported a stop of half a second or more.";
@@ -79,7 +81,7 @@ function fillStops() {
   for (const title of ["Vehicle", "From (s)", "For (s)", "Why"]) add(head, "th", title);
   for (const stop of stops.slice(0, MOST_STOPS)) {
     const row = add(table.tBodies[0], "tr");
-    add(row, "td", stop.vehicle.id).style.borderLeftColor = stop.vehicle.colour;
+    add(row, "td", stop.id).style.borderLeftColor = byId.get(stop.id)?.colour ?? "transparent";
     add(add(row, "td"), "button", stop.from_s.toFixed(1)).addEventListener("click", () => {
       pause();
       element("time").value = Math.ceil(stop.from_s / run.period);

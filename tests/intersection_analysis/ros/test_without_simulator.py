@@ -49,7 +49,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     arrays = graph.collect(MarkerArray, "/markers", qos.ROSTER)
 
     def labels():
-        return sorted(marker.text for marker in on_screen(arrays)["labels"] if marker.text)
+        return sorted(marker.text for marker in on_screen(arrays)["labels"])
 
     bus = Driver(graph, Trip("bus", [[5, -30], [5, 30]], BUS))
     graph.spin_until(lambda: on_screen(arrays)["clearances"] and on_screen(arrays)["road"])
@@ -59,7 +59,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
     assert (body.scale.x, body.scale.y) == (12.0, 2.5)
     assert (body.pose.position.x, body.pose.position.y) == pytest.approx((5.0, -17.0))
     assert body.pose.orientation.z == pytest.approx(math.sqrt(0.5))
-    line, tie = shown["clearances"]
+    (line,), (tie,) = shown["clearances"], shown["grants"]
     ends = [tie.pose.position.y + tie.points[k].y for k in (0, -1)]
     assert ends == pytest.approx([-20.0, line.pose.position.y])
     assert line.pose.position.y - line.scale.x / 2 == pytest.approx(-30 + 25 + 9)
@@ -81,7 +81,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
         )
     )
     shown = on_screen(arrays)
-    assert [len(shown[name]) for name in ("vehicles", "predictions", "clearances")] == [2, 1, 2]
+    assert [len(shown[name]) for name in ("vehicles", "predictions", "clearances")] == [2, 1, 1]
 
     late = graph.collect(MarkerArray, "/markers", qos.ROSTER)
     graph.spin_until(lambda: len(late) >= 2)
@@ -89,7 +89,7 @@ def test_the_picture_follows_vehicles_that_come_and_go(graph):
 
 
 def test_who_stands_is_told_apart_and_no_viewer_keeps_a_ghost(graph):
-    from visualization_msgs.msg import Marker, MarkerArray
+    from visualization_msgs.msg import MarkerArray
 
     from intersection_core.ros import qos
 
@@ -101,7 +101,7 @@ def test_who_stands_is_told_apart_and_no_viewer_keeps_a_ghost(graph):
     cars["b"].status = cars["b"].status._replace(reason=Reason.STALLED)
 
     def labels(seen):
-        return {marker.text for marker in on_screen(seen)["labels"] if marker.text}
+        return {marker.text for marker in on_screen(seen)["labels"]}
 
     graph.spin_until(lambda: len(labels(arrays)) == 4)
     before_freezing = len(arrays)
@@ -110,7 +110,7 @@ def test_who_stands_is_told_apart_and_no_viewer_keeps_a_ghost(graph):
     expected = {"a\ngives way to b", "b\nstalled", "c\nsilent"}
     graph.spin_until(lambda: labels(arrays) == expected)
     shown = on_screen(arrays)
-    discs = [m.pose.position.y for m in shown["vehicles"] if m.type == Marker.CYLINDER]
+    discs = [marker.pose.position.y for marker in shown["faults"]]
     assert sorted(discs) == pytest.approx([lanes["b"], lanes["c"]])
     (arrow,) = shown["waits"]
     assert (arrow.pose.position.y, arrow.points[1].y) == pytest.approx((0, lanes["b"]))

@@ -16,7 +16,10 @@ def test_a_new_path_is_taken_at_speed(graph):
     turn = {"kind": "new_path", "vehicle": "a", "path": "east_left", "goal": 95, "at": 1.0}
     cars = ("a", "east", 15, {"speed": 8.0}), ("b", "west", 30, {"goal": 90})
     run = Deployment(graph, junction(*cars, faults=[turn]), lockstep=True)
-    run.start()
+    # The run is so short that it could be over before the test has been discovered.
+    run.start("simulator")
+    graph.spin_until(lambda: run.states["a"])
+    run.start(*run.processes.keys() - {"simulator"})
     assert_clean(run.finish())
     states = run.states["a"]
     assert states[-1].yaw == pytest.approx(math.pi / 2, abs=0.05)

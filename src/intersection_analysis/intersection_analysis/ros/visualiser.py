@@ -9,6 +9,7 @@ from intersection_msgs import msg
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock as ClockMessage
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -69,10 +70,15 @@ class VisualiserNode(Node):  # type: ignore[misc]
         self._clocks = Inbox(self, ClockMessage, topics.CLOCK, qos.NEWEST)
         self._simulated_time: float | None = None
         self._viewers = Viewers(self)
+        self._held: list[bytes] = []
         Roster(self, self._on_trip, self._on_withdrawal)
         self._plans = PlanFeed(self)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1 / settings.rate, self._update, clock=steady)
+
+    def destroy_node(self) -> None:
+        self._release_transforms()
+        super().destroy_node()
 
     def _on_trip(self, namespace: str, trip: Trip) -> None:
         self._scene.add(trip)
@@ -98,8 +104,10 @@ class VisualiserNode(Node):  # type: ignore[misc]
             self._whole_at = -math.inf
             self._publish_junction()
         moved = [feed.transform for feed in self._feeds.values() if self._read(feed, now)]
-        if moved and (self._viewers.ready or not simulated):
-            self._transforms.publish(TFMessage(transforms=moved))
+        if moved:
+            self._held.append(serialize_message(TFMessage(transforms=moved)))
+        if self._viewers.ready or not simulated:
+            self._release_transforms()
         self._place_view()
         age = time.monotonic() - self._whole_at
         if age > _SOONEST_WHOLE and (plan := self._plans.newest()):
@@ -109,6 +117,11 @@ class VisualiserNode(Node):  # type: ignore[misc]
             self._whole_at = time.monotonic()
         elif self._updates.get_subscription_count():
             self._updates.publish(MarkerArray(markers=self._scene.update()))
+
+    def _release_transforms(self) -> None:
+        for message in self._held:
+            self._transforms.publish(message)
+        self._held.clear()
 
     def _now(self) -> float:
         """A simulator's time if there is one, so that a pause makes nobody silent."""

@@ -43,7 +43,7 @@ class VehicleMarkers:
         self._ink = paler(own)
 
         def part(namespace: str, k: int, kind: int, *scale: float, z: float = 0.0) -> Marker:
-            made = marker(namespace, 3 * number + k, kind, own, (*scale, 0.0, 0.0, 0.0)[:3])
+            made = marker(namespace, 2 * number + k, kind, own, (*scale, 0.0, 0.0, 0.0)[:3])
             made.pose.position.z, made.lifetime.sec = z * width, _LIFETIME
             return made
 
@@ -55,15 +55,15 @@ class VehicleMarkers:
         # The cabin sits towards the rear, which shows the way that a standing vehicle faces.
         self._cabin = part("vehicles", 1, Marker.CUBE, 0.4 * length, 0.7 * width, width / 4, z=0.7)
         self._cabin.color = rgba(scenery.COLOURS["ground"])
-        self._halo = part("vehicles", 2, Marker.CYLINDER, length, length, width / 50, z=0.1)
+        self._halo = part("faults", 0, Marker.CYLINDER, length, length, width / 50, z=0.1)
         self._halo.color = rgba(scenery.COLOURS["alarm"], 0.75)
         self._label = part("labels", 0, Marker.TEXT_VIEW_FACING, z=1.0)
-        self._pointer = part("labels", 1, Marker.LINE_STRIP, z=0.2)
+        self._pointer = part("label_lines", 0, Marker.LINE_STRIP, z=0.2)
         self._prediction = part("predictions", 0, Marker.LINE_STRIP, width / 3, z=0.18)
         self._stop_line = part(
             "clearances", 0, Marker.CUBE, width / 4, 1.5 * width, width / 3, z=0.25
         )
-        self._tie = part("clearances", 1, Marker.LINE_STRIP, width / 5, z=0.14)
+        self._tie = part("grants", 0, Marker.LINE_STRIP, width / 5, z=0.14)
         self._arrow = part("waits", 0, Marker.ARROW, z=1.0)
         self._arrow.color = _TEXT
 

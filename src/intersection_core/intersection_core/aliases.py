@@ -59,7 +59,7 @@ class AliasImporter:
         if not ((present := _present_name(name)) and (real := find_spec(present))):
             return None
         is_package = real.submodule_search_locations is not None
-        return ModuleSpec(name, self, origin=real.origin, loader_state=real, is_package=is_package)
+        return ModuleSpec(name, self, origin=real.origin, is_package=is_package)
 
     def create_module(self, _spec: ModuleSpec) -> None:
         return None

@@ -14,6 +14,11 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 Content = bytes | str | IO[str]
 
 
+def user_folder() -> Path:
+    """For what outlasts a run and is no cache: an emergency stop, and RViz layouts."""
+    return Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / "intersection"
+
+
 def claim_file(file: Path, suffixes: Sequence[str], overwrite: bool) -> str:
     """Fail before the work, not after it. Returns the file's suffix in lower case."""
     if file.suffix.lower() not in suffixes:

@@ -1,4 +1,4 @@
-"""Load a package's public names on first use. Launch files and `--help` then need no Numba."""
+"""Load a package's public names on first use. Its light modules then import without Numba."""
 
 from collections.abc import Callable
 from importlib import import_module

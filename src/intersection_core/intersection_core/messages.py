@@ -80,6 +80,13 @@ class Phase(IntEnum):
     BAD_STATE = 5
 
 
+TROUBLE_REASONS = {
+    Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
+    Phase.ASTRAY: Reason.ASTRAY,
+    Phase.BAD_STATE: Reason.BAD_STATE,
+}
+
+
 class Whereabouts(IntEnum):
     ON_ROAD = 0
     OUTSIDE = 1

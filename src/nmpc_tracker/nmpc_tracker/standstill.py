@@ -3,18 +3,19 @@
 import math
 
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.messages import Clearance, Phase, TrackerStatus, VehicleState
+from intersection_core.messages import (
+    TROUBLE_REASONS,
+    Clearance,
+    Phase,
+    TrackerStatus,
+    VehicleState,
+)
 from intersection_core.reasons import NO_WAIT, Reason, Wait, all_but_stands
 from intersection_core.trip import Trip
 
 _PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
 _UNHEARD_STEPS = round(1.0 / CONTROL_PERIOD)
 _WHILE_INCHING = (Reason.GIVES_WAY, Reason.OBSTRUCTED, Reason.NO_PLANNER, Reason.PLANNER_WAITS)
-_TROUBLE = {
-    Phase.BAD_STATE: Reason.BAD_STATE,
-    Phase.ASTRAY: Reason.ASTRAY,
-    Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
-}
 
 
 class Standstill:
@@ -66,8 +67,8 @@ class Standstill:
             return Wait(Reason.EMERGENCY_STOP)
         if newest and newest.reason == Reason.DOUBLED:
             return Wait(Reason.DOUBLED)
-        if status.phase in _TROUBLE:
-            return Wait(_TROUBLE[status.phase])
+        if status.phase in TROUBLE_REASONS:
+            return Wait(TROUBLE_REASONS[status.phase])
         if self._stalled:
             return Wait(Reason.STALLED)
         if not self._stands or (outside and status.phase == Phase.DRIVING):

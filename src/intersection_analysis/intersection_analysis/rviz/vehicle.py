@@ -11,7 +11,7 @@ from intersection_analysis import scenery
 from intersection_analysis.labels import half_size
 from intersection_analysis.rviz.shapes import marker, move, move_points, paler, rgba, set_points
 from intersection_core.arrays import Floats
-from intersection_core.messages import Phase, TrackerStatus, VehicleState
+from intersection_core.messages import TROUBLE_REASONS, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter
 from intersection_core.reasons import FAULTS, Reason, Wait
 from intersection_core.trip import Trip
@@ -21,12 +21,6 @@ _LIFETIME = 5  # seconds, so that a picture that nobody renews does not pass for
 _HANDSHAKE = 1.0  # seconds
 _TIE_POINTS = 8
 _SQUARE = np.array([[-0.5, -0.5], [0.5, 0.5]])
-# For a tracker that gives no reasons.
-_TROUBLE = {
-    Phase.SOLVER_FAILED: Reason.SOLVER_FAILED,
-    Phase.ASTRAY: Reason.ASTRAY,
-    Phase.BAD_STATE: Reason.BAD_STATE,
-}
 _TEXT, _ALARM, _GREY = (rgba(scenery.COLOURS[name]) for name in ("text", "alarm", "kerb"))
 
 
@@ -84,7 +78,10 @@ class VehicleMarkers:
             return Wait(Reason.SILENT if self.silent else Reason.NONE)
         if status.halted:
             return Wait(Reason.EMERGENCY_STOP)
-        return status.wait if status.reason else Wait(_TROUBLE.get(status.phase, Reason.NONE))
+        if status.reason:
+            return status.wait
+        # For a tracker that gives no reasons.
+        return Wait(TROUBLE_REASONS.get(status.phase, Reason.NONE))
 
     @property
     def text(self) -> str:

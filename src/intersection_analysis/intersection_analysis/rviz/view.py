@@ -1,6 +1,5 @@
 """Where RViz looks, and the layout file that makes it do so."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ import yaml
 
 from intersection_analysis import scenery
 from intersection_core.arrays import Floats
-from intersection_core.files import write_files
+from intersection_core.files import user_folder, write_files
 from intersection_core.trip import Trip
 
 _WIDEST = 90.0  # vehicle lengths; of a larger map, only the junction's surroundings are shown
@@ -58,8 +57,7 @@ def _crossings(trips: Sequence[Trip]) -> Floats:
 
 def own_layout(shipped: Path, view: View | None) -> Path:
     """The user's copy of the layout for views of this size. What RViz has saved there is kept."""
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    file = home / "intersection" / (f"view_{view.span:.0f}m.rviz" if view else "view.rviz")
+    file = user_folder() / (f"view_{view.span:.0f}m.rviz" if view else "view.rviz")
     if file.is_file() and not file.read_bytes().startswith(_UNTOUCHED.encode()):
         return file
     layout = yaml.safe_load(shipped.read_text(encoding="utf-8"))

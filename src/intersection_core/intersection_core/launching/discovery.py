@@ -7,6 +7,7 @@ from intersection_core.errors import InputError
 
 _ON_LOCALHOST, _ON_SUBNET = 32, 100  # the ports that Fast DDS calls on, and that it tries to open
 _SPARE = 10  # for the simulator, RViz, a recorder, drivers and the user's own tools
+ROOM_ON_LOCALHOST = _ON_LOCALHOST - _SPARE
 
 
 def _is_localhost() -> bool:

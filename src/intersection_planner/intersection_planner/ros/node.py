@@ -1,6 +1,5 @@
 """The planner node: a shell around `Coordinator`."""
 
-import os
 import threading
 import time
 from pathlib import Path
@@ -15,6 +14,7 @@ from std_srvs.srv import SetBool
 from intersection_core import decoding, topics
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
+from intersection_core.files import user_folder
 from intersection_core.plan import Plan
 from intersection_core.ros import convert, qos
 from intersection_core.ros.diagnostics import Health, publish_diagnostics
@@ -183,8 +183,7 @@ class PlannerNode(Node):  # type: ignore[misc]
 
 
 def _usual_stop_file(domain: int) -> Path:
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    return home / "intersection" / f"emergency_stop_{domain}"
+    return user_folder() / f"emergency_stop_{domain}"
 
 
 def main() -> None:

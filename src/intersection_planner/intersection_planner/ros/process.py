@@ -24,9 +24,7 @@ def planner(
 
 @dataclass(frozen=True, kw_only=True)
 class _Parameters(PlannerSettings, NodeSettings):
-    def __post_init__(self) -> None:
-        PlannerSettings.__post_init__(self)
-        NodeSettings.__post_init__(self)
+    """All that the planner node takes."""
 
 
 def roadside(file: FleetFile, vehicles: Sequence[str] = ()) -> Process:

@@ -17,7 +17,7 @@ from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.plan_feed import PlanFeed
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
-from intersection_core.settings import check_range, setting
+from intersection_core.settings import Settings, check_range, setting
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.ros.shell import TrackerShell
@@ -28,13 +28,13 @@ _POLL_PERIOD = 0.01  # seconds
 
 
 @dataclass(frozen=True, kw_only=True)
-class HostSettings:
-    hosts: int = setting(1, "How many hosts share the vehicles.")
+class HostSettings(Settings):
+    hosts: int = setting(1, "How many hosts share the vehicles.", 1)
     share: int = setting(0, "Which of them this is, counted from 0.")
     vehicles: str = setting("", "Serve only these namespaces, parted by commas; all if empty.")
 
     def __post_init__(self) -> None:
-        check_range("hosts", self.hosts, 1)
+        super().__post_init__()
         check_range("share", self.share, 0, self.hosts - 1)
 
     def serves(self, namespace: str) -> bool:

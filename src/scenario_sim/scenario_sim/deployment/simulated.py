@@ -8,6 +8,7 @@ from intersection_analysis.ros.processes import recorder, viewer, visualiser
 from intersection_core import topics
 from intersection_core.errors import InputError
 from intersection_core.files import claim_folder
+from intersection_core.launching.discovery import ROOM_ON_LOCALHOST
 from intersection_core.launching.process import Parameters, Process
 from intersection_planner.ros.process import planner
 from intersection_scenarios import Scenario, scenario_text
@@ -17,8 +18,6 @@ from scenario_sim.links import PLANNER_SIDE, RELAYED_PLAN, links_are_perfect
 from scenario_sim.outages import refuse_process_faults
 from scenario_sim.run_folder import remove_bag
 
-# With discovery kept to localhost, Fast DDS finds only 32 processes. Leave some for other tools.
-_MOST_TRACKER_PROCESSES = 22
 _LEAST_HOSTS = 2
 
 
@@ -83,8 +82,8 @@ def simulation(
     count = 0 if scenario.continuous else len(scenario.vehicles)
     processes.append(planner(scenario.planner, count, True, planning))
     tracking = tracking or TrackerSettings()
-    if 0 < count <= _MOST_TRACKER_PROCESSES:
+    if 0 < count <= ROOM_ON_LOCALHOST:
         namespaces = [topics.namespace_for(trip.id) for trip in scenario.trips]
         return processes + trackers(namespaces, tracking, True, tracker_topics)
-    hosts = min(max(math.ceil(count / VEHICLES_PER_HOST), _LEAST_HOSTS), _MOST_TRACKER_PROCESSES)
+    hosts = min(max(math.ceil(count / VEHICLES_PER_HOST), _LEAST_HOSTS), ROOM_ON_LOCALHOST)
     return processes + tracker_hosts(hosts, tracking, True, tracker_topics)

@@ -76,7 +76,8 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   const stopOf = (vehicle) => vehicle.stops.find((stop) => stop.from_s <= time && time < stop.to_s);
   pen.setLineDash([5, 4]);
   for (const [vehicle, k] of present) {
-    const other = present.find(([{ id }]) => id === stopOf(vehicle)?.waits_for);
+    const awaited = stopOf(vehicle)?.waits_for;
+    const other = present.find(([{ id }]) => id === awaited);
     if (other) paint([[middle(vehicle, k), middle(...other)]], { stroke: colours.text });
   }
   pen.setLineDash([]);

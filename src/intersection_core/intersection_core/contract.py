@@ -13,7 +13,7 @@ REFERENCE_REACTION = CONTROL_LIFETIME + 0.1
 """Seconds of travel that a reference keeps in hand, on top of its braking distance."""
 
 STOP_TOLERANCE = 0.05
-"""Metres. A noise-free vehicle comes to rest at most this far short of where it may go."""
+"""Metres. A noise-free car comes to rest at most this far short of where it may go."""
 
 NOISE_SIGMAS = 5.0
 """A measurement is trusted to lie within this many standard deviations of the truth."""

@@ -43,6 +43,7 @@ def status_from_message(message: Any) -> TrackerStatus:
     status = TrackerStatus(**_values(message, TrackerStatus._fields))
     known = status.whereabouts <= max(Whereabouts)
     return status._replace(
+        way_back=tuple(status.way_back),
         phase=Phase(min(message.phase, max(Phase))),
         whereabouts=Whereabouts(status.whereabouts) if known else Whereabouts.IN_DOUBT,
     )
@@ -56,7 +57,8 @@ def path_from_message(path: Any) -> tuple[str, Floats]:
 
 def spec_from_info(info: Any) -> VehicleSpec:
     with naming(f"vehicle {info.id}"):
-        return VehicleSpec(**{part.name: getattr(info, part.name) for part in fields(VehicleSpec)})
+        names = (part.name for part in fields(VehicleSpec) if hasattr(info, part.name))
+        return VehicleSpec(**{name: getattr(info, name) for name in names})
 
 
 def trip_from_info(vehicle: str, info: Any, points: Floats) -> Trip:

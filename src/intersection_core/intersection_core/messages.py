@@ -23,12 +23,14 @@ class VehicleState(NamedTuple):
     left: bool = False
     outside: bool = False
     frame: str = FRAME
+    speed_lead: float = 0.0
+    steer_lead: float = 0.0
 
     def defect(self) -> str:
         """Why this state cannot be used, or nothing."""
         if self.frame != FRAME:
             return f"it is in frame {self.frame!r}, not {FRAME!r}"
-        if not math.isfinite(sum(self[:6])):
+        if not math.isfinite(sum(self[:6]) + self.speed_lead + self.steer_lead):
             return "it holds a value that is not finite"
         return ""
 
@@ -116,6 +118,7 @@ class TrackerStatus(NamedTuple):
     passed: float = -math.inf
     reason: Reason = Reason.NONE
     waits_for: str = ""
+    way_back: tuple[float, ...] = ()
 
     @property
     def wait(self) -> Wait:

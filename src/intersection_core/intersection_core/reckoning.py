@@ -85,7 +85,7 @@ def _reach(spec: VehicleSpec, before: float, after: float, unbraked: float) -> f
         return math.inf
     fastest = max(min(before + spec.max_accel * unbraked, spec.max_speed), before)
     braking = max(fastest * fastest - after * after, 0.0) / (2 * spec.max_decel)
-    return fastest * (unbraked + spec.actuator_lag) + braking
+    return fastest * (unbraked + spec.response_time) + braking
 
 
 def _turning(spec: VehicleSpec, speed: float, seconds: float) -> float:

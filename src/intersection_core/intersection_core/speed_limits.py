@@ -26,6 +26,17 @@ def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
     return max(highest - spec.speed_doubt, highest / 2)
 
 
+def speed_set_point(spec: VehicleSpec, integral: float, accel: float) -> float:
+    """What a vehicle is told to do, from the integral of its accelerations and the newest of them.
+
+    Under its `least_speed` it is kept at that until the integral runs out or it brakes fully.
+    """
+    if integral >= spec.least_speed:
+        return integral
+    moves = accel > 0 or (integral > 0 and accel > -spec.max_decel)
+    return spec.least_speed if moves else 0.0
+
+
 @lru_cache(maxsize=1024)
 def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = ()) -> Floats:
     """The highest planned speed at each sample, with room to brake for curves and stretches."""
@@ -57,7 +68,7 @@ def speed_for_stretches(
     stretches: tuple[Stretch, ...], spec: VehicleSpec, progress: float
 ) -> float:
     """The highest speed that keeps to the stretch here, and can still slow for those ahead."""
-    braking, reaction = PLANNED_BRAKING * spec.max_decel, REFERENCE_REACTION + spec.actuator_lag
+    braking, reaction = PLANNED_BRAKING * spec.max_decel, REFERENCE_REACTION + spec.response_time
     highest = math.inf
     for start, end, speed_limit in stretches:
         if progress <= end + spec.allowance:
@@ -68,8 +79,8 @@ def speed_for_stretches(
 
 
 def stopping_distance(speed: float, spec: VehicleSpec, reaction: float) -> float:
-    """With full brakes, after rolling on for `reaction` seconds and the actuator's lag."""
-    return speed * (reaction + spec.actuator_lag) + speed * speed / (2 * spec.max_decel)
+    """With full brakes, after rolling on for `reaction` seconds and its response time."""
+    return speed * (reaction + spec.response_time) + speed * speed / (2 * spec.max_decel)
 
 
 def unstoppable_to(spec: VehicleSpec, progress: float, speed: float) -> float:
@@ -81,7 +92,7 @@ def unstoppable_to(spec: VehicleSpec, progress: float, speed: float) -> float:
 def planned_stopping_distance(speed: float, spec: VehicleSpec) -> float:
     """The room that a reference keeps to its clearance at this speed."""
     braking = speed * speed / (2 * PLANNED_BRAKING * spec.max_decel)
-    return speed * (REFERENCE_REACTION + spec.actuator_lag) + braking
+    return speed * (REFERENCE_REACTION + spec.response_time) + braking
 
 
 def stoppable_speed(room: float, braking: float, reaction: float) -> float:

@@ -17,7 +17,7 @@ from intersection_core.path import Path, checked_points
 from intersection_core.smoothing import lengths_along
 from intersection_core.speed_limits import speed_limits
 from intersection_core.stretch import checked_stretches
-from intersection_core.vehicle import VehicleSpec
+from intersection_core.vehicle import OPTIONAL_FIGURES, VehicleSpec
 
 _LONGEST_ID = 64
 
@@ -64,6 +64,7 @@ class Trip:
             self.path = Path.through(self.points, self.spec)
             self.goal = self._checked_goal(goal)
             self.stretches = checked_stretches(stretches, self._longest())
+            self._check_least_speed()
 
     def changed(self, *, spec: VehicleSpec | None = None, start: float | None = None) -> "Trip":
         """A copy that differs only in what is given."""
@@ -90,6 +91,14 @@ class Trip:
         """Rounding a corner shortens a path, and a place at the polyline's end must stay valid."""
         return max(self.path.length, float(lengths_along(self.points)[-1]))
 
+    def _check_least_speed(self) -> None:
+        slowest = min((stretch.speed_limit for stretch in self.stretches), default=math.inf)
+        if self.spec.least_speed and slowest <= self.spec.least_speed + self.spec.speed_doubt:
+            raise InputError(
+                f"with a least_speed of {self.spec.least_speed:g} it cannot keep to a stretch's "
+                f"limit of {slowest:g}"
+            )
+
     def _checked_goal(self, goal: float | None) -> float:
         length = self.path.length
         if goal is not None and not 0 < goal <= self._longest() + 0.01:
@@ -104,7 +113,11 @@ class Trip:
     @cached_property
     def checksum(self) -> int:
         """Equal for two trips on which the same progress means the same thing."""
-        figures = np.array([*astuple(self.spec), self.leaves], dtype=np.float64)
+        declared = astuple(self.spec)
+        # A trip that uses none of the optional figures keeps the checksum that older bags have.
+        if not any(declared[-len(OPTIONAL_FIGURES) :]):
+            declared = declared[: -len(OPTIONAL_FIGURES)]
+        figures = np.array([*declared, self.leaves], dtype=np.float64)
         return zlib.crc32(
             self.id.encode()
             + figures.tobytes()

@@ -7,18 +7,40 @@ from functools import cached_property
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import NOISE_SIGMAS, SIDE_SMOOTHING, STOP_TOLERANCE
+from intersection_core.contract import (
+    CONTROL_LIFETIME,
+    NOISE_SIGMAS,
+    SIDE_SMOOTHING,
+    STOP_TOLERANCE,
+)
 from intersection_core.errors import InputError
 
-_MAY_BE_ZERO = {"rear_overhang", "actuator_lag", "position_noise", "yaw_noise", "speed_noise"}
+OPTIONAL_FIGURES = (
+    *("steer_lag", "steer_delay", "odometry_age", "least_speed"),
+    *("driver_timeout", "max_yaw_rate"),
+)
+"""The fields that say nothing at 0. Older files and messages lack them."""
+
+STEERING_FIGURES = ("wheelbase", "max_steer", "max_steer_rate")
+"""The fields that follow from `max_yaw_rate` for a differential drive."""
+
+_NOISES = ("position_noise", "yaw_noise", "speed_noise")
+_MAY_BE_ZERO = {"rear_overhang", "actuator_lag", *_NOISES, *OPTIONAL_FIGURES}
 _SMALLEST, _LARGEST = 1e-3, 1e3
+_LONGEST = {"steer_lag": 2.0, "steer_delay": 2.0, "odometry_age": 1.0, "driver_timeout": 10.0}
 _CREEP = 0.02  # m/s
+_FULL_SIZE = 3.0  # metres of length from which the tolerances are those of a car
+_PIVOTING = math.radians(80.0)
 _LEAST_STRAY = 1 / 12  # in widths
 
 
 @dataclass(frozen=True, kw_only=True)
 class VehicleSpec:
-    """SI units and radians. The defaults are the paper's car."""
+    """SI units and radians. The defaults are the paper's car.
+
+    A `max_yaw_rate` makes it a differential drive. Its `wheelbase`, `max_steer` and
+    `max_steer_rate` are then replaced by those of a bicycle that moves as it can.
+    """
 
     length: float = 4.5
     width: float = 1.8
@@ -34,23 +56,49 @@ class VehicleSpec:
     position_noise: float = 0.0
     yaw_noise: float = 0.0
     speed_noise: float = 0.0
+    steer_lag: float = 0.0
+    steer_delay: float = 0.0
+    odometry_age: float = 0.0
+    least_speed: float = 0.0
+    driver_timeout: float = 0.0
+    max_yaw_rate: float = 0.0
 
     def __post_init__(self) -> None:
+        if self.max_yaw_rate:
+            self._check_ranges(skipped=STEERING_FIGURES)
+            self._steer_as_a_bicycle()
         if not math.radians(1) <= self.max_steer < math.pi / 2:
             angle = math.degrees(self.max_steer)
             raise InputError(f"max_steer must be from 1 to under 90 degrees, not {angle:g}")
-        for field in fields(self):
-            value = getattr(self, field.name)
-            least = 0.0 if field.name in _MAY_BE_ZERO else _SMALLEST
-            if not least <= value <= _LARGEST:
-                raise InputError(
-                    f"{field.name} must be from {least:g} to {_LARGEST:g}, not {value}"
-                )
-        if self.rear_overhang + self.wheelbase > self.length + 1e-9:
+        self._check_ranges()
+        if self.max_yaw_rate and self.rear_overhang >= self.length:
+            raise InputError(f"length {self.length:g} must be more than rear_overhang")
+        if not self.max_yaw_rate and self.rear_overhang + self.wheelbase > self.length + 1e-9:
             raise InputError(
                 f"length {self.length:g} is less than wheelbase {self.wheelbase:g} "
                 f"plus rear_overhang {self.rear_overhang:g}"
             )
+        if self.least_speed and self.least_speed + self.speed_doubt >= self.max_speed:
+            noise = " by more than the doubt in the speed" if self.speed_noise else ""
+            raise InputError(
+                f"least_speed {self.least_speed:g} must be under max_speed "
+                f"{self.max_speed:g}{noise}"
+            )
+
+    def _check_ranges(self, skipped: tuple[str, ...] = ()) -> None:
+        for name in (field.name for field in fields(self) if field.name not in skipped):
+            value = getattr(self, name)
+            least, most = 0.0 if name in _MAY_BE_ZERO else _SMALLEST, _LONGEST.get(name, _LARGEST)
+            if not least <= value <= most:
+                raise InputError(f"{name} must be from {least:g} to {most:g}, not {value}")
+
+    def _steer_as_a_bicycle(self) -> None:
+        wheelbase = self.width / 2
+        # One that cannot go slower than some speed cannot turn on the spot either.
+        widest = math.atan2(self.max_yaw_rate * wheelbase, self.least_speed)
+        figures = wheelbase, min(widest, _PIVOTING), 2 * self.max_yaw_rate
+        for name, value in zip(STEERING_FIGURES, figures, strict=True):
+            object.__setattr__(self, name, value)
 
     def __hash__(self) -> int:
         return self._hash
@@ -65,6 +113,32 @@ class VehicleSpec:
         return self.length - self.rear_overhang
 
     @cached_property
+    def scale(self) -> float:
+        """1 for a car or anything longer. Tolerances shrink with it."""
+        return min(self.length / _FULL_SIZE, 1.0)
+
+    @cached_property
+    def steers_slowly(self) -> bool:
+        """Whether a steering command takes time to show in the states."""
+        return self.steer_lag + self.steer_delay + self.odometry_age > 0
+
+    @cached_property
+    def response_time(self) -> float:
+        """Seconds for which it may roll on, beyond a control's life, before its brakes tell."""
+        return self.actuator_lag + self.odometry_age + self.driver_timeout
+
+    @cached_property
+    def least_step(self) -> float:
+        """The room that it needs to move at all, if it cannot creep."""
+        rolling = self.least_speed * (CONTROL_LIFETIME + self.driver_timeout)
+        return rolling + self.least_speed**2 / (2 * self.max_decel)
+
+    @cached_property
+    def stop_tolerance(self) -> float:
+        """Without noise, it comes to rest at most this far short of where it may go."""
+        return STOP_TOLERANCE * self.scale + self.least_step
+
+    @cached_property
     def allowance(self) -> float:
         """How far measured progress may be from the truth."""
         return NOISE_SIGMAS * self.position_noise
@@ -75,7 +149,7 @@ class VehicleSpec:
 
         The tracker keeps one allowance in hand, and the planner takes off another.
         """
-        return STOP_TOLERANCE + 2.0 * self.allowance
+        return self.stop_tolerance + 2.0 * self.allowance
 
     @cached_property
     def speed_doubt(self) -> float:
@@ -85,7 +159,7 @@ class VehicleSpec:
     @cached_property
     def rest_speed(self) -> float:
         """The measured speed up to which the vehicle counts as standing."""
-        return _CREEP + self.speed_doubt
+        return _CREEP * math.sqrt(self.scale) + self.speed_doubt
 
     @property
     def outline(self) -> Floats:

@@ -59,3 +59,7 @@ uint8 REASON_DOUBLED=15         # two vehicles have its id
 uint8 REASON_SOLVER_FAILED=16
 uint8 reason
 string waits_for                # the id of another vehicle; or empty
+
+# Empty, unless it drives or proposes a way back to the announced trip. Then: that trip's checksum,
+# the progress on it, and the x, y, yaw and steering angle from which the way begins.
+float64[] way_back

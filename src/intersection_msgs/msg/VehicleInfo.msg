@@ -28,3 +28,11 @@ Stretch[] stretches             # speed limits on parts of its path; the lowest 
 
 bool outside                    # it is announced off the road, and waits there for a clearance
 bool withdrawn                  # it is off the road for good; only id and ns count
+
+float64 steer_lag               # time constant with which the wheels follow the commanded angle
+float64 steer_delay             # seconds before they begin to
+float64 odometry_age            # seconds from a measurement until its state is sent
+float64 least_speed             # it moves at least this fast, or not at all
+float64 driver_timeout          # seconds for which it may roll on after a control has expired
+float64 max_yaw_rate            # if not 0, it is a differential drive, and wheelbase, max_steer
+                                # and max_steer_rate follow from this

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from intersection_core.arrays import Bools, Floats
-from intersection_core.contract import STOP_TOLERANCE
 from intersection_core.errors import InputError, NoPlanError
 from intersection_core.plan import Plan
 from intersection_core.speed_limits import stopping_distance, unstoppable_to
@@ -91,7 +90,7 @@ def find_ordering(
 def check_can_stop(trip: Trip, speed: float) -> None:
     """Raises NoPlanError if full brakes from the start carry the vehicle past where it parks."""
     needed, room = stopping_distance(speed, trip.spec, 0.0), trip.goal - trip.start
-    if not trip.leaves and needed > room + STOP_TOLERANCE:
+    if not trip.leaves and needed > room + trip.spec.stop_tolerance:
         raise NoPlanError(
             f"no plan exists: {trip.id} is too fast to stop at its goal "
             f"(from {speed:g} m/s it needs {needed:.1f} m, and has {room:.1f} m)",

@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from intersection_core.contract import STOP_TOLERANCE
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.patch import (
@@ -150,7 +149,7 @@ class Ground:
             free = min(free, self._free_until(claim, begin, wanted, patches))
         if trip.leaves and free >= self._last_cell(trip):
             # At its goal it is off the map, so whoever stands beyond can only make it crawl there.
-            free = max(free, trip.goal + trip.spec.slack + STOP_TOLERANCE)
+            free = max(free, trip.goal + trip.spec.slack + trip.spec.stop_tolerance)
         wanted = min(wanted, free)
         claim.granted = max(claim.granted, wanted)
         self._note_exit(record, claim)

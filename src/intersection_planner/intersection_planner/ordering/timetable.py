@@ -47,7 +47,7 @@ def driven_timetable(conflicts: Conflicts, trips: Sequence[Trip], speeds: Floats
     enter, exit, arrival = conflicts.enter.flatten(), conflicts.exit.flatten(), []
     for k, trip in enumerate(trips):
         spec = trip.spec
-        reaction = contract.REFERENCE_REACTION + spec.actuator_lag + _ANTICIPATION
+        reaction = contract.REFERENCE_REACTION + spec.response_time + _ANTICIPATION
         braking = contract.PLANNED_BRAKING * spec.max_decel / _HELD_UP
         times, _, needed = drive_alone(
             trip.path.progress,

@@ -94,7 +94,7 @@ class Lateness:
             speeds.clear()
             return math.inf
         speeds.append((time, claim.speed))
-        patience = _PATIENCE + record.reports.round_trip + 3 * spec.actuator_lag
+        patience = _PATIENCE + record.reports.round_trip + 3 * spec.actuator_lag + spec.odometry_age
         if time - speeds[0][0] < patience:
             return math.inf
         while time - speeds[1][0] >= patience:

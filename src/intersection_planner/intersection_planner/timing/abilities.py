@@ -24,6 +24,8 @@ class Abilities(NamedTuple):
     """The progress that each may never pass: its goal if it parks."""
     short: Floats
     """How far short of a clearance each aims."""
+    tolerance: Floats
+    """How far short of that it may stop."""
     accel: Floats
     braking: Floats
     reaction: Floats
@@ -40,10 +42,11 @@ def abilities_of(trips: Sequence[Trip], paces: Floats | None) -> Abilities:
     return Abilities(
         goal=np.array([trip.goal for trip in trips]),
         stop=np.array([math.inf if trip.leaves else trip.goal for trip in trips]),
-        short=np.array([spec.allowance + contract.STOP_TOLERANCE / 2 for spec in specs]),
+        short=np.array([spec.allowance + spec.stop_tolerance / 2 for spec in specs]),
+        tolerance=np.array([spec.stop_tolerance / 2 for spec in specs]),
         accel=_PLANNED_ACCEL * np.array([spec.max_accel for spec in specs], dtype=float),
         braking=contract.PLANNED_BRAKING * np.array([spec.max_decel for spec in specs]),
-        reaction=contract.REFERENCE_REACTION + np.array([spec.actuator_lag for spec in specs]),
+        reaction=contract.REFERENCE_REACTION + np.array([spec.response_time for spec in specs]),
         stair=_LONGEST_STAIR * np.array([spec.wheelbase for spec in specs]),
         pace=np.full(len(trips), np.inf) if paces is None else paces,
         samples=np.cumsum([0, *(len(trip.speed_limits) for trip in trips)]),

@@ -149,7 +149,7 @@ def _drive_one_step(
     drivers.speed[k] = max(speed + drivers.accel[k] * _STEP, 0.0)
     drivers.progress[k] += (speed + drivers.speed[k]) / 2 * _STEP
     drivers.step[k] += 1
-    if drivers.progress[k] >= able.stop[k] - able.short[k] - contract.STOP_TOLERANCE / 2:
+    if drivers.progress[k] >= able.stop[k] - able.short[k] - able.tolerance[k]:
         drivers.progress[k] = able.goal[k]
     arrived = drivers.progress[k] >= able.goal[k]
     return bool(arrived or (max(drivers.speed[k], allowed) > 1e-3 and able.pace[k] > 0))

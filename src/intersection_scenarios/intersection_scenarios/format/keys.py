@@ -5,11 +5,11 @@ from dataclasses import fields
 
 from intersection_core.segments import Arc, Line
 from intersection_core.stretch import MAX_STRETCHES, Stretch
-from intersection_core.vehicle import VehicleSpec
+from intersection_core.vehicle import OPTIONAL_FIGURES, STEERING_FIGURES, VehicleSpec
 from intersection_scenarios.format import kinds, limits, model, sections
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.kinds import AMOUNT, ANGLE, POINTS, POSITIVE, TEXT, Kind, list_of
-from intersection_scenarios.format.records import Key, keys_of, record, values
+from intersection_scenarios.format.records import Key, keys_of, record, record_of, values
 
 VERSION = 1
 
@@ -59,14 +59,29 @@ _LEAVES = Kind(
 _STEERING = kinds.in_degrees(AMOUNT)
 _GOAL = Kind(lambda entry: None if entry.is_blank else AMOUNT.read(entry), AMOUNT.schema)
 
+
+def _figure(name: str, default: object) -> tuple[str, Key]:
+    if name == "max_steer":
+        return "max_steer_deg", Key(_STEERING, "Degrees.", default=default, field=name)
+    return name, Key(AMOUNT, "In SI units.", default=default, terse=name in OPTIONAL_FIGURES)
+
+
 SPEC = dict(
-    ("max_steer_deg", Key(_STEERING, "Degrees.", default=field.default, field=field.name))
-    if field.name == "max_steer"
-    else (field.name, Key(AMOUNT, "In SI units.", default=field.default))
+    _figure(field.name, field.default)
     for field in fields(VehicleSpec)
     if not field.name.endswith("_noise")
 )
-DEFAULTS = SPEC | {"at_goal": Key(_LEAVES, default=False, field="leaves")}
+OF_STEERED_WHEELS = [name for name, key in SPEC.items() if (key.field or name) in STEERING_FIGURES]
+"""The keys that a differential drive does not have."""
+_SLIPPING = record_of(model.Tyres)
+_TYRES = _SLIPPING._replace(
+    read=lambda entry: None if entry.is_blank else _SLIPPING.read(entry),
+    write=lambda tyres: tyres and _SLIPPING.write(tyres),
+)
+DEFAULTS = SPEC | {
+    "at_goal": Key(_LEAVES, default=False, field="leaves"),
+    "tyres": Key(_TYRES, "With these, the simulated wheels slip.", terse=True),
+}
 OWN = {
     "id": Key(TEXT, required=True),
     "path": Key(TEXT, required=True),

@@ -35,8 +35,17 @@ _OF_THE_PLANNER = ("restart_planner", "emergency_stop", "planning_fails", "plann
 FAULT_KINDS = (*_OF_A_VEHICLE, *_OF_THE_PLANNER)
 _TIME = number(0.0, LATEST_DEPARTURE)
 _MODEST = number(0.0, 1e3)
+_STIFFNESS = number(1.0, 1e3)
 _RATE, _OFFSET, _JUMP = number(-1e3, 1e3), number(-1e4, 1e4), number(-1e9, 1e9)
 _DURATION = Key(DURATION, "Seconds; by default for good, and for a restart one step.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tyres:
+    """Each axle's cornering stiffness: its side force, as a share of its load, for each radian."""
+
+    front: Annotated[float, Key(_STIFFNESS, "Softer than the rear ones, they understeer.")] = 15.0
+    rear: Annotated[float, Key(_STIFFNESS)] = 20.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,8 @@ class Vehicle:
     speed: Annotated[float, Key(AMOUNT, "At the start, in m/s.")] = 0.0
     depart: Annotated[float, Key(_TIME, "When it wishes to enter, in seconds.")] = 0.0
     """At 0 it starts on the road. Later, it waits outside until there is room for its speed."""
+    tyres: Tyres | None = None
+    """Without them its wheels never slip. Neither planner nor tracker is told of them."""
 
     def repeated(self, id: str, depart: float) -> "Vehicle":
         """Another like it. The two share their points and their curve."""

@@ -28,7 +28,7 @@ class VehicleReader:
     def __init__(self, defaults: Entry, paths: dict[str, GivenPath], noise: Noise) -> None:
         self._shared = defaults.record(keys.DEFAULTS)
         # Checked here too, for the defaults that every vehicle overrides.
-        values(keys.DEFAULTS, self._shared)
+        _check_differential(self._shared, values(keys.DEFAULTS, self._shared)["max_yaw_rate"])
         self._paths, self._noise = paths, noise
         self._kinds: dict[str, Vehicle] = {}
         self._curves: set[Path] = set()
@@ -38,6 +38,7 @@ class VehicleReader:
         own = {k: v.value for k, v in record.items() if k in keys.VEHICLE and k not in _PERSONAL}
         if (kind := repr(own)) not in self._kinds:
             self._kinds[kind] = _vehicle(entry, self._shared | record, self._paths, self._noise)
+            _check_differential(record, self._kinds[kind].trip.spec.max_yaw_rate)
             self._count(entry, self._kinds[kind].trip)
         return self._kinds[kind].repeated(**values(_PERSONAL, record))
 
@@ -110,7 +111,15 @@ def _vehicle(
         raise record["speed"].error(
             f"{speed:g} is too fast for its path's stretches, which allow {safe:.2f} at most"
         )
-    return Vehicle(trip, name, **values(keys_of(Vehicle), record))
+    if 0 < speed < spec.least_speed:
+        raise record["speed"].error(f"{speed:g} is under its least_speed of {spec.least_speed:g}")
+    return Vehicle(trip, name, tyres=given.get("tyres"), **values(keys_of(Vehicle), record))
+
+
+def _check_differential(record: dict[str, Entry], max_yaw_rate: float) -> None:
+    for name in keys.OF_STEERED_WHEELS if max_yaw_rate else ():
+        if name in record:
+            raise record[name].error("a differential drive, which max_yaw_rate declares, has none")
 
 
 def _check_apart(trips: Sequence[Trip], items: Sequence[Entry], margin: float) -> None:

@@ -11,7 +11,7 @@ import yaml
 from intersection_core.arrays import Floats
 from intersection_core.stretch import Stretch
 from intersection_scenarios.format import keys, sections
-from intersection_scenarios.format.model import Fault, Scenario
+from intersection_scenarios.format.model import Fault, Scenario, Vehicle
 from intersection_scenarios.format.records import written
 from intersection_scenarios.format.text import parse_number
 
@@ -23,11 +23,12 @@ else:
 
 def scenario_text(scenario: Scenario) -> str:
     """As run: every default filled in, every path as points, and flows as their vehicles."""
-    figures = [written(keys.DEFAULTS, vars(trip.spec) | vars(trip)) for trip in scenario.trips]
-    defaults = {key: mode(own[key] for own in figures) for key in keys.DEFAULTS}
+    figures = [_figures(vehicle) for vehicle in scenario.vehicles]
+    shared = [key for key in keys.DEFAULTS if all(key in own for own in figures)]
+    defaults = {key: _commonest([own[key] for own in figures]) for key in shared}
     vehicles = [
         written(keys.OWN, vars(vehicle.trip) | vars(vehicle))
-        | {key: value for key, value in own.items() if value != defaults[key]}
+        | {key: value for key, value in own.items() if value != defaults.get(key)}
         for vehicle, own in zip(scenario.vehicles, figures, strict=True)
     ]
     stretches = {vehicle.path: vehicle.trip.stretches for vehicle in scenario.vehicles}
@@ -74,6 +75,18 @@ def path_data(
     if stretches:
         limits["stretches"] = [stretch._asdict() for stretch in stretches]
     return limits | {"points": points} if limits else points
+
+
+def _figures(vehicle: Vehicle) -> dict[str, Any]:
+    spec = vehicle.trip.spec
+    figures = written(keys.DEFAULTS, vars(spec) | vars(vehicle.trip) | vars(vehicle))
+    derived = keys.OF_STEERED_WHEELS if spec.max_yaw_rate else ()
+    return {key: value for key, value in figures.items() if key not in derived}
+
+
+def _commonest(values: list[Any]) -> Any:
+    texts = list(map(repr, values))
+    return values[texts.index(mode(texts))]
 
 
 def _fault(fault: Fault) -> dict[str, object]:

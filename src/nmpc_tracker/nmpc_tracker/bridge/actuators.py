@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
+from intersection_core.speed_limits import speed_set_point
 from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker.bridge.response import Response
 
 COMMAND_PERIOD = CONTROL_PERIOD / 5
 """Seconds between commands to the driver."""
@@ -29,11 +31,28 @@ class Actuators:
         self.speed = self.steer = 0.0
         self._accel = -spec.max_decel
         self._steer_rate = self._lagging_accel = 0.0
+        self._response = Response(spec)
+
+    @property
+    def wheel_angle(self) -> float:
+        """The one that the newest odometry should show."""
+        return self._response.steer if self._spec.steers_slowly else self.steer
+
+    def with_leads(self, state: VehicleState) -> VehicleState:
+        """A vehicle may be faster than its figures say, or held back. The higher lead counts."""
+        spec = self._spec
+        if spec.steers_slowly:
+            state = state._replace(steer_lead=self.steer - self.wheel_angle)
+        if spec.odometry_age or spec.least_speed:
+            wanted = speed_set_point(spec, self.speed, self._accel)
+            state = state._replace(speed_lead=wanted - min(self._response.speed, state.speed))
+        return state
 
     def take_over(self, state: VehicleState) -> None:
         """Start from what the vehicle is doing, so that a restart does not jerk it."""
         self.speed = min(max(state.speed, 0.0), self._spec.max_speed)
         self.steer = _within(state.steer, self._spec.max_steer)
+        self._response = Response(self._spec, self.speed, self.steer)
 
     def advance(self, elapsed: float) -> None:
         """Move the set points on by what was last asked for."""
@@ -45,13 +64,15 @@ class Actuators:
         self.steer = _within(self.steer + self._steer_rate * brief, spec.max_steer)
         kept = math.exp(-elapsed / spec.actuator_lag) if spec.actuator_lag else 0.0
         self._lagging_accel = kept * self._lagging_accel + (1 - kept) * max(self._accel, 0.0)
+        self._response.advance(elapsed)
 
     def stay_near(self, state: VehicleState, age: float) -> None:
         """Against wind-up: a vehicle that was held back must not leap when it comes free."""
         spec = self._spec
         lead = spec.actuator_lag * self._lagging_accel + spec.speed_doubt
+        age = max(age, spec.odometry_age)
         lead += max(self._accel, self._lagging_accel) * (age + COMMAND_PERIOD)
-        self.speed = min(self.speed, max(state.speed, 0.0) + lead)
+        self.speed = min(self.speed, max(max(state.speed, 0.0) + lead, spec.least_speed))
 
     def command(self, accel: float, steer_rate: float) -> DriveCommand:
         spec = self._spec
@@ -59,7 +80,11 @@ class Actuators:
         self._steer_rate = _within(steer_rate, spec.max_steer_rate)
         # A command is held for a period. Taking the ramp's lower end keeps that from adding lag.
         speed = max(self.speed + min(self._accel, 0.0) * COMMAND_PERIOD, 0.0)
+        speed = speed_set_point(spec, speed, self._accel)
+        if spec.least_speed and not speed:
+            self.speed = 0.0
         steer = _within(self.steer + self._steer_rate * COMMAND_PERIOD, spec.max_steer)
+        self._response.note(speed, steer)
         limit = spec.max_accel if self._accel > 0 else spec.max_decel
         return DriveCommand(speed, steer, speed * math.tan(steer) / spec.wheelbase, limit)
 

@@ -57,7 +57,7 @@ class Bridge:
         """The state, if one is due. Unusable odometry starts a stop and raises InputError."""
         self._advance(now)
         try:
-            state = self.sensors.state(odometry, now, self._actuators.steer)
+            state = self.sensors.state(odometry, now, self._actuators.wheel_angle)
         except InputError:
             self._cancel_controls()
             raise
@@ -78,7 +78,7 @@ class Bridge:
             return None
         self.left = self._has_left(state)
         self._note_sent(state, now)
-        return state._replace(left=self.left)
+        return self._actuators.with_leads(state)._replace(left=self.left)
 
     def receive_control(self, control: Control) -> None:
         """One that answers none of the recent states, or an older one than the last, is ignored."""
@@ -94,6 +94,7 @@ class Bridge:
         if self.has_control(now):
             return self._actuators.command(self._control.accel, self._control.steer_rate)
         speed, travelled = self._speed(), self._odometer - self._answered.odometer
+        travelled += speed * (self._spec.steer_lag + self._spec.steer_delay)
         turn = self._control.stop_steer_rate(travelled, speed, self._actuators.steer)
         rolls = speed > self._spec.rest_speed
         return self._actuators.command(-self._spec.max_decel, turn if rolls else 0.0)
@@ -104,7 +105,8 @@ class Bridge:
 
     def is_blind(self, now: float) -> bool:
         """Whether usable odometry is overdue."""
-        return self._state is None or now - self._state.time > CONTROL_LIFETIME
+        overdue = CONTROL_LIFETIME + self._spec.odometry_age
+        return self._state is None or now - self._state.time > overdue
 
     def farewell(self, now: float) -> VehicleState | None:
         """A state, if one is due, for a vehicle whose odometry ended after it had left the map.
@@ -135,12 +137,13 @@ class Bridge:
     def _note_sent(self, state: VehicleState, now: float) -> None:
         self._due = max(self._due + CONTROL_PERIOD, state.time + _LEAST_SPACING)
         # A stamp from a clock that runs ahead must not lengthen a control's life.
-        measured = min(state.time, now)
+        age = self._spec.odometry_age
+        due = min(state.time + age, now)
         # The tracker's last check counts on earlier controls ending within a period of this state.
         for earlier in self._sent:
-            earlier.expiry = min(earlier.expiry, measured + CONTROL_PERIOD)
-        odometer = self._odometer - self._speed() * (now - measured)
-        self._sent.append(_Sent(state.time, odometer, measured + CONTROL_LIFETIME))
+            earlier.expiry = min(earlier.expiry, due + CONTROL_PERIOD)
+        odometer = self._odometer - self._speed() * (now - due + age)
+        self._sent.append(_Sent(state.time, odometer, due + CONTROL_LIFETIME))
 
     def _cancel_controls(self) -> None:
         for sent in (*self._sent, self._answered):

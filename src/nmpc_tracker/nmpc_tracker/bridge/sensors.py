@@ -32,7 +32,7 @@ class Sensors:
     def __init__(self, settings: BridgeSettings) -> None:
         self._settings = settings
         self._joints = (-math.inf, 0.0)  # time and angle
-        self._trim = 0.0
+        self._trim = self._yaw = 0.0
         self._time = -math.inf
 
     def receive_joints(self, time: float, angles: dict[str, float]) -> None:
@@ -43,11 +43,19 @@ class Sensors:
 
     def state(self, odometry: Odometry, now: float, commanded_steer: float) -> VehicleState:
         """Raises InputError, with the reason, for odometry that must not be used."""
-        _check(odometry, now)
         settings = self._settings
+        odometry = odometry._replace(yaw_rate=0.0) if math.isnan(odometry.yaw_rate) else odometry
+        _check(odometry, now, settings.odometry_age)
         turned = math.radians(settings.pose_yaw_deg)
         yaw = wrap(quat2euler(odometry.orientation)[2] - turned)
         cos, sin = math.cos(yaw), math.sin(yaw)
+        elapsed = odometry.time - self._time
+        if not odometry.yaw_rate and 0 < elapsed <= CONTROL_LIFETIME:
+            # Some localisers leave it out, and then the poses tell it.
+            odometry = odometry._replace(yaw_rate=wrap(yaw - self._yaw) / elapsed)
+        elif not odometry.yaw_rate:
+            elapsed = 0.0
+        self._time, self._yaw = odometry.time, yaw
         speed = (
             odometry.forward_speed * math.cos(turned)
             - odometry.leftward_speed * math.sin(turned)
@@ -59,10 +67,10 @@ class Sensors:
             y=odometry.y - settings.pose_x * sin - settings.pose_y * cos,
             yaw=yaw,
             speed=speed,
-            steer=self._steer(odometry, speed, commanded_steer),
+            steer=self._steer(odometry, speed, commanded_steer, elapsed),
         )
 
-    def _steer(self, odometry: Odometry, speed: float, commanded: float) -> float:
+    def _steer(self, odometry: Odometry, speed: float, commanded: float, elapsed: float) -> float:
         if self._settings.steering == "joints":
             time, angle = self._joints
             if abs(odometry.time - time) > CONTROL_LIFETIME or not math.isfinite(angle):
@@ -70,8 +78,7 @@ class Sensors:
                 raise InputError(f"there is no fresh, finite angle of the steering joints {names}")
             return angle
         spec = self._settings.spec
-        elapsed = min(max(odometry.time - self._time, 0.0), CONTROL_PERIOD)
-        self._time = odometry.time
+        elapsed = min(max(elapsed, 0.0), CONTROL_PERIOD)
         if self._settings.steering == "yaw_rate" and speed > spec.rest_speed:
             # Weighted by distance, because at a crawl the yaw rate is mostly noise.
             weight = 1 - math.exp(-speed * elapsed / (_TRIM_DISTANCE * spec.wheelbase))
@@ -80,7 +87,7 @@ class Sensors:
         return commanded + self._trim
 
 
-def _check(odometry: Odometry, now: float) -> None:
+def _check(odometry: Odometry, now: float, declared_age: float) -> None:
     if odometry.frame != FRAME:
         raise InputError(f"it is in frame {odometry.frame!r}, not {FRAME!r}")
     if not math.isfinite(sum((*odometry[:3], *odometry.orientation, *odometry[4:7]))):
@@ -88,7 +95,7 @@ def _check(odometry: Odometry, now: float) -> None:
     if not 0.9 < math.hypot(*odometry.orientation) < 1.1:
         raise InputError("its orientation is not a unit quaternion")
     age = now - odometry.time
-    if age > CONTROL_LIFETIME:
+    if age > CONTROL_LIFETIME + declared_age:
         raise InputError(f"it is {age:.2f} s old")
     if age < -CONTROL_PERIOD:
         raise InputError(f"its stamp is {-age:.2f} s in the future")

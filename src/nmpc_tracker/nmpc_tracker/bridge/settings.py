@@ -18,6 +18,7 @@ STEERING_SOURCES = ("yaw_rate", "command", "joints")
 
 # Safety rests on these figures, so no real vehicle gets another's by default.
 _REQUIRED = math.nan
+_OF_STEERED_WHEELS = ("wheelbase", "max_steer_deg", "max_steer_rate")
 _OFFSETS = (-100.0, 100.0)
 
 
@@ -37,6 +38,12 @@ class BridgeSettings(Settings):
     position_noise: float = setting(0.0, "Metres; standard deviation of the odometry.")
     yaw_noise: float = setting(0.0, "Radians; standard deviation of the odometry.")
     speed_noise: float = setting(0.0, "Metres a second; standard deviation of the odometry.")
+    steer_lag: float = setting(0.0, "Seconds: the time constant of the steering.")
+    steer_delay: float = setting(0.0, "Seconds before the wheels begin to follow a command.")
+    odometry_age: float = setting(0.0, "Seconds from a measurement until the bridge has it.")
+    least_speed: float = setting(0.0, "m/s. A smaller speed command does not move the vehicle.")
+    driver_timeout: float = setting(0.0, "Seconds for which the driver keeps its last command.")
+    max_yaw_rate: float = setting(0.0, "rad/s, for a differential drive, which has no wheelbase.")
 
     path: str = setting("", "Points as text, '[[x, y], ...]'. If empty, publish `path` yourself.")
     start: float = setting(0.0, "Roughly where it stands, in metres along its path.", 0.0)
@@ -55,7 +62,12 @@ class BridgeSettings(Settings):
     drive_topic: str = setting("drive", "Where the driver takes its commands.")
 
     def __post_init__(self) -> None:
-        if missing := [name for name, value in vars(self).items() if value != value]:
+        missing = [name for name, value in vars(self).items() if value != value]
+        if self.max_yaw_rate:
+            if given := [name for name in _OF_STEERED_WHEELS if name not in missing]:
+                raise InputError(f"with max_yaw_rate it is a differential drive: omit {given[0]}")
+            missing = [name for name in missing if name not in _OF_STEERED_WHEELS]
+        if missing:
             raise InputError(f"the bridge needs a value for {', '.join(missing)}")
         super().__post_init__()
         if (self.steering == "joints") != bool(self.joint_names):

@@ -58,7 +58,7 @@ class TrackerShell:
         if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
             return
         self._pass_on_news(self._tracker)
-        problem = state.defect() or self._mistimed(state)
+        problem = state.defect() or self._mistimed(state, self._tracker.trip.spec.odometry_age)
         control, status = self._tracker.step(state, stale=bool(problem))
         # In this order, a judge that has the control also knows the grant under which it was given.
         self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
@@ -86,7 +86,7 @@ class TrackerShell:
         silence = self._clock.now().nanoseconds / 1e9 - status.time
         if status.phase == Phase.BAD_STATE:
             level, message = ERROR, self._refusal
-        elif silence > 2 * CONTROL_LIFETIME:
+        elif silence > 2 * CONTROL_LIFETIME + self._tracker.trip.spec.odometry_age:
             level, message = ERROR, f"No state for {silence:.1f} s"
         elif status.phase in _WARNINGS:
             level, message = ERROR, _WARNINGS[status.phase]
@@ -104,9 +104,9 @@ class TrackerShell:
         values |= {"reason": status.reason.name.lower(), "waits_for": status.waits_for}
         return Health(level, message, self._tracker.trip.id, values)
 
-    def _mistimed(self, state: VehicleState) -> str:
+    def _mistimed(self, state: VehicleState, declared_age: float) -> str:
         age = self._clock.now().nanoseconds / 1e9 - state.time
-        if age > CONTROL_LIFETIME:
+        if age > CONTROL_LIFETIME + declared_age:
             return f"it is {age:.2f} s old"
         # A simulator's state may arrive before the /clock message of the same step.
         if age < -CONTROL_LIFETIME and not self._clock.ros_time_is_active:

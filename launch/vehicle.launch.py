@@ -8,7 +8,7 @@ from pathlib import Path
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
-from intersection_core.launching.actions import flag, node_action
+from intersection_core.launching.actions import flag, node_action, sim_time_in
 from intersection_core.starting import require_jazzy
 from launch import LaunchContext, LaunchDescription
 from nmpc_tracker.bridge.parameter_file import ParameterFile
@@ -18,8 +18,9 @@ from nmpc_tracker.ros.processes import on_board
 def vehicle_nodes(context: LaunchContext) -> list[Node]:
     require_jazzy()
     given = context.launch_configurations
-    file, vehicle = Path(given["params"]).expanduser(), given["vehicle"].removeprefix("/")
-    processes = on_board(ParameterFile(file), vehicle, True, flag("bridge", given["bridge"]))
+    file = ParameterFile(Path(given["params"]).expanduser(), sim_time_in(given))
+    vehicle = given["vehicle"].removeprefix("/")
+    processes = on_board(file, vehicle, True, flag("bridge", given["bridge"]))
     return [node_action(process) for process in processes]
 
 
@@ -29,6 +30,9 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("params", description="The fleet's parameter file."),
             DeclareLaunchArgument("vehicle", description="This vehicle's namespace."),
             DeclareLaunchArgument("bridge", default_value="true", description="Start its bridge."),
+            DeclareLaunchArgument(
+                "use_sim_time", default_value="", description="By default, as the file says."
+            ),
             OpaqueFunction(function=vehicle_nodes),
         ]
     )

@@ -1,4 +1,4 @@
-"""The planner and trackers for real vehicles, on wall time.
+"""The planner and trackers for real vehicles, or for those of another simulator.
 
 ros2 launch scenario_sim vehicles.launch.py params:=fleet.yaml bridges:=true
 """

@@ -13,5 +13,11 @@ if __name__ == "__main__":
     )
     parser.add_argument("params", type=Path, nargs="?", help="the fleet's parameter file")
     parser.add_argument("--vehicles", default="", metavar="A,B", help="default: all in the file")
+    parser.add_argument(
+        "--use-sim-time",
+        action=argparse.BooleanOptionalAction,
+        help="follow a simulator's /clock; default: as the file says",
+    )
     given = parser.parse_args()
-    launch_and_exit(lambda _: [roadside(FleetFile(given.params), vehicle_names(given.vehicles))])
+    vehicles = vehicle_names(given.vehicles)
+    launch_and_exit(lambda _: [roadside(FleetFile(given.params, given.use_sim_time), vehicles)])

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from intersection_analysis.rviz.view import own_layout, view_of
@@ -68,10 +69,17 @@ def viewer(simulated: bool, trips: Sequence[Trip] = ()) -> list[Process]:
 
 
 def observers(
-    *, markers: bool, rviz: bool, bag: Path | None, trips: Sequence[Trip] = ()
+    *,
+    markers: bool,
+    rviz: bool,
+    bag: Path | None,
+    trips: Sequence[Trip] = (),
+    simulated: bool = False,
 ) -> list[Process]:
-    """Of real vehicles."""
-    processes = [recorder(bag, False)] if bag else []
+    """Of vehicles that have drivers of their own, and go on without any of these."""
+    processes = [replace(recorder(bag, simulated), optional=True)] if bag else []
     if markers or rviz:
-        processes.append(visualiser())
-    return processes + (viewer(False, trips) if rviz else [])
+        drawing = visualiser()
+        clock = {"use_sim_time": simulated}
+        processes.append(replace(drawing, parameters=drawing.parameters | clock))
+    return processes + (viewer(simulated, trips) if rviz else [])

@@ -15,6 +15,11 @@ from intersection_core.launching.process import Process
 from intersection_core.starting import require_jazzy
 from launch import LaunchContext, LaunchDescription
 
+SIM_TIME_ARGUMENT = {
+    "use_sim_time": ("", "Follow a simulator's /clock. By default, as the parameter file says.")
+}
+_USUAL_PATIENCE = 5.0  # seconds that launch waits before each harder signal
+
 
 def description(
     arguments: Mapping[str, tuple[str | None, str]],
@@ -45,6 +50,7 @@ def node_action(process: Process, noninteractive: bool = False) -> Node:
     vital = process.ends_run or not (process.optional or process.restarts)
     # With no terminal, launch repeats a signal that the group has had, and a second one kills RViz.
     apart = noninteractive and not process.module and shutil.which("setpriv")
+    patience = process.winding_down + _USUAL_PATIENCE
     return Node(
         prefix="setpriv --pdeathsig TERM setsid" if apart else None,
         exec_name=Path(process.executable).name,
@@ -59,7 +65,13 @@ def node_action(process: Process, noninteractive: bool = False) -> Node:
         respawn=process.restarts > 0,
         respawn_max_retries=process.restarts,
         on_exit=[Shutdown(reason=f"{process.label} has ended")] if vital else None,
+        **({"sigterm_timeout": str(patience)} if process.winding_down else {}),
     )
+
+
+def sim_time_in(given: Mapping[str, str]) -> bool | None:
+    """None leaves it to the parameter file."""
+    return flag("use_sim_time", given["use_sim_time"]) if given["use_sim_time"] else None
 
 
 def flag(name: str, text: str) -> bool:

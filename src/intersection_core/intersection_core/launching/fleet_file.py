@@ -1,5 +1,6 @@
 """Check a ROS 2 parameter file before any node starts. ROS itself ignores a misspelt name."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import fields
@@ -17,17 +18,25 @@ Settings = TypeVar("Settings")
 
 _EVERY_VEHICLE = ("*", "**")
 _VEHICLE_NODES = ("bridge", "tracker")
+_SIM_TIME = "use_sim_time"
 
 
 class FleetFile:
-    """Sections apply in the order of the file, as in ROS: a later value replaces an earlier one."""
+    """Sections apply in the order of the file, as in ROS: a later value replaces an earlier one.
 
-    def __init__(self, file: Path | None) -> None:
+    `use_sim_time` holds for every node, in whichever section it stands. The argument outranks it.
+    """
+
+    def __init__(self, file: Path | None, use_sim_time: bool | None = None) -> None:
         self._file = file
+        self._clock_choices: dict[bool, str] = {}
         self._sections: list[tuple[str, str, dict[str, Any]]] = []
         with self._naming(""):
             for name, section in (_read(file) if file else {}).items():
                 self._add(str(name), section)
+        self.use_sim_time = True in self._clock_choices if use_sim_time is None else use_sim_time
+        if overruled := self._clock_choices.get(not self.use_sim_time):
+            print(f"{file}: {overruled}: the command overrules {_SIM_TIME}", file=sys.stderr)
 
     @property
     def vehicles(self) -> list[str]:
@@ -65,6 +74,11 @@ class FleetFile:
         if not isinstance(values, dict) or len(section) > 1:
             raise InputError(f"{name} must hold ros__parameters, and nothing else")
         namespace, _, node = name.removeprefix("/").rpartition("/")
+        if _SIM_TIME in values:
+            self._choose_clock(name, values[_SIM_TIME])
+            values = {key: value for key, value in values.items() if key != _SIM_TIME}
+            if (namespace, node, values) == ("", "**", {}):
+                return
         if "*" in node or ("*" in namespace and namespace not in _EVERY_VEHICLE):
             raise InputError(f"{name}: name the node, as in /planner, /**/bridge or /car_1/bridge")
         if node in _VEHICLE_NODES and not namespace:
@@ -74,6 +88,12 @@ class FleetFile:
         if node == "planner" and namespace not in ("", "**"):
             raise InputError(f"{name} does not match the planner: write /planner")
         self._sections.append((namespace, node, values))
+
+    def _choose_clock(self, section: str, value: Any) -> None:
+        simulated = typed(f"{section}: {_SIM_TIME}", value, False)
+        if other := self._clock_choices.get(not simulated):
+            raise InputError(f"{other} and {section} differ in {_SIM_TIME}; all nodes share it")
+        self._clock_choices[simulated] = section
 
     def _naming(self, node: str) -> AbstractContextManager[None]:
         return naming(": ".join(filter(None, (str(self._file or ""), node))))

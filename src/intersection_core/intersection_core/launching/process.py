@@ -26,6 +26,8 @@ class Process:
     """When it exits, everything else is shut down."""
     optional: bool = False
     """The run goes on without it."""
+    winding_down: float = 0.0
+    """Seconds for which it may work on after a signal. A launcher waits that much longer."""
 
     @property
     def label(self) -> str:

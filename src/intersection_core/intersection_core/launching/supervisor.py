@@ -76,7 +76,7 @@ def supervise(processes: Sequence[Process], scratch: Path) -> int:
                 children[k] = start(process, scratch / f"parameters_{k}.yaml")
         return 130
     finally:
-        stop(children)
+        stop(children, max((process.winding_down for process in processes), default=0.0))
         for number, handler in usual.items():
             signal.signal(number, handler)
 
@@ -102,11 +102,11 @@ def start(process: Process, parameter_file: Path) -> "subprocess.Popen[bytes]":
     )
 
 
-def stop(children: Iterable["subprocess.Popen[bytes]"]) -> None:
+def stop(children: Iterable["subprocess.Popen[bytes]"], winding_down: float = 0.0) -> None:
     running = [child for child in children if child.poll() is None]
     for child in running:
         child.terminate()
-    deadline = time.monotonic() + _GRACE
+    deadline = time.monotonic() + winding_down + _GRACE
     for child in running:
         try:
             child.wait(max(deadline - time.monotonic(), 0.0))

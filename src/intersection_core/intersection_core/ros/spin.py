@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from typing import TypeVar
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -17,6 +18,8 @@ from intersection_core.starting import ending_signals, require_jazzy
 _CLOSING_DEADLINE = 60.0  # seconds from a signal, in which files are written
 _SHUTDOWN_DEADLINE = 4.0
 
+AnyNode = TypeVar("AnyNode", bound=Node)
+
 
 class Finished(Exception):
     """Raised in a callback to end the process with an exit status."""
@@ -25,8 +28,13 @@ class Finished(Exception):
         self.status = status
 
 
-def spin_node(create: Callable[[], Node]) -> None:
-    """Run a node until it finishes or a signal comes, then call its `destroy_node` and exit."""
+def spin_node(
+    create: Callable[[], AnyNode], wind_down: Callable[[AnyNode], bool] = lambda _: True
+) -> None:
+    """Run a node until it finishes or a signal comes, then call its `destroy_node` and exit.
+
+    After a signal it is spun on until `wind_down` returns True.
+    """
     stopping = threading.Event()
 
     def on_signal(*_: object) -> None:
@@ -45,7 +53,7 @@ def spin_node(create: Callable[[], Node]) -> None:
         executor = SingleThreadedExecutor()
         node = create()
         executor.add_node(node)
-        while not stopping.is_set():
+        while not (stopping.is_set() and wind_down(node)):
             executor.spin_once(timeout_sec=0.25)
     except Finished as finished:
         status = finished.status

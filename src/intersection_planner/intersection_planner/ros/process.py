@@ -31,4 +31,5 @@ def roadside(file: FleetFile, vehicles: Sequence[str] = ()) -> Process:
     """For real vehicles. It waits for those that are named, unless the file gives a count."""
     given = file.settings(_Parameters, "planner")
     counted = "vehicle_count" in file.given("planner")
-    return planner(given, given.vehicle_count if counted else len(file.chosen(vehicles)), False, {})
+    count = given.vehicle_count if counted else len(file.chosen(vehicles))
+    return planner(given, count, file.use_sim_time, {})

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from intersection_core.launching.process import Parameters, Process
 from nmpc_tracker.bridge.parameter_file import ParameterFile
 from nmpc_tracker.bridge.settings import BridgeSettings
+from nmpc_tracker.bridge.stopping import longest_stop
 from nmpc_tracker.settings import TrackerSettings
 
 VEHICLES_PER_HOST = 20
@@ -47,15 +48,18 @@ def tracker_hosts(
     ]
 
 
-def bridge(vehicle: str, settings: BridgeSettings) -> Process:
-    return _node("bridge", "bridge", vehicle, asdict(settings), {})
+def bridge(vehicle: str, settings: BridgeSettings, simulated: bool = False) -> Process:
+    process = _node("bridge", "bridge", vehicle, asdict(settings) | {"use_sim_time": simulated}, {})
+    return replace(process, winding_down=longest_stop(settings.spec, simulated))
 
 
 def on_board(file: ParameterFile, vehicle: str, tracked: bool, bridged: bool) -> list[Process]:
     """For a real vehicle. Its tracker's parameters are checked even if that runs elsewhere."""
     tracking = file.settings(TrackerSettings, "tracker", vehicle)
-    processes = trackers([vehicle] if tracked else [], tracking, False, {})
-    return processes + ([bridge(vehicle, file.bridge(vehicle))] if bridged else [])
+    processes = trackers([vehicle] if tracked else [], tracking, file.use_sim_time, {})
+    if bridged:
+        processes.append(bridge(vehicle, file.bridge(vehicle), file.use_sim_time))
+    return processes
 
 
 def hosts_of(file: ParameterFile, vehicles: Sequence[str]) -> list[Process]:
@@ -65,7 +69,8 @@ def hosts_of(file: ParameterFile, vehicles: Sequence[str]) -> list[Process]:
         groups.setdefault(file.settings(TrackerSettings, "tracker", vehicle), []).append(vehicle)
     hosts = []
     for settings, names in groups.items():
-        [host], count = tracker_hosts(1, settings, False, {}), -(-len(names) // VEHICLES_PER_HOST)
+        [host] = tracker_hosts(1, settings, file.use_sim_time, {})
+        count = -(-len(names) // VEHICLES_PER_HOST)
         for own in (names[k::count] for k in range(count)):
             parameters = host.parameters | {"vehicles": ",".join(own)}
             hosts.append(replace(host, namespace=f"host_of/{own[0]}", parameters=parameters))

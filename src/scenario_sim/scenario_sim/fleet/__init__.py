@@ -1,4 +1,4 @@
-"""Planner, trackers and bridges for real vehicles: no simulator, and the wall's time."""
+"""Planner, trackers and bridges for vehicles that have drivers of their own."""
 
 from nmpc_tracker.ros.processes import bridge
 from scenario_sim.fleet.processes import fleet

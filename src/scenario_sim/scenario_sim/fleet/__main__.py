@@ -8,6 +8,7 @@ from intersection_core.errors import InputError
 from intersection_core.launching.fleet_file import vehicle_names
 from intersection_core.launching.process import Process
 from intersection_core.launching.supervisor import launch_and_exit
+from nmpc_tracker.bridge.parameter_file import ParameterFile
 from scenario_sim.fleet.processes import fleet
 
 _ROLES = {"planner": True, "trackers": True, "bridges": False}
@@ -25,12 +26,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     parser.add_argument("--markers", action="store_true", help="publish /markers and /tf")
     parser.add_argument("--bag", type=Path, metavar="DIR", help="record a rosbag in a new folder")
+    parser.add_argument(
+        "--use-sim-time",
+        action=argparse.BooleanOptionalAction,
+        help="follow a simulator's /clock; default: as the file says",
+    )
 
 
 def _processes(arguments: argparse.Namespace) -> list[Process]:
     roles = {role: getattr(arguments, role) for role in _ROLES}
-    processes = fleet(arguments.params, vehicle_names(arguments.vehicles), **roles)
-    processes += observers(markers=arguments.markers, rviz=False, bag=arguments.bag)
+    file = ParameterFile(arguments.params, arguments.use_sim_time)
+    processes = fleet(file, vehicle_names(arguments.vehicles), **roles)
+    processes += observers(
+        markers=arguments.markers, rviz=False, bag=arguments.bag, simulated=file.use_sim_time
+    )
     if not processes:
         raise InputError("there is nothing to start")
     return processes

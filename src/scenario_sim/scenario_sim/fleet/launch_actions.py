@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from intersection_analysis.ros.processes import observers
-from intersection_core.launching.actions import description, flag
+from intersection_core.launching.actions import SIM_TIME_ARGUMENT, description, flag, sim_time_in
 from intersection_core.launching.fleet_file import vehicle_names
 from intersection_core.launching.process import Process
 from launch import LaunchDescription
@@ -25,13 +25,16 @@ _FLAGS = {
 
 
 def fleet_launch() -> LaunchDescription:
-    return description({name: ("", about) for name, about in _TEXTS.items()} | _FLAGS, _processes)
+    texts = {name: ("", about) for name, about in _TEXTS.items()}
+    return description(texts | _FLAGS | SIM_TIME_ARGUMENT, _processes)
 
 
 def _processes(given: Mapping[str, str]) -> list[Process]:
     on = {name: flag(name, given[name]) for name in _FLAGS}
-    file, bag = (Path(given[n]).expanduser() if given[n] else None for n in ("params", "bag"))
-    vehicles = vehicle_names(given["vehicles"])
+    params, bag = (Path(given[n]).expanduser() if given[n] else None for n in ("params", "bag"))
+    file, vehicles = ParameterFile(params, sim_time_in(given)), vehicle_names(given["vehicles"])
     processes = fleet(file, vehicles, trackers=on["trackers"], bridges=on["bridges"])
-    rviz, trips = on["markers"] and on["rviz"], ParameterFile(file).trips()
-    return processes + observers(markers=on["markers"], rviz=rviz, bag=bag, trips=trips)
+    rviz = on["markers"] and on["rviz"]
+    return processes + observers(
+        markers=on["markers"], rviz=rviz, bag=bag, trips=file.trips(), simulated=file.use_sim_time
+    )

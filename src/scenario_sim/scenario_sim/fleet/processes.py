@@ -11,7 +11,7 @@ from nmpc_tracker.ros.processes import hosts_of, on_board
 
 
 def fleet(
-    file: Path | None,
+    file: ParameterFile | Path | None,
     vehicles: Sequence[str] = (),
     *,
     planner: bool = True,
@@ -19,7 +19,7 @@ def fleet(
     bridges: bool = False,
 ) -> list[Process]:
     """This computer's share. `vehicles` are namespaces; by default, all that the file names."""
-    parameters = ParameterFile(file)
+    parameters = file if isinstance(file, ParameterFile) else ParameterFile(file)
     vehicles = parameters.chosen(vehicles)
     processes = [roadside(parameters, vehicles)] if planner else []
     for vehicle in vehicles:

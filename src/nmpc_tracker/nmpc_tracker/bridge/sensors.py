@@ -3,19 +3,22 @@
 import math
 from typing import NamedTuple
 
-from transforms3d.euler import quat2euler
+import numpy as np
+from transforms3d.quaternions import quat2mat
 
+from intersection_core.arrays import Floats
 from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, FRAME
 from intersection_core.errors import InputError
 from intersection_core.messages import VehicleState
 from nmpc_tracker.bridge.settings import BridgeSettings
+from nmpc_tracker.bridge.transforms import Transforms
 
 _TRIM_DISTANCE = 2.0  # wheelbases of travel over which the yaw rate corrects the estimate
 
 
 class Odometry(NamedTuple):
-    """The planar part of nav_msgs/Odometry. The velocities are in the child frame."""
+    """What counts of nav_msgs/Odometry. The velocities are in the child frame."""
 
     time: float
     x: float
@@ -26,13 +29,15 @@ class Odometry(NamedTuple):
     leftward_speed: float
     yaw_rate: float
     frame: str = FRAME
+    z: float = 0.0
 
 
 class Sensors:
     def __init__(self, settings: BridgeSettings) -> None:
         self._settings = settings
+        self.transforms = Transforms(settings.tf_timeout)
         self._joints = (-math.inf, 0.0)  # time and angle
-        self._trim = self._yaw = 0.0
+        self._trim, self._axes = 0.0, np.eye(3)
         self._time = -math.inf
 
     def receive_joints(self, time: float, angles: dict[str, float]) -> None:
@@ -47,15 +52,20 @@ class Sensors:
         odometry = odometry._replace(yaw_rate=0.0) if math.isnan(odometry.yaw_rate) else odometry
         _check(odometry, now, settings.odometry_age)
         turned = math.radians(settings.pose_yaw_deg)
-        yaw = wrap(quat2euler(odometry.orientation)[2] - turned)
+        into_map, axes = (
+            self.transforms.into_map(odometry.frame, now),
+            quat2mat(odometry.orientation),
+        )
+        x, y = (into_map[:2] @ (odometry.x, odometry.y, odometry.z, 1.0)).tolist()
+        yaw = wrap(_yaw_of(into_map[:3, :3] @ axes) - turned)
         cos, sin = math.cos(yaw), math.sin(yaw)
         elapsed = odometry.time - self._time
         if not odometry.yaw_rate and 0 < elapsed <= CONTROL_LIFETIME:
-            # Some localisers leave it out, and then the poses tell it.
-            odometry = odometry._replace(yaw_rate=wrap(yaw - self._yaw) / elapsed)
+            # Some localisers leave it out. The poses tell it, in a frame that no correction moves.
+            odometry = odometry._replace(yaw_rate=_yaw_of(self._axes.T @ axes) / elapsed)
         elif not odometry.yaw_rate:
             elapsed = 0.0
-        self._time, self._yaw = odometry.time, yaw
+        self._time, self._axes = odometry.time, axes
         speed = (
             odometry.forward_speed * math.cos(turned)
             - odometry.leftward_speed * math.sin(turned)
@@ -63,8 +73,8 @@ class Sensors:
         )
         return VehicleState(
             time=odometry.time,
-            x=odometry.x - settings.pose_x * cos + settings.pose_y * sin,
-            y=odometry.y - settings.pose_x * sin - settings.pose_y * cos,
+            x=x - settings.pose_x * cos + settings.pose_y * sin,
+            y=y - settings.pose_x * sin - settings.pose_y * cos,
             yaw=yaw,
             speed=speed,
             steer=self._steer(odometry, speed, commanded_steer, elapsed),
@@ -79,7 +89,9 @@ class Sensors:
             return angle
         spec = self._settings.spec
         elapsed = min(max(elapsed, 0.0), CONTROL_PERIOD)
-        if self._settings.steering == "yaw_rate" and speed > spec.rest_speed:
+        # Where steering is slow, the tracker learns its errors, and tells them from its lateness.
+        trims = self._settings.steering == "yaw_rate" and not spec.steers_slowly
+        if trims and speed > spec.rest_speed:
             # Weighted by distance, because at a crawl the yaw rate is mostly noise.
             weight = 1 - math.exp(-speed * elapsed / (_TRIM_DISTANCE * spec.wheelbase))
             seen = math.atan(spec.wheelbase * odometry.yaw_rate / speed)
@@ -87,10 +99,12 @@ class Sensors:
         return commanded + self._trim
 
 
+def _yaw_of(axes: Floats) -> float:
+    return math.atan2(axes[1, 0], axes[0, 0])
+
+
 def _check(odometry: Odometry, now: float, declared_age: float) -> None:
-    if odometry.frame != FRAME:
-        raise InputError(f"it is in frame {odometry.frame!r}, not {FRAME!r}")
-    if not math.isfinite(sum((*odometry[:3], *odometry.orientation, *odometry[4:7]))):
+    if not math.isfinite(sum((*odometry[:3], odometry.z, *odometry.orientation, *odometry[4:7]))):
         raise InputError("it holds a value that is not finite")
     if not 0.9 < math.hypot(*odometry.orientation) < 1.1:
         raise InputError("its orientation is not a unit quaternion")

@@ -18,6 +18,7 @@
     max_steer_rate: 0.5
     max_lateral_accel: 3.0
     actuator_lag: 0.3
+    driver_timeout: 0.1       # s for which the driver keeps its last command
     position_noise: 0.02
     yaw_noise: 0.003
     speed_noise: 0.02

@@ -19,6 +19,7 @@
     max_steer_rate: 2.0
     max_lateral_accel: 1.5
     actuator_lag: 0.15
+    driver_timeout: 0.1       # s for which the driver keeps its last command
     position_noise: 0.003
     yaw_noise: 0.003
     speed_noise: 0.005

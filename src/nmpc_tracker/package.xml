@@ -19,6 +19,8 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <!-- acados has no rosdep key. Unless you have your own, pip fetches it into a cache. -->
   <exec_depend>python3-pip</exec_depend>
 

@@ -1,8 +1,10 @@
 import pytest
 
+from intersection_analysis.ros.processes import observers
 from intersection_core import InputError
 from intersection_core.launching.fleet_file import FleetFile
 from intersection_planner.ros.process import roadside
+from nmpc_tracker.bridge.parameter_file import ParameterFile
 from scenario_sim.fleet import fleet
 from tests.nmpc_tracker.bridge.track import ROOT
 
@@ -43,6 +45,7 @@ def test_one_vehicles_share_runs_only_the_tracker_package():
         ('"[[0.25, -2.5], [0.25, 2.5]]"', "[[0, 0], [1, 1]]", "path must be text in quotes"),
         ("[[0.25, -2.5], [0.25, 2.5]]", "north", "vehicle car_2: path must read like"),
         ("[[0.25, -2.5], [0.25, 2.5]]", "[[0, 0]]", "vehicle car_2: a path needs at least two"),
+        ("margin: 0.05", "use_sim_time: 1", "/planner: use_sim_time must be true or false"),
         ("margin: 0.05", "margin: [", "not valid YAML"),
     ],
 )
@@ -97,6 +100,39 @@ def test_one_that_cannot_be_hosted_is_refused_with_the_reason(tmp_path, monkeypa
         fleet(many_cars(tmp_path, 40), bridges=True)
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
     assert len(fleet(many_cars(tmp_path, 40), bridges=True)) == 81
+
+
+def with_clock(file, **sections):
+    line = '"{}": {{ros__parameters: {{use_sim_time: {}}}}}\n'
+    file.write_text(file.read_text() + "".join(line.format(*each) for each in sections.items()))
+    return file
+
+
+@pytest.mark.parametrize("count", [2, 20])
+@pytest.mark.parametrize("section", ["/**", "/**/tracker"])
+def test_simulated_time_anywhere_in_the_file_reaches_every_node(tmp_path, section, count):
+    processes = fleet(with_clock(many_cars(tmp_path, count), **{section: True}), bridges=True)
+    processes += observers(markers=True, rviz=False, bag=tmp_path / "bag", simulated=True)
+    assert all(process.parameters["use_sim_time"] for process in processes)
+    assert all(process.optional for process in processes[-2:])
+
+
+def test_the_command_overrules_the_files_clock_and_says_so(tmp_path, capsys):
+    file = ParameterFile(with_clock(many_cars(tmp_path, 1), **{"/**": False}), use_sim_time=True)
+    assert all(process.parameters["use_sim_time"] for process in fleet(file, bridges=True))
+    assert "/**: the command overrules use_sim_time" in capsys.readouterr().err
+
+
+def test_nodes_cannot_have_different_clocks(tmp_path):
+    file = with_clock(many_cars(tmp_path, 1), **{"/**": True, "/**/tracker": False})
+    with pytest.raises(InputError, match="differ in use_sim_time"):
+        fleet(file)
+
+
+def test_a_launcher_waits_until_a_bridge_has_stopped_its_vehicle(tmp_path):
+    file = tmp_path / "lorries.yaml"
+    file.write_text(SMALL_CARS.read_text().replace("max_speed: 1.0", "max_speed: 24.0"))
+    assert fleet(file, bridges=True)[-1].winding_down > 24 / 1.5
 
 
 def test_the_file_sets_every_parameter_of_the_planner(tmp_path):

@@ -18,6 +18,11 @@ def time_of(message: Any) -> float:
     return float(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
 
 
+def frame_of(message: Any) -> str:
+    """Drivers that come from ROS 1 write `/map`."""
+    return str(message.header.frame_id).removeprefix("/")
+
+
 def _values(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
     """A message out of an older bag lacks the newer fields, which then keep their defaults."""
     given = {name: getattr(message, name) for name in names[1:] if hasattr(message, name)}
@@ -27,7 +32,7 @@ def _values(message: Any, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def state_from_message(message: Any) -> VehicleState:
-    return VehicleState(**_values(message, VehicleState._fields), frame=message.header.frame_id)
+    return VehicleState(**_values(message, VehicleState._fields), frame=frame_of(message))
 
 
 def control_from_message(message: Any) -> Control:
@@ -52,7 +57,7 @@ def status_from_message(message: Any) -> TrackerStatus:
 def path_from_message(path: Any) -> tuple[str, Floats]:
     """Its frame and its points."""
     places = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
-    return path.header.frame_id, np.array(places)
+    return frame_of(path), np.array(places)
 
 
 def spec_from_info(info: Any) -> VehicleSpec:

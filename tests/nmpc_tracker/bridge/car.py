@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from dataclasses import dataclass
 
 STEP = 0.005
@@ -24,15 +25,23 @@ class Car:
     sensor: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Its pose from the rear axle."""
     steering_error: float = 0.0
+    servo_lag: float = SERVO_LAG
+    servo_delay: float = 0.0
+    least_speed: float = 0.0
+    timeout: float = COMMAND_TIMEOUT
     speed: float = 0.0
     steer: float = 0.0
 
     def __post_init__(self):
         self._random = random.Random(1)
-        self._wanted_speed = self._wanted_steer = self._silence = 0.0
+        self._wanted_speed = self._wanted_steer = self._silence = self._time = 0.0
+        self._steers = deque()
 
     def command(self, speed, steer):
-        self._wanted_speed, self._wanted_steer, self._silence = speed, steer, 0.0
+        # A message's 32 bits may round the least speed down.
+        self._wanted_speed = speed if speed >= self.least_speed - 1e-6 else 0.0
+        self._steers.append((self._time + self.servo_delay, steer))
+        self._silence = 0.0
 
     def command_twist(self, speed, yaw_rate):
         steer = math.atan(yaw_rate * self.wheelbase / speed) if speed else self._wanted_steer
@@ -44,10 +53,13 @@ class Car:
             self._step(seconds / count)
 
     def _step(self, step):
+        while self._steers and self._steers[0][0] <= self._time + 1e-9:
+            self._wanted_steer = self._steers.popleft()[1]
         self._silence += step
-        wanted = self._wanted_speed if self._silence < COMMAND_TIMEOUT else 0.0
+        self._time += step
+        wanted = self._wanted_speed if self._silence < self.timeout else 0.0
         accel = min(max((wanted - self.speed) / self.lag, -self.max_decel), self.max_accel)
-        turning = (self._wanted_steer + self.steering_error - self.steer) / SERVO_LAG
+        turning = (self._wanted_steer + self.steering_error - self.steer) / self.servo_lag
         self.steer += min(max(turning, -self.max_steer_rate), self.max_steer_rate) * step
         distance = (self.speed + accel * step / 2) * step
         turn = distance * math.tan(self.steer) / self.wheelbase

@@ -1,12 +1,18 @@
 """Planner, trackers and bridges in one process, on the tests' own cars and a stepped clock."""
 
+import json
+from collections import deque
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from intersection_planner import Coordinator
 from nmpc_tracker import Tracker
-from nmpc_tracker.bridge import Bridge, Odometry
-from tests.nmpc_tracker.bridge.track import SIZES, Track, car_for, varied_file
+from nmpc_tracker.bridge import Bridge, Odometry, Transform
+from nmpc_tracker.bridge.path_intake import PathIntake
+from tests.nmpc_tracker.bridge.navigation import bend, grid_path, odometry_in, quaternion
+from tests.nmpc_tracker.bridge.track import ROOT, SIZES, Track, car_for, varied_file
 
 TICK = 0.02
 TODAY = 1.8e9
@@ -18,7 +24,10 @@ class Vehicle:
         self.car, self.trip = car_for(settings, **changes), settings.trip(name)
         self.bridge, self.tracker = Bridge(settings), Tracker(self.trip)
         self.bridge.follow(self.trip)
-        self.control, self.log = None, []
+        self.control, self.log, self.readings = None, [], deque()
+
+    def measure(self, now, _coordinator):
+        return Odometry(now, *self.car.odometry())
 
     def tick(self, time, coordinator, heard):
         now, car = TODAY + time + self.clock_offset, self.car
@@ -26,12 +35,15 @@ class Vehicle:
             self.bridge.receive_control(self.control)
         self.control = None
         self.bridge.sensors.receive_joints(now, dict.fromkeys(self.settings.joint_names, car.steer))
-        if state := self.bridge.receive_odometry(Odometry(now, *car.odometry()), now):
+        self.readings.append(self.measure(now, coordinator))
+        due = self.readings[0].time + self.settings.odometry_age <= now + TICK / 2
+        if due and (state := self.bridge.receive_odometry(self.readings.popleft(), now)):
             self.control, status = self.tracker.step(state)
+            self.bridge.receive_status(status, now)
             coordinator.receive_state(self.trip.id, state)
             coordinator.receive_status(self.trip.id, status)
         command = self.bridge.command(now)
-        if self.settings.drive == "twist":
+        if self.settings.takes_twists:
             car.command_twist(command.speed, command.yaw_rate)
         else:
             car.command(command.speed, command.steer)
@@ -39,10 +51,36 @@ class Vehicle:
         self.log.append((time, car.x, car.y, car.yaw, car.speed))
 
 
-def drive(track, clock_offsets=(0, 0, 0), heard=lambda time: True, **changes):
+class NavigatedVehicle(Vehicle):
+    """Its localiser corrects it every second, and its path comes on a grid twice a second."""
+
+    def __init__(self, name, settings, clock_offset, cell, first_route=None):
+        super().__init__(name, settings, clock_offset)
+        self.cell, self.route, self.first_route = cell, self.trip.points, first_route
+        self.intake = PathIntake(name, settings, self.bridge.sensors.transforms)
+        self.trip = self.replan(TODAY)
+        self.tracker = Tracker(self.trip)
+
+    def replan(self, now):
+        early = self.first_route is not None and now < TODAY + 3
+        route = self.first_route if early else self.route
+        self.intake.receive("map", grid_path(route, (self.car.x, self.car.y), self.cell))
+        return self.intake.proposal(now)
+
+    def measure(self, now, coordinator):
+        if len(self.log) % 25 == 0 and (trip := self.replan(now)):
+            self.tracker.propose(trip)
+            coordinator.add_trip(trip)
+        wrong = self.settings.position_noise * (-1) ** round(now)
+        placed = Transform(now + 1, "map", "odom", (3 + wrong, 4 + wrong, 0), quaternion(2.0))
+        self.bridge.sensors.transforms.receive(placed, now)
+        return Odometry(now, *odometry_in((3, 4, 2.0), *self.car.odometry()), "odom")
+
+
+def drive(track, clock_offsets=(0, 0, 0), heard=lambda time: True, kind=Vehicle, **changes):
     vehicles = {
-        name: Vehicle(name, settings, offset, **changes)
-        for (name, settings), offset in zip(track.cars.items(), clock_offsets, strict=True)
+        name: kind(name, settings, offset, **changes)
+        for (name, settings), offset in zip(track.cars.items(), clock_offsets, strict=False)
     }
     coordinator = Coordinator(track.planning, vehicle_count=len(vehicles))
     for vehicle in vehicles.values():
@@ -83,6 +121,37 @@ def test_cars_arrive_with_clocks_half_a_second_apart(track):
 
 def test_cars_arrive_with_clocks_an_hour_apart(track):
     track.check(drive(track, clock_offsets=(-3600, 4, 0)))
+
+
+def test_cars_that_wait_outside_are_let_in(track):
+    track.cars = {name: replace(car, outside=True) for name, car in track.cars.items()}
+    track.check(drive(track))
+
+
+@pytest.mark.parametrize("name", ["f1tenth", "turtlebot3", "carla"])
+def test_vehicles_with_the_shipped_figures_arrive(name):
+    track = Track(ROOT / "config" / f"{name}.yaml")
+    track.check(drive(track))
+
+
+@pytest.mark.parametrize("turns_off", [False, True])
+@pytest.mark.parametrize(
+    ("name", "size", "cell"),
+    [
+        ("turtlebot3", (1.5, 0.5), 0.05),
+        ("small_cars", (6.0, 1.5), 0.05),
+        ("full_size_cars", (40.0, 10.0), 0.5),
+    ],
+)
+def test_a_navigation_stack_costs_no_time_even_if_it_changes_the_route(name, size, cell, turns_off):
+    track, route = Track(ROOT / "config" / f"{name}.yaml"), bend(*size)
+    vehicle, settings = next(iter(track.cars.items()))
+    track.cars = {vehicle: replace(settings, path=json.dumps(route.tolist()))}
+    first_route = np.array([route[0], -route[0]]) if turns_off else None
+    sound = drive(track)[vehicle]
+    log = drive(track, kind=NavigatedVehicle, cell=cell, first_route=first_route)[vehicle]
+    assert track.has_arrived(vehicle, log)
+    assert log[-1, 0] < 1.05 * sound[-1, 0]
 
 
 def test_the_same_cars_collide_without_a_planner(track):

@@ -78,7 +78,9 @@ def test_a_bridge_reads_the_file_through_ros_and_refuses_another_frame_loudly(gr
         message.header.stamp = graph.node.get_clock().now().to_msg()
         odometry.publish(message)
         said.append(capfd.readouterr().err)
-        return "Refused odometry, as it is in frame 'odom', not 'map'" in "".join(said)
+        return "frame 'odom', not 'map', and no transform leads from 'map' to 'odom'" in "".join(
+            said
+        )
 
     graph.spin_until(lambda: has_complained() and infos and health and len(commands) > 10)
     assert health[-1].status[0].level == DiagnosticStatus.ERROR

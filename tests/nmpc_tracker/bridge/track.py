@@ -14,7 +14,7 @@ from harness import ROOT
 from intersection_core.launching.process import Process
 from intersection_planner import PlannerSettings
 from nmpc_tracker.bridge.parameter_file import ParameterFile
-from tests.nmpc_tracker.bridge.car import Car
+from tests.nmpc_tracker.bridge.car import SERVO_LAG, Car
 
 SIZES = ("full_size_cars", "small_cars")
 
@@ -44,11 +44,14 @@ def car_for(settings, **changes):
         "x": x,
         "y": y,
         "yaw": math.atan2(next_y - y, next_x - x),
-        "wheelbase": settings.wheelbase,
+        "wheelbase": settings.spec.wheelbase,
         "lag": settings.actuator_lag,
         "max_accel": settings.max_accel,
         "max_decel": settings.max_decel,
-        "max_steer_rate": settings.max_steer_rate,
+        "max_steer_rate": settings.spec.max_steer_rate,
+        "servo_lag": settings.steer_lag or SERVO_LAG,
+        "servo_delay": settings.steer_delay,
+        "least_speed": settings.least_speed,
         "noise": (settings.position_noise, settings.yaw_noise, settings.speed_noise),
         "sensor": (settings.pose_x, settings.pose_y, math.radians(settings.pose_yaw_deg)),
     }
@@ -98,7 +101,7 @@ class Track:
         car = self.cars[name]
         goal = json.loads(car.path)[-1]
         # The tracker stops short by up to its tolerance and twice the allowance for noise.
-        near = 0.05 + 10 * car.position_noise
+        near = 0.05 + car.spec.least_step + 10 * car.position_noise
         return len(log) > 0 and log[-1, 4] < 0.01 and math.dist(log[-1, 1:3], goal) <= near
 
     def all_arrived(self, logs=None):

@@ -8,7 +8,6 @@ from itertools import count
 from intersection_msgs.msg import VehicleInfo
 from nav_msgs.msg import Path as PathMessage
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
 from intersection_core import decoding, topics
@@ -16,6 +15,7 @@ from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import waiting_on
+from intersection_core.ros.raw_paths import read_path
 from intersection_core.trip import Trip
 
 
@@ -129,5 +129,5 @@ class Roster:
 
 @lru_cache(maxsize=64)
 def _decoded(path: bytes) -> tuple[str, Floats]:
-    """Poses are slow to decode, and a stream of vehicles uses the same few paths."""
-    return decoding.path_from_message(deserialize_message(path, PathMessage))
+    """A stream of vehicles uses the same few paths."""
+    return read_path(path)

@@ -4,5 +4,6 @@ from nmpc_tracker.bridge.actuators import DriveCommand
 from nmpc_tracker.bridge.bridge import Bridge
 from nmpc_tracker.bridge.sensors import Odometry
 from nmpc_tracker.bridge.settings import BridgeSettings
+from nmpc_tracker.bridge.transforms import Transform
 
-__all__ = ["Bridge", "BridgeSettings", "DriveCommand", "Odometry"]
+__all__ = ["Bridge", "BridgeSettings", "DriveCommand", "Odometry", "Transform"]

@@ -6,20 +6,24 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from intersection_core.errors import InputError
 from intersection_core.settings import Settings, setting
 from intersection_core.stretch import Stretch, checked_stretches
-from intersection_core.topics import is_namespace
+from intersection_core.topics import PATH, PLAN, is_namespace
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
-DRIVES = ("ackermann", "twist")
+DRIVES = ("ackermann", "twist", "ackermann_unstamped", "twist_unstamped")
+ACCELERATIONS = ("limit", "signed")
 STEERING_SOURCES = ("yaw_rate", "command", "joints")
 
 # Safety rests on these figures, so no real vehicle gets another's by default.
 _REQUIRED = math.nan
 _OF_STEERED_WHEELS = ("wheelbase", "max_steer_deg", "max_steer_rate")
 _OFFSETS = (-100.0, 100.0)
+_NAV2_PLAN = "plan"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,16 +54,22 @@ class BridgeSettings(Settings):
     goal: float = setting(0.0, "Metres along its path; 0 means the path's end.", 0.0)
     leaves: bool = setting(False, "At the goal it leaves the map instead of parking.")
     stretches: str = setting("", "Limits along its path as text, '[[start, end, m/s], ...]'.")
+    outside: bool = setting(False, "Its start is off the road: it waits there until it is let in.")
+    plan_topic: str = setting(_NAV2_PLAN, "Without `path`: where a planner such as Nav2 sends it.")
+    path_tolerance: float = setting(0.0, "Metres within which a path is the same as before.", 0.0)
 
-    odometry_topic: str = setting("odom", "nav_msgs/Odometry, in the map frame.")
+    odometry_topic: str = setting("odom", "nav_msgs/Odometry, in any frame that /tf places.")
+    tf_topics: str = setting("tf, /tf", "Parted by commas, its own first. Each has a NAME_static.")
+    tf_timeout: float = setting(1.0, "Seconds for which a transform counts.", 0.01, 60.0)
     pose_x: float = setting(0.0, "Metres ahead of the rear axle: the child frame.", *_OFFSETS)
     pose_y: float = setting(0.0, "Metres left of the rear axle: the child frame.", *_OFFSETS)
     pose_yaw_deg: float = setting(0.0, "That frame's turn to the left.", -360.0, 360.0)
     steering: str = setting("yaw_rate", "The angle's source.", choices=STEERING_SOURCES)
     steering_joints: str = setting("", "With steering: joints, their names, parted by commas.")
     joint_topic: str = setting("joint_states", "sensor_msgs/JointState, with steering: joints.")
-    drive: str = setting("ackermann", "AckermannDriveStamped or TwistStamped.", choices=DRIVES)
+    drive: str = setting("ackermann", "The message that the driver takes.", choices=DRIVES)
     drive_topic: str = setting("drive", "Where the driver takes its commands.")
+    acceleration: str = setting("limit", "How it reads that field.", choices=ACCELERATIONS)
 
     def __post_init__(self) -> None:
         missing = [name for name, value in vars(self).items() if value != value]
@@ -72,10 +82,25 @@ class BridgeSettings(Settings):
         super().__post_init__()
         if (self.steering == "joints") != bool(self.joint_names):
             raise InputError("steering_joints must be given with steering: joints, and only then")
-        for name in ("odometry_topic", "joint_topic", "drive_topic"):
-            if not is_namespace(getattr(self, name).removeprefix("/")):
-                raise InputError(f"{name} {getattr(self, name)!r} is not a valid topic name")
+        if self.acceleration == "signed" and self.takes_twists:
+            raise InputError(f"acceleration: signed needs an Ackermann drive, not {self.drive}")
+        if self.outside and not self.path:
+            raise InputError("outside needs a path, whose start is where the vehicle waits")
+        if self.path and self.plan_topic not in ("", _NAV2_PLAN):
+            raise InputError("give either path or plan_topic")
+        if 0 < self.path_tolerance < self.width / 20:
+            raise InputError("path_tolerance must be 0, or at least a twentieth of the width")
+        self._check_topics()
         _ = self.spec, self.parsed_stretches
+
+    def _check_topics(self) -> None:
+        named = [(n, getattr(self, n)) for n in ("odometry_topic", "joint_topic", "drive_topic")]
+        named += [("plan_topic", self.plan_topic)] if self.plan_topic else []
+        for name, topic in (*named, *(("tf_topics", each) for each in self.tf_topic_names)):
+            if not is_namespace(topic.removeprefix("/")):
+                raise InputError(f"{name} {topic!r} is not a valid topic name")
+        if self.plan_topic in (PLAN, PATH):
+            raise InputError(f"plan_topic cannot be {self.plan_topic}, which is this project's own")
 
     @cached_property
     def spec(self) -> VehicleSpec:
@@ -93,11 +118,22 @@ class BridgeSettings(Settings):
     def joint_names(self) -> list[str]:
         return self.steering_joints.replace(",", " ").split()
 
+    @property
+    def tf_topic_names(self) -> list[str]:
+        return self.tf_topics.replace(",", " ").split()
+
+    @property
+    def takes_twists(self) -> bool:
+        return self.drive.startswith("twist")
+
     def trip(self, vehicle: str) -> Trip | None:
         """None when the path is left to another publisher."""
         if not self.path:
             return None
         points = _parsed(f"vehicle {vehicle}: path", self.path, "[[0, 0], [5, 0]]")
+        return self.trip_along(vehicle, points)
+
+    def trip_along(self, vehicle: str, points: ArrayLike) -> Trip:
         return Trip(
             vehicle,
             points,

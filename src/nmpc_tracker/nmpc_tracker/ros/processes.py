@@ -49,7 +49,9 @@ def tracker_hosts(
 
 
 def bridge(vehicle: str, settings: BridgeSettings, simulated: bool = False) -> Process:
-    process = _node("bridge", "bridge", vehicle, asdict(settings) | {"use_sim_time": simulated}, {})
+    # NaN stands for a figure that was not given, such as a differential drive's wheelbase.
+    given = {name: value for name, value in asdict(settings).items() if value == value}
+    process = _node("bridge", "bridge", vehicle, given | {"use_sim_time": simulated}, {})
     return replace(process, winding_down=longest_stop(settings.spec, simulated))
 
 

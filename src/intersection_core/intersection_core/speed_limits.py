@@ -19,6 +19,13 @@ _CURVE_BRAKING = 0.6
 # m/s^2. The tracker lags behind harder braking, enters the curve too fast and runs wide.
 _HARDEST_CURVE_BRAKING = 3.0
 
+# rad/s. Ten controls a second cannot place quicker steering well enough.
+_QUICKEST_STEERING = 1.0
+
+# By how much slow steering is taken to be mistimed: seconds, and a share of its declared time.
+_TYRES_MISTIMING, _MISTIMED_SHARE = 0.03, 0.1
+_MENDING = 0.3  # seconds
+
 
 def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
     """The measured speed at which the true one is still within `max_speed` and `speed_limit`."""
@@ -41,7 +48,9 @@ def speed_set_point(spec: VehicleSpec, integral: float, accel: float) -> float:
 def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = ()) -> Floats:
     """The highest planned speed at each sample, with room to brake for curves and stretches."""
     curves = _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE, spec.speed_doubt)
-    limits = np.minimum(curves, top_speed(spec))
+    if spec.steers_slowly:
+        curves = np.minimum(curves, _speeds_for_slow_steering(path, spec))
+    limits = np.minimum(np.maximum(curves, spec.least_speed), top_speed(spec))
     for start, end, speed_limit in stretches:
         # Slow a little early, as the last check would. The samples on either side count too.
         early = start - spec.allowance - speed_limit * REFERENCE_REACTION
@@ -49,9 +58,9 @@ def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] =
         covered = limits[max(first - 1, 0) : last + 1]
         np.minimum(covered, top_speed(spec, speed_limit), out=covered)
     braking = min(_CURVE_BRAKING * spec.max_decel, _HARDEST_CURVE_BRAKING)
-    if spec.actuator_lag:
-        # Late brakes must start early.
-        ahead = path.progress + limits * spec.actuator_lag
+    # Late brakes must start early. For a small vehicle, even a control's life is a long way.
+    if late := spec.actuator_lag + spec.odometry_age + CONTROL_LIFETIME * (1 - spec.scale):
+        ahead = path.progress + limits * late
         braked = _brake_for(limits, path.progress, braking)
         limits = np.minimum(limits, np.interp(ahead, path.progress, braked))
     return _brake_for(limits, path.progress, braking)
@@ -108,10 +117,30 @@ def _curve_speeds(
     steer = np.arctan(spec.wheelbase * path.curvature)
     steer_per_metre = np.abs(np.gradient(steer, path.progress))
     by_grip = np.sqrt(lateral * spec.max_lateral_accel / (np.abs(path.curvature) + 1e-9))
+    if spec.max_yaw_rate:
+        by_grip = np.minimum(
+            by_grip, steer_rate * spec.max_yaw_rate / (np.abs(path.curvature) + 1e-9)
+        )
     by_grip = np.maximum(by_grip - doubt, by_grip / 2)
     return np.asarray(
-        np.minimum(by_grip, steer_rate * spec.max_steer_rate / (steer_per_metre + 1e-9))
+        np.minimum(
+            by_grip,
+            min(steer_rate * spec.max_steer_rate, _QUICKEST_STEERING) / (steer_per_metre + 1e-9),
+        )
     )
+
+
+def _speeds_for_slow_steering(path: Path, spec: VehicleSpec) -> Floats:
+    """At which steering a little too early or too late for a curve strays by the least stray.
+
+    It turns the vehicle by speed * curvature * that time. The front then stands out at once, and
+    the whole vehicle drifts for as long as the mistake takes to be seen and mended.
+    """
+    mistiming = _TYRES_MISTIMING * math.sqrt(spec.scale) + _MISTIMED_SHARE * spec.steering_time
+    mistimed = mistiming * (np.abs(path.curvature) + 1e-9)
+    drifting = spec.steering_time + _MENDING
+    root = np.sqrt(spec.front**2 + 4 * drifting * spec.least_stray / mistimed)
+    return np.asarray((root - spec.front) / (2 * drifting))
 
 
 def _brake_for(limits: Floats, progress: Floats, decel: float) -> Floats:

@@ -118,9 +118,13 @@ class VehicleSpec:
         return min(self.length / _FULL_SIZE, 1.0)
 
     @cached_property
+    def steering_time(self) -> float:
+        """Seconds that a steering command takes to show in the states."""
+        return self.steer_lag + self.steer_delay + self.odometry_age
+
+    @cached_property
     def steers_slowly(self) -> bool:
-        """Whether a steering command takes time to show in the states."""
-        return self.steer_lag + self.steer_delay + self.odometry_age > 0
+        return self.steering_time > 0
 
     @cached_property
     def response_time(self) -> float:

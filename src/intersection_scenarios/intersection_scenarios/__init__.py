@@ -1,7 +1,15 @@
 """The scenario file format. The names exported here are its public surface."""
 
 from intersection_scenarios.format.load import load_scenario, scenario_from_data, shipped_names
-from intersection_scenarios.format.model import Fault, Flow, Network, Noise, Scenario, Vehicle
+from intersection_scenarios.format.model import (
+    Fault,
+    Flow,
+    Network,
+    Noise,
+    Scenario,
+    Tyres,
+    Vehicle,
+)
 from intersection_scenarios.format.write import scenario_text
 
 __all__ = [
@@ -10,6 +18,7 @@ __all__ = [
     "Network",
     "Noise",
     "Scenario",
+    "Tyres",
     "Vehicle",
     "load_scenario",
     "scenario_from_data",

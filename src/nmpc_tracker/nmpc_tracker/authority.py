@@ -97,7 +97,10 @@ class Authority:
         self._rested = 0.0 if self._rested is None else self._rested + max(elapsed, 0.0)
         # One that counts as standing may still roll at twice the doubt in its speed.
         rolling = 2 * spec.speed_doubt / spec.max_decel
-        if self._rested >= CONTROL_LIFETIME + 3 * spec.actuator_lag + rolling - 1e-6:
+        if (
+            self._rested
+            >= CONTROL_LIFETIME + 2 * spec.actuator_lag + spec.response_time + rolling - 1e-6
+        ):
             # Noise hides where it stands, but it never passed the grant under which it last moved.
             here = max(min(progress + spec.allowance, self._moved_under), progress - spec.allowance)
             still_short = progress - spec.allowance <= self.granted < here

@@ -14,7 +14,7 @@ from nmpc_tracker.guard import stray_in_joining
 from nmpc_tracker.reference import Reference
 
 _AGREEMENT = 1 / 3  # of the least stray: how near two paths must be to count as one
-_OVERSPEED = 0.15  # m/s above the planned limit at which a vehicle may still take a new path
+_OVERSPEED = 0.15  # m/s above the planned limit at which a car may still take a new path
 _SWERVE = 0.2  # of the lateral limit: the sideways jolt with which it may do so
 _TAKE_UP = 0.9  # of the margin: how far out the tail may be on a path taken up from a standstill
 
@@ -93,7 +93,7 @@ class Course:
         limit = float(np.interp(fix.progress, trip.path.progress, trip.speed_limits))
         turn = abs(trip.path.steer(fix.progress, spec.wheelbase) - state.steer)
         return (
-            state.speed <= limit + _OVERSPEED + spec.rest_speed
+            state.speed <= limit + _OVERSPEED * math.sqrt(spec.scale) + spec.rest_speed
             and state.speed <= top_speed(spec, speed_for_stretches(trip.stretches, spec, fix[0]))
             and turn * state.speed**2 / spec.wheelbase <= _SWERVE * spec.max_lateral_accel
             and unstoppable_to(spec, fix.progress, state.speed) <= grant

@@ -13,7 +13,7 @@ from intersection_core.speed_limits import top_speed
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
-_RESERVE = 0.005  # metres, for what the arithmetic below leaves out: rounding, and the last crawl
+_RESERVE = 0.005  # metres for a car, for what the arithmetic leaves out: rounding, the last crawl
 _STEER_SLACK = 0.02  # rad
 
 
@@ -29,6 +29,10 @@ def accel_within_limits(
     grip = spec.max_lateral_accel * spec.wheelbase
     turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
     fastest = top_speed(spec, min(speed_limit, math.sqrt(grip / abs(math.tan(turning)))))
+    if spec.max_yaw_rate:
+        fastest = min(
+            fastest, top_speed(spec, spec.max_yaw_rate * spec.wheelbase / math.tan(turning))
+        )
     gap = (fastest - speed) / CONTROL_PERIOD
     # The gap is closed over three periods, so that the bound for a late command seldom binds.
     accel = min(accel, spec.max_accel, gap / 3, gap - max(previous[0], 0.0))
@@ -44,6 +48,8 @@ def widest_steer(
     """
     grip = spec.max_lateral_accel * spec.wheelbase
     speed += (max(accel, 0.0) + max(accel, previous_accel, 0.0)) * CONTROL_PERIOD
+    if spec.max_yaw_rate:
+        grip = min(grip, spec.max_yaw_rate * spec.wheelbase * max(speed, 1e-9))
     surely, likely = (math.atan2(grip, each * each) for each in (speed + spec.speed_doubt, speed))
     return min(spec.max_steer, max(surely, min(likely, abs(needed) + 2 * _STEER_SLACK)))
 
@@ -85,7 +91,7 @@ def within_room(
 
     `speed` is a bound on the true one.
     """
-    room -= _RESERVE
+    room -= _RESERVE * spec.scale
     if _worst_distance(spec, speed, accel, previous_accel) <= room:
         return accel
     if room <= 0:
@@ -139,13 +145,18 @@ def _level_steer(trip: Trip, fix: PathFix) -> float:
 
 
 def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:
-    distance = 0.0
+    distance, highest, least = 0.0, speed, spec.least_speed
     for rate, duration in (
         (max(accel, previous_accel), CONTROL_PERIOD),
         (accel, CONTROL_LIFETIME - CONTROL_PERIOD),
     ):
+        if least and rate > -spec.max_decel and (speed or rate > 0):
+            # Short of full brakes, it is kept at its least speed.
+            begin, end = max(speed, least), max(speed + rate * duration, least)
+            speed, rate = begin, (end - begin) / duration
         if speed + rate * duration < 0:
             duration = -speed / rate
         distance += (speed + rate * duration / 2) * duration
         speed = max(speed + rate * duration, 0.0)
-    return distance + speed * speed / (2 * spec.max_decel)
+        highest = speed if speed > highest else highest
+    return distance + highest * spec.driver_timeout + speed * speed / (2 * spec.max_decel)

@@ -13,7 +13,7 @@ from intersection_core.trip import Trip
 from nmpc_tracker.solvers.problem import HORIZON
 
 _CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
-_NEAR_ENOUGH = contract.STOP_TOLERANCE / 4
+_NEAR_ENOUGH = contract.STOP_TOLERANCE / 4  # for a car
 _STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
 _STOP_SAMPLES = 12
 
@@ -48,7 +48,13 @@ class Reference:
         self._plan = schedule
 
     def speeds(
-        self, time: float, progress: float, speed: float, stop: float, last_stop: float
+        self,
+        time: float,
+        progress: float,
+        speed: float,
+        stop: float,
+        last_stop: float,
+        highest: float = math.inf,
     ) -> tuple[list[float], list[float]]:
         """Progress and speed at each step of the horizon, able to halt at `stop`.
 
@@ -64,26 +70,35 @@ class Reference:
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
         planned_speed = (planned[1] - planned[0]) / CONTROL_PERIOD
-        needed = planned_speed * (contract.REFERENCE_REACTION + planned_speed / (2 * braking))
+        reaction = contract.REFERENCE_REACTION + spec.driver_timeout
+        needed = planned_speed * (reaction + planned_speed / (2 * braking))
+        least, near_enough = spec.least_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]
         # Comparisons stand in for min and max, which would double the time of this hot loop.
         for due, next_due in pairwise(planned):
             ahead = progress + speed * CONTROL_PERIOD
             room, wanted, stop = stop - ahead, 0.0, later_stop
-            if room > _NEAR_ENOUGH:
+            if room > near_enough:
                 sample = int(ahead * per_metre)
                 wanted = limits[0 if sample < 0 else last if sample > last else sample]
-                if wanted > speed + faster:
-                    wanted = speed + faster
+                if wanted > highest:
+                    wanted = highest
                 if next_due < finished:
                     pace = (next_due - due) / CONTROL_PERIOD + _CATCH_UP * (due - progress)
                     if wanted > pace:
-                        wanted = pace if pace > 0 else 0.0
+                        wanted = pace if pace > least / 2 else 0.0
                 if room < self._longest_stop:
-                    stoppable = stoppable_speed(room, braking, contract.REFERENCE_REACTION)
+                    stoppable = stoppable_speed(room, braking, reaction)
                     if wanted > stoppable:
                         wanted = stoppable
+                moves = (
+                    wanted > 0 and (speed or room > spec.least_step + near_enough) if least else 0
+                )
+                if wanted > speed + faster:
+                    wanted = speed + faster
+                if wanted < least:
+                    wanted = least if moves else 0.0
             if wanted < speed - slower:
                 wanted = speed - slower
             progress += (speed + wanted) * (CONTROL_PERIOD / 2)

@@ -46,7 +46,10 @@ class Standstill:
             return
         self._pushed_steps += 1
         self._pushed_speed += accel * CONTROL_PERIOD
-        overdue = self._pushed_steps * CONTROL_PERIOD >= _PATIENCE + 3 * spec.actuator_lag
+        overdue = (
+            self._pushed_steps * CONTROL_PERIOD
+            >= _PATIENCE + 3 * spec.actuator_lag + spec.odometry_age
+        )
         self._stalled |= overdue and self._pushed_speed > 4 * spec.rest_speed
 
     def explain(self, status: TrackerStatus, newest: Clearance | None, outside: bool) -> Wait:

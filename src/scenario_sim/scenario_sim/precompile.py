@@ -6,6 +6,7 @@ import intersection_planner
 from intersection_core import bicycle, contract, speed_limits
 from intersection_planner.settings import ALGORITHMS, PlannerSettings
 from intersection_planner.warm_up import warm_up
+from nmpc_tracker.settings import TrackerSettings
 from nmpc_tracker.solvers.cache import compiled_solver
 
 
@@ -26,6 +27,7 @@ def main() -> None:
         warm_up(PlannerSettings(algorithm=algorithm))
     for discretisation in bicycle.DISCRETISATIONS:
         compiled_solver(discretisation)
+    compiled_solver(TrackerSettings.discretisation, slow=True)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
 from intersection_core.trip import Trip
 from intersection_scenarios import Fault, Scenario, Vehicle
+from scenario_sim.flawed import FlawedVehicle, is_flawed
 
 _SUBSTEP = CONTROL_PERIOD / SUBSTEPS
 _INSTANTS = _SUBSTEP * np.arange(SUBSTEPS + 1)[:, None]
@@ -41,6 +42,7 @@ class World:
         self._outside: list[str] = []
         self._surveys: list[Survey] = []
         self._controls: list[Control] = []
+        self._flawed: dict[str, FlawedVehicle] = {}
         # Metres since the state that each control answers, metres in the last step, and m/s^2.
         self._memory: Floats = np.empty((0, 3))
         self._renumber()
@@ -53,6 +55,8 @@ class World:
         steer = trip.path.steer(trip.start, trip.spec.wheelbase)
         self.vehicles.append(vehicle)
         self.states = np.vstack([self.states, (*trip.path.pose(trip.start), vehicle.speed, steer)])
+        if is_flawed(vehicle):
+            self._flawed[trip.id] = FlawedVehicle(vehicle, self.states[-1].tolist())
         self.on_road = np.append(self.on_road, not vehicle.depart)
         self._outside += [trip.id] if vehicle.depart else []
         self.fixes.append(Place(trip.start, 0.0, 0.0))
@@ -64,6 +68,7 @@ class World:
 
     def remove(self, k: int) -> None:
         del self.measured[self.trips[k].id]
+        self._flawed.pop(self.trips[k].id, None)
         del self.vehicles[k], self.fixes[k], self._surveys[k], self._controls[k]
         self.states, self._memory = np.delete(self.states, k, 0), np.delete(self._memory, k, 0)
         self.on_road = np.delete(self.on_road, k)
@@ -133,6 +138,8 @@ class World:
     def step(self) -> Motion:
         commands, inputs = self._inputs()
         motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs), commands)
+        if self._flawed:
+            motion = self._with_flaws(motion, inputs)
         self.states = np.where(self.on_road[:, None], motion.states[-1], self.states)
         self._last_step[:] = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
         self._travelled += self._last_step
@@ -155,13 +162,19 @@ class World:
         for k, control in enumerate(self._controls):
             if self.time - control.time > CONTROL_LIFETIME - 1e-6:
                 commands[k], (speed, steer) = 0.0, self.states[k, 3:]
-                turn = control.stop_steer_rate(self._travelled[k], speed, steer)
+                travelled, own = self._travelled[k], self.trips[k].spec
+                if flawed := self._flawed.get(self.trips[k].id):
+                    travelled += speed * (own.odometry_age + own.steer_delay + own.steer_lag)
+                    steer = flawed.steer_set_point
+                turn = control.stop_steer_rate(travelled, speed, steer)
                 inputs[k] = -spec["max_decel"][k], turn if speed > 0 else 0.0
         for k, fault in self._active_faults():
             if fault.kind == "stall":
                 inputs[k, 0] = -spec["max_decel"][k]
             elif fault.kind == "slow":
                 settling = self.states[k, 3] + spec["actuator_lag"][k] * self._accel[k]
+                if flawed := self._flawed.get(fault.vehicle):
+                    settling = flawed.settling_speed
                 inputs[k, 0] = min(inputs[k, 0], (fault.speed - settling) / _SLOWING_TIME)
             elif fault.kind == "swerve":
                 inputs[k, 1] = fault.steer_rate
@@ -196,11 +209,21 @@ class World:
         )
         return np.stack([places.real, places.imag, yaws, speeds, steers], axis=-1)
 
+    def _with_flaws(self, motion: Motion, inputs: Floats) -> Motion:
+        speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
+        lateral_accels = speed * speed * np.tan(steer) / self._spec["wheelbase"]
+        for name, flawed in self._flawed.items():
+            if self.on_road[k := self._index[name]]:
+                motion.states[:, k] = flawed.drive(*inputs[k].tolist())
+                lateral_accels[:, k] = flawed.lateral_accels
+        return motion._replace(lateral_accels=lateral_accels)
+
     def _measure(self, first: int) -> None:
         """From vehicle number `first` on."""
         noise, states, time = self._noise, self.states[first:], self.time
         spread = (noise.position, noise.position, noise.yaw, noise.speed, 0.0)
-        seen = states + spread * self._random.standard_normal(states.shape)
+        seen = spread * self._random.standard_normal(states.shape)
+        seen += self._sensed(first) if self._flawed else states
         for trip, (x, y, yaw, speed, steer), on_road in zip(
             self.trips[first:], seen.tolist(), self.on_road[first:].tolist(), strict=True
         ):
@@ -208,7 +231,18 @@ class World:
             state = VehicleState(
                 time, x, y, wrap(yaw), speed, steer, not (on_road or outside), outside
             )
+            if flawed := self._flawed.get(trip.id):
+                state = state._replace(
+                    speed_lead=flawed.settling_speed - speed,
+                    steer_lead=flawed.steer_set_point - steer,
+                )
             self.measured[trip.id] = self._falsified(trip.id, state)
+
+    def _sensed(self, first: int) -> Floats:
+        states = self.states.copy()
+        for name, flawed in self._flawed.items():
+            states[self._index[name]] = flawed.sensed()
+        return states[first:]
 
     def _falsified(self, vehicle: str, state: VehicleState) -> VehicleState:
         for fault in self._faults.get(vehicle, ()):

@@ -21,6 +21,7 @@ _LIMITS = (
     "max_speed",
     "max_steer",
     "max_lateral_accel",
+    "max_yaw_rate",
     "max_accel",
     "max_decel",
     "max_steer_rate",
@@ -43,6 +44,8 @@ class Motion(NamedTuple):
     """(SUBSTEPS + 1, N, 5) true states from its beginning to its end."""
     commands: Floats
     """(N, 2) as the trackers sent them; zero where none was in force."""
+    lateral_accels: Floats | None = None
+    """(SUBSTEPS + 1, N), if tyres may slip. Otherwise speed and steering angle tell them."""
 
 
 def _corners(trip: Trip) -> list[complex]:
@@ -50,6 +53,15 @@ def _corners(trip: Trip) -> list[complex]:
     spec = trip.spec
     rear, front, side = -spec.rear_overhang, spec.length - spec.rear_overhang, spec.width / 2
     return [complex(rear, -side), complex(front, -side), complex(front, side), complex(rear, side)]
+
+
+def _parking_tolerances(trip: Trip) -> tuple[float, float]:
+    """How near its goal and how slow a vehicle must be, as docs/control.md states them."""
+    spec = trip.spec
+    size, least = min(spec.length / 3.0, 1.0), spec.least_speed
+    shortest_move = least * (0.2 + spec.driver_timeout + least / (2 * spec.max_decel))
+    near = 0.1 * size + shortest_move + 4 * _NOISE_SIGMAS * spec.position_noise
+    return near, 0.05 * math.sqrt(size)
 
 
 def _travel(points: Floats) -> Floats:
@@ -104,7 +116,7 @@ class Judge:
         self._outlines = np.array([_corners(trip) for trip in self._trips])
         self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
         self._wheelbases = np.array([spec.wheelbase for spec in specs])
-        self._limits = np.array([[getattr(spec, name) for name in _LIMITS] for spec in specs])
+        self._limits = np.array([[getattr(s, name) or math.inf for name in _LIMITS] for s in specs])
         self._pairs = np.triu_indices(len(specs), 1)
 
     def observe(self, motion: Motion, fixes: Sequence[Place]) -> None:
@@ -122,8 +134,8 @@ class Judge:
             if trip.leaves:
                 arrived = fix.progress >= trip.goal
             else:
-                near = 0.1 + 4 * _NOISE_SIGMAS * trip.spec.position_noise
-                arrived = abs(fix.progress - trip.goal) <= near and speeds[k] < 0.05
+                near, slow = _parking_tolerances(trip)
+                arrived = abs(fix.progress - trip.goal) <= near and speeds[k] < slow
             if not arrived:
                 self.arrival[k] = None
             elif self.arrival[k] is None:
@@ -192,10 +204,13 @@ class Judge:
     def _check_limits(self, motion: Motion) -> None:
         speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
         lateral = speed * speed * np.tan(steer) / self._wheelbases
+        if motion.lateral_accels is not None:
+            lateral = motion.lateral_accels
+        yaw_rate = speed * np.tan(steer) / self._wheelbases
         accel, steer_rate = motion.commands.T
         values = np.column_stack(
             [
-                *(np.abs(series).max(axis=0) for series in (speed, steer, lateral)),
+                *(np.abs(series).max(axis=0) for series in (speed, steer, lateral, yaw_rate)),
                 *(accel, -accel, np.abs(steer_rate)),
             ]
         )

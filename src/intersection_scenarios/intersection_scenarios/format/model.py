@@ -27,6 +27,9 @@ from intersection_scenarios.format.records import Key, record_of
 
 PLANNER_OVERRIDES = ("algorithm", "objective", "orders", "time_budget", "timing", "seed")
 
+STEER_LAG_ON_TYRES = 0.05
+"""The default for a vehicle with tyres. The paper's controller would weave on them at speed."""
+
 _OF_A_VEHICLE = (
     *("stall", "blackout", "slow", "swerve"),
     *("leap", "clock_jump", "new_path", "restart_tracker"),

@@ -13,7 +13,7 @@ from intersection_core.vehicle import VehicleSpec, place
 from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.limits import MAX_AT_START, MAX_VEHICLES, MAX_WHEELBASES
-from intersection_scenarios.format.model import Noise, Vehicle
+from intersection_scenarios.format.model import STEER_LAG_ON_TYRES, Noise, Vehicle
 from intersection_scenarios.format.paths import GivenPath
 from intersection_scenarios.format.records import entries, keys_of, values
 from intersection_scenarios.format.text import quoted
@@ -94,6 +94,8 @@ def _vehicle(
     speed, wished = given["speed"], given["max_speed"]
     points, speed_limit, stretches = paths[name]
     figures["max_speed"] = min(wished, speed_limit)
+    if given.get("tyres") and "steer_lag" not in record:
+        figures["steer_lag"] = STEER_LAG_ON_TYRES
     with entry.blamed():
         spec = VehicleSpec(
             **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed

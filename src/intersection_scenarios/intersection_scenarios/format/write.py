@@ -80,6 +80,8 @@ def path_data(
 def _figures(vehicle: Vehicle) -> dict[str, Any]:
     spec = vehicle.trip.spec
     figures = written(keys.DEFAULTS, vars(spec) | vars(vehicle.trip) | vars(vehicle))
+    if vehicle.tyres:
+        figures["steer_lag"] = spec.steer_lag
     derived = keys.OF_STEERED_WHEELS if spec.max_yaw_rate else ()
     return {key: value for key, value in figures.items() if key not in derived}
 

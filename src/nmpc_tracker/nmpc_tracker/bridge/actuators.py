@@ -39,13 +39,14 @@ class Actuators:
         return self._response.steer if self._spec.steers_slowly else self.steer
 
     def with_leads(self, state: VehicleState) -> VehicleState:
-        """A vehicle may be faster than its figures say, or held back. The higher lead counts."""
+        """One that is surely faster than its commands explain is taken to stay that much faster."""
         spec = self._spec
         if spec.steers_slowly:
             state = state._replace(steer_lead=self.steer - self.wheel_angle)
         if spec.odometry_age or spec.least_speed:
             wanted = speed_set_point(spec, self.speed, self._accel)
-            state = state._replace(speed_lead=wanted - min(self._response.speed, state.speed))
+            wanted += max(state.speed - spec.speed_doubt - self._response.speed, 0.0)
+            state = state._replace(speed_lead=wanted - state.speed)
         return state
 
     def take_over(self, state: VehicleState) -> None:

@@ -18,30 +18,34 @@ from nmpc_tracker.solvers.acados_install import (
     quick_function,
     result_getter,
 )
-from nmpc_tracker.solvers.acados_problem import PARAMETERS, build_problem
+from nmpc_tracker.solvers.acados_problem import build_problem
 from nmpc_tracker.solvers.cache import compiled_solver
-from nmpc_tracker.solvers.problem import HORIZON
+from nmpc_tracker.solvers.problem import HORIZON, weights
 
 
 class AcadosSolver:
     """Each `solve` is one real-time SQP iteration, warm-started from the last."""
 
     def __init__(self, spec: VehicleSpec, discretisation: str) -> None:
-        folder = compiled_solver(discretisation)
+        folder = compiled_solver(discretisation, spec.steers_slowly)
         name = folder.name
+        ocp = build_problem(name, discretisation, spec.steers_slowly)
         with contextlib.redirect_stdout(io.StringIO()):
-            self._solver = open_solver(build_problem(name, discretisation), folder, build=False)
+            self._solver = open_solver(ocp, folder, build=False)
         self._set_limits(spec)
-        self._parameters = np.zeros((HORIZON + 1, PARAMETERS))
-        self._parameters[:, 5:] = spec.wheelbase, spec.max_lateral_accel
-        self._start, self._input = np.zeros(7), np.zeros(2)
-        self._states = np.zeros((HORIZON + 1, 7))
+        if spec.scale < 1:
+            self._set_weights(spec)
+        self._parameters = np.zeros((HORIZON + 1, ocp.model.p.numel()))
+        self._parameters[:, 5], self._parameters[:, -1] = spec.wheelbase, spec.max_lateral_accel
+        self._reference = self._parameters[:, : -1 if spec.steers_slowly else 5]
+        self._start, self._input = np.zeros(ocp.model.x.numel()), np.zeros(2)
+        self._states = np.zeros((HORIZON + 1, len(self._start)))
         # Calls are bound to these buffers once, so that a step costs Python almost nothing.
         solver, capsule = self._solver, ctypes.c_void_p(self._solver.capsule)
         update = quick_function(solver, f"{name}_acados_update_params")
         self._setters: list[Callable[[], object]] = [
             *(
-                partial(update, capsule, stage, ctypes.c_void_p(row.ctypes.data), PARAMETERS)
+                partial(update, capsule, stage, ctypes.c_void_p(row.ctypes.data), len(row))
                 for stage, row in enumerate(self._parameters)
             ),
             *(bound_setter(solver, field, self._start) for field in ("lbx", "ubx")),
@@ -59,7 +63,7 @@ class AcadosSolver:
         return float(np.ravel(self._solver.get_stats("time_tot"))[0])
 
     def solve(self, start: Sequence[float], reference: Floats) -> tuple[float, float] | None:
-        self._start[:], self._parameters[:, :5] = start, reference
+        self._start[:], self._reference[:] = start, reference
         if not self._warm:
             # After a NaN, only clearing the QP solver's memory too brings acados back.
             self._solver.reset(1)
@@ -69,7 +73,8 @@ class AcadosSolver:
             (reference.item(HORIZON // 2, 3), reference.item(-1, 3)),
         )
         if not self._warm or math.dist(before, self._speeds) > self._speed_jump:
-            self._states[:, :5], self._states[:, 5:] = reference, 0.0
+            self._states[:, :5], self._states[:, 5:7] = reference[:, :5], 0.0
+            self._states[:, 7:] = reference[:, 4:5]
             for stage, state in enumerate(self._states):
                 self._solver.set(stage, "x", state)
         for setter in self._setters:
@@ -87,6 +92,11 @@ class AcadosSolver:
 
     def reset(self) -> None:
         self._warm = False
+
+    def _set_weights(self, spec: VehicleSpec) -> None:
+        usual, last = map(np.diag, weights(spec))
+        for stage in range(HORIZON + 1):
+            self._solver.cost_set(stage, "W", usual if stage < HORIZON else last)
 
     def _set_limits(self, spec: VehicleSpec) -> None:
         for stage in range(HORIZON):

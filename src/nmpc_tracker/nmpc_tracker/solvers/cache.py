@@ -16,7 +16,7 @@ from nmpc_tracker.solvers.cache_folder import made_once
 
 
 @cache
-def compiled_solver(discretisation: str) -> Path:
+def compiled_solver(discretisation: str, slow: bool = False) -> Path:
     """Its folder, whose name is the solver's.
 
     The name comes from the content, because a process keeps the first library of each name.
@@ -25,8 +25,8 @@ def compiled_solver(discretisation: str) -> Path:
     digest = hashlib.sha256(f"{ROOT} {library.stat().st_size} {platform.machine()}".encode())
     for module in (acados_problem, problem, bicycle, contract):
         digest.update(Path(str(module.__file__)).read_bytes())
-    name = f"nmpc_{discretisation}_{digest.hexdigest()[:16]}"
-    return made_once(name, _is_whole, lambda folder: _build_apart(folder, discretisation))
+    name = f"nmpc_{discretisation}{'_slow' * slow}_{digest.hexdigest()[:16]}"
+    return made_once(name, _is_whole, lambda folder: _build_apart(folder, discretisation, slow))
 
 
 def _is_whole(folder: Path) -> bool:
@@ -34,10 +34,10 @@ def _is_whole(folder: Path) -> bool:
     return built and (folder / "done").exists() and any(folder.glob("code/*.json"))
 
 
-def _build_apart(folder: Path, discretisation: str) -> None:
+def _build_apart(folder: Path, discretisation: str, slow: bool) -> None:
     """In its own process: acados changes the working directory, prints, and exits on errors."""
     built = subprocess.run(
-        [sys.executable, "-m", __name__, discretisation],
+        [sys.executable, "-m", __name__, discretisation, str(slow)],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         stdin=subprocess.DEVNULL,
@@ -54,4 +54,5 @@ def _build_apart(folder: Path, discretisation: str) -> None:
 
 
 if __name__ == "__main__":
-    open_solver(acados_problem.build_problem(Path.cwd().name, sys.argv[1]), Path.cwd(), build=True)
+    wanted = acados_problem.build_problem(Path.cwd().name, sys.argv[1], sys.argv[2] == "True")
+    open_solver(wanted, Path.cwd(), build=True)

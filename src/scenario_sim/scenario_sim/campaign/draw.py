@@ -7,22 +7,21 @@ from functools import partial
 import numpy as np
 
 from intersection_core.trip import Trip
-from intersection_scenarios import Fault, Network, Noise, Scenario, Vehicle
+from intersection_scenarios import Fault, Network, Noise, Scenario, Tyres, Vehicle
+from intersection_scenarios.format.model import STEER_LAG_ON_TYRES
 from intersection_scenarios.generate import random_junction
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
+_FLAWS = {"steer_lag": 0.3, "steer_delay": 0.25, "odometry_age": 0.2, "least_speed": 0.5}
 _SAME_LANE = 0.05  # metres between the first points of two paths
 
 
-def faulty_junction(seed: int) -> Scenario:
+def faulty_junction(seed: int, flawed: bool = True) -> Scenario:
     """8 to 20 queued vehicles at 30 to 50 km/h and some newcomers, with every kind of fault
-    that the guarantee covers."""
+    that the guarantee covers. Unless `flawed`, all move just as the controller's model does."""
     random = np.random.default_rng([seed, 3])
 
-    def up_to(most: float) -> float:
-        """The worst value in a quarter of all draws."""
-        return round(min(random.uniform(0, most * 4 / 3), most), 3)
-
+    up_to = partial(_up_to, random)
     junction = partial(
         random_junction,
         seed,
@@ -37,6 +36,7 @@ def faulty_junction(seed: int) -> Scenario:
     lag = up_to(0.3) * bool(random.random() < 0.3)
     calm = junction(noise=noise)
     vehicles = with_sensors(calm.vehicles, noise, lag)
+    vehicles = _with_flaws(np.random.default_rng([seed, 4]), vehicles) if flawed else vehicles
     kinds = ["stall"] * random.integers(1, 4) + ["blackout"] * random.integers(0, 3)
     faults = [
         Fault(
@@ -75,6 +75,31 @@ def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple
     return tuple(changed)
 
 
+def _up_to(random: np.random.Generator, most: float) -> float:
+    """The worst value in a quarter of all draws."""
+    return round(min(random.uniform(0, most * 4 / 3), most), 3)
+
+
+def _with_flaws(random: np.random.Generator, vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+    """Each vehicle is of one of three makes, of which the last has no flaw."""
+    makes: list[tuple[dict[str, float], Tyres | None]] = []
+    for _ in range(2):
+        flaws = {
+            name: _up_to(random, most) * (random.random() < 0.7) for name, most in _FLAWS.items()
+        }
+        rear = round(random.uniform(17.0, 25.0), 1)
+        tyres = Tyres(front=round(rear * random.uniform(0.65, 1.0), 1), rear=rear)
+        if slips := random.random() < 0.5:
+            flaws["steer_lag"] = max(flaws["steer_lag"], STEER_LAG_ON_TYRES)
+        makes.append((flaws, tyres if slips else None))
+    changed = []
+    for vehicle in vehicles:
+        flaws, tyres = (*makes, ({}, None))[random.choice(3, p=[0.4, 0.4, 0.2])]
+        trip = vehicle.trip.changed(spec=replace(vehicle.trip.spec, **flaws))
+        changed.append(replace(vehicle, trip=trip, tyres=tyres))
+    return tuple(changed)
+
+
 def _newcomers(random: np.random.Generator, queued: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
     """Each is like one of the queued vehicles. Where those park, no later one could pass."""
     newcomers = []
@@ -83,7 +108,8 @@ def _newcomers(random: np.random.Generator, queued: tuple[Vehicle, ...]) -> tupl
         trip = like.trip.changed(start=0.0)
         speed = round(random.uniform(0, 0.9) * float(trip.speed_limits[0]), 1)
         depart = round(random.uniform(0.5, _FAULTS_BEGIN_BY), 1)
-        newcomers.append(Vehicle(trip, like.path, speed).repeated(f"newcomer_{number + 1}", depart))
+        vehicle = replace(like, trip=trip, speed=speed if speed >= trip.spec.least_speed else 0.0)
+        newcomers.append(vehicle.repeated(f"newcomer_{number + 1}", depart))
     return tuple(newcomers)
 
 
@@ -134,7 +160,7 @@ def _with_new_trip(
         other
         for other in vehicles
         if np.hypot(*(other.trip.points[0] - old.points[0])) < _SAME_LANE
-        and other.trip.spec == old.spec
+        and other.trip.spec.length == old.spec.length
         and old.leaves
     ]
     way = ways[random.integers(len(ways))] if ways else vehicle

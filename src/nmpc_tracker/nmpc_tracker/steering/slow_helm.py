@@ -1,0 +1,129 @@
+"""Steering for wheels that lag, answer late or are seen late."""
+
+import math
+
+import numpy as np
+
+from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.messages import VehicleState
+from intersection_core.progress import PathFix, fix_near
+from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker import guard
+from nmpc_tracker.course import Course
+from nmpc_tracker.solvers.problem import EFFORT_WEIGHTS, STATE_WEIGHTS, SlowStage
+from nmpc_tracker.steering.handling import Handling
+from nmpc_tracker.steering.helm import Aim, Helm, Problem
+from nmpc_tracker.steering.wheels import Wheels
+
+_SETTLING = 0.22  # seconds, in which it would mend an error if it had no lag or delay
+_SETTLING_SHARE = 0.3  # of the lag, delay and age, by which that grows
+_LOOK_AHEAD = 0.5  # of that time's travel, at which an error in yaw is weighed
+_LEVER = 0.5  # of the way to the front, which is added to that
+_UNEASY = 0.5  # of the margin, beyond which it slows
+_SLOWED = 0.95  # of its speed, down to a vehicle length every two seconds
+_LEAST_LAG = 0.01  # seconds
+
+
+class SlowHelm(Helm):
+    def __init__(self, spec: VehicleSpec) -> None:
+        super().__init__(spec)
+        self._wheels = Wheels(spec)
+        self._handling = Handling(spec, self._wheels)
+        self._settling = _SETTLING * math.sqrt(spec.scale) + _SETTLING_SHARE * spec.steering_time
+
+    def observe(self, state: VehicleState, smooth: VehicleState, trusted: bool) -> VehicleState:
+        self._wheels.observe(state)
+        return self._handling.update(state, smooth, trusted)
+
+    def aim(self, course: Course, smooth: VehicleState, fix: PathFix, speed: float) -> Aim:
+        state = self._handling.predict(smooth, speed)
+        ahead = fix.progress + math.hypot(state.x - smooth.x, state.y - smooth.y)
+        return Aim(state, fix_near(course.trip, state, ahead), smooth.steer + smooth.steer_lead)
+
+    def highest_speed(self, aim: Aim, margin: float) -> float:
+        spec = self._spec
+        easy = _UNEASY * (max(margin, spec.least_stray) + spec.side_doubt)
+        if spec.stray(aim.fix.lateral_error, aim.fix.heading_error) <= easy:
+            return math.inf
+        return max(_SLOWED * aim.state.speed, spec.length / 2)
+
+    def problem(
+        self,
+        course: Course,
+        aim: Aim,
+        places: list[float],
+        speeds: list[float],
+        previous: tuple[float, float],
+    ) -> Problem:
+        spec, handling, shift = self._spec, self._handling, aim.fix.progress - places[0]
+        places = [place + shift for place in places]
+        start, reference, origin = super().problem(course, aim, places, speeds, previous)
+        speed, lag = reference[:, 3], self._lag(speeds[0])
+        wheelbase = np.array([handling.wheelbase(each) for each in speeds])
+        steer = reference[:, 4] = np.arctan(np.tan(reference[:, 4]) * wheelbase / spec.wheelbase)
+        set_points = steer + lag * np.gradient(steer, CONTROL_PERIOD, edge_order=2)
+        rates = np.diff(set_points, append=set_points[-1]) / CONTROL_PERIOD
+        # The weights at which an error to the side is mended in about the settling time.
+        lever = _LEVER * spec.front + _LOOK_AHEAD * self._settling * speed
+        response = (
+            speed * (speed * self._settling + _LEVER * spec.front) / wheelbase * self._settling**2
+        )
+        side = math.sqrt(STATE_WEIGHTS[1]) / spec.scale
+        stages = SlowStage(
+            wheelbase=wheelbase,
+            lag=np.full(len(speed), lag),
+            steer_rate=np.clip(rates, -spec.max_steer_rate, spec.max_steer_rate),
+            effort_factor=np.maximum(
+                side * response / math.sqrt(EFFORT_WEIGHTS[1] * spec.scale), 1.0
+            ),
+            yaw_factor=np.maximum(side * lever / math.sqrt(STATE_WEIGHTS[2]), 1.0),
+        )
+        set_point = min(max(aim.set_point + handling.offset, -spec.max_steer), spec.max_steer)
+        return Problem((*start, set_point), np.column_stack([reference, *stages]), origin)
+
+    def safe_rate(
+        self,
+        course: Course,
+        aim: Aim,
+        margin: float,
+        lagging: float,
+        wanted: tuple[float, float],
+        previous: tuple[float, float],
+    ) -> float:
+        """The limits are on the wheels, so the set point may lead them by as much as they lag."""
+        spec, handling, speed = self._spec, self._handling, max(aim.state.speed, 0.0)
+        lag = self._lag(speed)
+        ahead = aim.fix.progress + speed * (2 * CONTROL_PERIOD + lag)
+        along = course.trip.path.steer(ahead, spec.wheelbase)
+        widest = guard.widest_steer(spec, speed, wanted[0], previous[0], along)
+        widest = math.atan(math.tan(widest) * handling.wheelbase(speed) / spec.wheelbase)
+        widest += max(widest - abs(aim.state.steer), 0.0) * min(lag / (4 * CONTROL_PERIOD), 1.0)
+        set_point = aim.set_point + handling.offset
+        widest = min(widest, spec.max_steer + math.copysign(1.0, set_point) * handling.offset)
+        return guard.steer_rate_within(spec, set_point, wanted[1], previous[1], widest)
+
+    def stop_steering(
+        self, course: Course, fix: PathFix, aim: Aim, distance: float
+    ) -> tuple[tuple[float, ...], float]:
+        """It is not as near its path as a quick one, so these also mend the error that it has."""
+        spec, handling, speed = self._spec, self._handling, max(aim.state.speed, 0.0)
+        angles, spacing = course.reference.stop_steering(fix.progress, distance)
+        begin = aim.fix.progress - fix.progress + speed * self._lag(speed)
+        along = np.maximum(spacing * np.arange(len(angles)) - begin, 0.0)
+        speeds = np.sqrt(np.maximum(speed * speed - 2 * spec.max_decel * along, 0.0))
+        wheelbase = np.array([handling.wheelbase(each) for each in speeds.tolist()])
+        _, aside, askew = aim.fix
+        # What the wheels still turn before they have followed.
+        bend = math.tan(aim.state.steer) / handling.wheelbase(speed)
+        bend -= math.tan(course.trip.path.steer(aim.fix.progress, 1.0))
+        askew += bend * speed * self._lag(speed)
+        length = max(speed * speed / (2 * spec.max_decel), 3 * spec.length)
+        share = along / length
+        mending = (aside * (12 * share - 6) / length + askew * (6 * share - 4)) / length
+        curvature = np.tan(angles) / spec.wheelbase + mending * (share < 1)
+        return tuple(np.arctan(curvature * wheelbase - handling.offset).tolist()), spacing
+
+    def _lag(self, speed: float) -> float:
+        """Wheels that are quicker than declared may be so by more than the dead time."""
+        early = min(self._wheels.dead_time + self._handling.track_lag(speed), 0.0)
+        return max(self._spec.steer_lag + early, _LEAST_LAG)

@@ -52,10 +52,8 @@ class Sensors:
         odometry = odometry._replace(yaw_rate=0.0) if math.isnan(odometry.yaw_rate) else odometry
         _check(odometry, now, settings.odometry_age)
         turned = math.radians(settings.pose_yaw_deg)
-        into_map, axes = (
-            self.transforms.into_map(odometry.frame, now),
-            quat2mat(odometry.orientation),
-        )
+        into_map = self.transforms.into_map(odometry.frame, now)
+        axes = quat2mat(odometry.orientation)
         x, y = (into_map[:2] @ (odometry.x, odometry.y, odometry.z, 1.0)).tolist()
         yaw = wrap(_yaw_of(into_map[:3, :3] @ axes) - turned)
         cos, sin = math.cos(yaw), math.sin(yaw)

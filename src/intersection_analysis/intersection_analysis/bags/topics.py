@@ -1,6 +1,8 @@
 """Take this system's messages out of a rosbag2, as plain objects."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
@@ -86,20 +88,26 @@ class BagTopics:
 
 def read_topics(bag: Path) -> BagTopics:
     found = BagTopics()
-    try:
-        parts, custom_data = _parts(bag)
+    with reading(bag):
+        parts, custom_data = parts_of(bag)
         for part in parts:
             with Reader(part) as reader:
                 _read_part(found, reader)
         found.context = bag_context.read(custom_data)
+    return found
+
+
+@contextmanager
+def reading(bag: Path) -> Iterator[None]:
+    try:
+        yield
     # A damaged file raises whatever its decompressor, database or decoder does.
     except Exception as error:
         reason = " ".join(str(error).split()) or type(error).__name__
         raise InputError(f"cannot read the bag {bag}: {reason}") from None
-    return found
 
 
-def _parts(bag: Path) -> tuple[list[Path], dict[str, str]]:
+def parts_of(bag: Path) -> tuple[list[Path], dict[str, str]]:
     """What to open, and the custom data. rosbags is slow to open a folder of many topics."""
     if not bag.is_dir():
         return [bag], {}

@@ -12,7 +12,8 @@ from scenario_sim import cli
 
 _EXIT_STATUS = """exit status:
   0  fine
-  1  the run ended with a collision, a broken limit or a vehicle short of its goal
+  1  the run ended with a collision, a broken limit or a vehicle short of its goal;
+     or the model of `identify` fits badly
   2  bad input
   3  no plan exists, or none was found"""
 

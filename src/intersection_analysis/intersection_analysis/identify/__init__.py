@@ -1,0 +1,1 @@
+"""Measures a vehicle from a bag of a short drive."""

@@ -87,9 +87,12 @@ def test_a_car_is_let_in_and_stops_along_its_bend_when_everything_is_ended(graph
     )
     infos = graph.collect(VehicleInfo, "/vehicles", qos.ROSTER)
     states = graph.collect(VehicleState, "/entering/state", 1000)
-    ours = {process.label: graph.start(process) for process in fleet(file, bridges=True)}
+    planner, *on_board = fleet(file, bridges=True)
+    ours = {process.label: graph.start(process) for process in on_board}
     graph.start(simulator(track, parked="path"))
-    graph.spin_until(lambda: states and states[-1].steer > 0.2, PATIENCE)
+    graph.spin_until(lambda: states, PATIENCE)
+    graph.start(planner)
+    graph.spin_until(lambda: states[-1].steer > 0.2, PATIENCE)
     ended = [ours["tracker entering"], ours["bridge entering"]]
     speed = states[-1].speed
     for child in ended:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from intersection_core import VehicleState
 from intersection_planner import Coordinator
 from nmpc_tracker import Tracker
 from nmpc_tracker.bridge import Bridge, Odometry, Transform
@@ -63,9 +64,9 @@ class NavigatedVehicle(Vehicle):
 
     def replan(self, now):
         early = self.first_route is not None and now < TODAY + 3
-        route = self.first_route if early else self.route
-        self.intake.receive("map", grid_path(route, (self.car.x, self.car.y), self.cell))
-        return self.intake.proposal(now)
+        car, route = self.car, self.first_route if early else self.route
+        self.intake.receive("map", grid_path(route, (car.x, car.y), self.cell))
+        return self.intake.proposal(now, VehicleState(now, car.x, car.y, car.yaw, 0.0, 0.0))
 
     def measure(self, now, coordinator):
         if len(self.log) % 25 == 0 and (trip := self.replan(now)):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from shapely import LineString, Point, hausdorff_distance
 
-from intersection_core import InputError
+from intersection_core import InputError, VehicleState
 from nmpc_tracker.bridge.parameter_file import ParameterFile
 from nmpc_tracker.bridge.path_intake import PathIntake
 from nmpc_tracker.bridge.transforms import Transforms
@@ -32,9 +32,9 @@ class Intake(PathIntake):
         self.transforms = Transforms(timeout=1.0)
         super().__init__("car", settings, self.transforms)
 
-    def offer(self, points, frame="map"):
+    def offer(self, points, frame="map", state=None):
         self.receive(frame, np.array(points, dtype=float))
-        return self.proposal(NOW)
+        return self.proposal(NOW, state)
 
 
 def seconds(trip):
@@ -57,6 +57,15 @@ def test_a_path_on_a_grid_is_as_quick_as_a_smooth_one_and_is_proposed_once(kind,
 @pytest.mark.parametrize("points", [bend(3.0, 10.0), [[0, 0], [20, 0], [40, 9], [60, 9]]])
 def test_a_path_without_steps_stays_as_it_is(points):
     assert Intake().offer(points).points.tolist() == np.array(points).tolist()
+
+
+@pytest.mark.parametrize(("yaw", "starts_there"), [(0.35, True), (1.5, False)])
+def test_a_path_on_a_grid_starts_at_a_vehicle_that_faces_along_it(yaw, starts_there):
+    route = bend(40.0, 10.0)
+    state = VehicleState(NOW, *route[0], yaw, 0.0, 0.0)
+    path = Intake().offer(grid_path(route, route[0], 0.5), state=state).path
+    assert (LineString(path.points).distance(Point(route[0])) < 0.02) == starts_there
+    assert (abs(path.yaw[0] - yaw) < 0.03) == starts_there
 
 
 def test_a_vehicle_that_rounds_a_corner_is_still_on_its_path():

@@ -147,8 +147,8 @@ class Bridge:
 
     def has_stopped(self, now: float) -> bool:
         """As measured since it was told to stand; or, without odometry, by its declared lag."""
-        state, since = self._state, self._told_to_stand_at
-        if state is None or self.is_blind(now):
+        state, since = self.fresh_state(now), self._told_to_stand_at
+        if state is None:
             return now - since >= settling_time(self._spec)
         return state.time >= since and abs(state.speed) <= self._spec.rest_speed
 
@@ -167,6 +167,9 @@ class Bridge:
         """Whether usable odometry is overdue."""
         overdue = CONTROL_LIFETIME + self._spec.odometry_age
         return self._state is None or abs(now - self._state.time) > overdue
+
+    def fresh_state(self, now: float) -> VehicleState | None:
+        return None if self.is_blind(now) else self._state
 
     def farewell(self, now: float) -> VehicleState | None:
         """A state, if one is due, for a vehicle whose odometry ended after it had left the map.

@@ -7,8 +7,11 @@ every new trip, so only a path that says something new becomes one.
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.messages import VehicleState
 from intersection_core.path import checked_points
 from intersection_core.smoothing import MAX_PATH_LENGTH, lengths_along
 from intersection_core.trip import Trip
@@ -41,7 +44,7 @@ class PathIntake:
         if len(points):
             self._waiting = frame, points
 
-    def proposal(self, now: float) -> Trip | None:
+    def proposal(self, now: float, state: VehicleState | None = None) -> Trip | None:
         """The new trip, if there is one. A path waits here until its frame can be placed."""
         if self._waiting is None:
             return None
@@ -49,12 +52,12 @@ class PathIntake:
         try:
             matrix = self._transforms.into_map(frame, now)
             self._waiting, self.refusal = None, ""
-            return self._consider(points @ matrix[:2, :2].T + matrix[:2, 3])
+            return self._consider(points @ matrix[:2, :2].T + matrix[:2, 3], state)
         except InputError as error:
             self.refusal = str(error)
             return None
 
-    def _consider(self, points: Floats) -> Trip | None:
+    def _consider(self, points: Floats, state: VehicleState | None) -> Trip | None:
         # Near its goal, Nav2 sends that point alone.
         points = checked_points(points.repeat(2, axis=0) if len(points) == 1 else points)
         length = lengths_along(points)[-1]
@@ -65,7 +68,12 @@ class PathIntake:
         if length < self._settings.width / 2:
             raise InputError(f"it is only {length:.2f} m long")
         eased = without_grid_steps(points, self._settings.spec, self._tolerance)
-        trip = self._spliced(eased) or self._settings.trip_along(self._vehicle, eased)
+        # A tracker changes over without braking only where old and new are one curve.
+        trip = self._spliced(self._newest[0].points, eased) if self._newest else None
+        if trip is None and state and eased is not points:
+            # A grid's path starts in the middle of a cell, and so beside the vehicle.
+            trip = self._spliced(self._straight_on(state), eased)
+        trip = trip or self._settings.trip_along(self._vehicle, eased)
         self._newest = trip, points
         return trip
 
@@ -84,14 +92,18 @@ class PathIntake:
         driven = curve.points[: max(int(curve.progress.searchsorted(place)), 1) + 1]
         return not len(polylines.head_apart(head, driven, tolerance))
 
-    def _spliced(self, points: Floats) -> Trip | None:
-        """A tracker changes over without braking only where old and new are one curve."""
+    def _straight_on(self, state: VehicleState) -> Floats:
+        x, y, reach = state.x, state.y, _BLEND * self._settings.length
+        return np.array(
+            [(x, y), (x + reach * math.cos(state.yaw), y + reach * math.sin(state.yaw))]
+        )
+
+    def _spliced(self, old: Floats, points: Floats) -> Trip | None:
         settings, spec = self._settings, self._settings.spec
         # These are metres along the path, which must then stay as it came.
-        if self._newest is None or settings.start or settings.goal or settings.parsed_stretches:
+        if settings.start or settings.goal or settings.parsed_stretches:
             return None
         dense = polylines.evenly(points, _SPLICE_SPACING * spec.wheelbase)
-        old = self._newest[0].points
         with suppress(InputError):
             joined = polylines.spliced(old, dense, self._tolerance, _BLEND * spec.length)
             return None if joined is dense else settings.trip_along(self._vehicle, joined)

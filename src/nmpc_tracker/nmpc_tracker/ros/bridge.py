@@ -180,7 +180,7 @@ class BridgeNode(Node):  # type: ignore[misc]
         self._publish(self._bridge.farewell(now))
         self._announcement.update(self._bridge.place, now)
         self._transforms.poll(now)
-        self._paths.poll(now, self._bridge.left)
+        self._paths.poll(now, self._bridge.fresh_state(now), self._bridge.left)
 
     def _command(self, now: float) -> None:
         command = self._bridge.command(now)

@@ -8,6 +8,7 @@ from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from intersection_core import topics
+from intersection_core.messages import VehicleState
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.raw_paths import read_path
@@ -39,13 +40,13 @@ class PathRelay:
         self._publisher.publish(convert.path_to_message(trip.points, now))
         self._intake.follow(trip)
 
-    def poll(self, now: float, has_left: bool) -> None:
+    def poll(self, now: float, state: VehicleState | None, has_left: bool) -> None:
         if data := self._paths.newest():
             self._on_path(data)
         # The plans for a vehicle that has left are those of whoever has taken it over.
         if self._plans and (data := self._plans.newest()) and not has_left:
             self._on_plan(data)
-        if trip := self._intake.proposal(now):
+        if trip := self._intake.proposal(now, state):
             self.publish(trip, now)
 
     def suit_publishers(self) -> None:

@@ -190,7 +190,7 @@ def manual_drive(vehicle):
         "ramps": [up, (1, top, 0.0), down, (1, 0.0, 0.0)] * 2,
         "weave": [(2, speed, side * gentle) for speed in (top, top / 2) for side in sides],
         "limit": limit,
-        "silence": [(2, slow, 0.0), (3, None, 0.0), (2, 0.0, 0.0)],
+        "silence": [(2, slow, 0.0), (3, None, 0.0)] * 2 + [(2, 0.0, 0.0)],
     }
 
 

@@ -80,6 +80,11 @@ def test_an_age_that_cannot_be_known_counts_as_delay(tmp_path, stamp, warning):
     assert warning in found.warnings[0]
 
 
+def test_a_coarse_clock_is_warned_of(tmp_path):
+    entries = [*odom(epoch=0), *commands(epoch=0), *clock_entries(np.arange(0, 7, 0.1))]
+    assert "ticks every 0.1 s" in read(tmp_path, entries).warnings[0]
+
+
 def test_a_turned_frame_and_a_missing_yaw_rate_are_allowed_for(tmp_path):
     """The sensor sits 0.1 m to the left, and faces backwards."""
     rows = [

@@ -135,6 +135,12 @@ def test_commands_that_the_vehicle_did_not_obey_give_no_figures(tmp_path):
     assert not printed.missing & printed.figures.keys()
 
 
+@slow
+def test_a_steering_lock_that_the_commands_exceed_is_pointed_out():
+    recording = drive(Driver(replace(ONE_TENTH, lock=0.3)), legs_of(ONE_TENTH, "weave", "limit"))
+    assert any("no further than 17." in each for each in findings_of(recording).warnings)
+
+
 def test_noise_that_ceases_at_rest_is_measured_in_motion():
     commands, odometry = drive(Driver(ROBOT), [(30, 0.0, 0.0), (30, 0.4, 0.0)])
     quiet = [(at, (r[0], *[0.0] * 6) if r[0] < 30 else r) for at, r in odometry]

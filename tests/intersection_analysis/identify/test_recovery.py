@@ -56,8 +56,8 @@ def true_figures(vehicle):
 
 def check(figures, vehicle):
     assert figures == pytest.approx(true_figures(vehicle), rel=0.15)
-    assert figures["max_decel"] <= 1.005 * vehicle.max_decel
-    assert figures["actuator_lag"] >= vehicle.actuator_lag - drivers.STEP
+    assert figures["max_decel"] <= vehicle.max_decel
+    assert figures["actuator_lag"] >= vehicle.actuator_lag
     assert figures["least_speed"] >= vehicle.least_speed
 
 

@@ -13,9 +13,10 @@ from intersection_planner.compiled import kernel
 UNLIMITED = 1e6
 SHORTEST_LAG = 0.002
 
-_FINEST_STEP = 0.002  # seconds
-_MOST_STEPS = 60_000
+_FINEST_STEP, _COARSEST_STEP = 0.002, 0.004  # seconds
+_USUAL_STEPS = 20_000
 _PAUSE = 0.3  # seconds; a time-out in shorter gaps would pass for a weaker motor
+_DWELL = 0.5  # seconds
 _RUN_UP = 5.0  # seconds before the first odometry from which commands are replayed
 
 
@@ -34,7 +35,7 @@ class Timeline:
     def of(cls, drive: Drive) -> "Timeline":
         sent, measured = drive.commands.times, drive.motion.times
         begin = max(sent[0], measured[0] - _RUN_UP)
-        step = max(_FINEST_STEP, (measured[-1] - begin) / _MOST_STEPS)
+        step = min(max(_FINEST_STEP, (measured[-1] - begin) / _USUAL_STEPS), _COARSEST_STEP)
         middles = np.arange(begin + step / 2, measured[-1] + step, step)
         command = np.searchsorted(sent, middles, side="right") - 1
         paused = np.diff(sent, append=measured[-1]) > _PAUSE
@@ -77,6 +78,12 @@ def follow(
 def overdriven(targets: Floats, values: Floats, lag: float, rate: float) -> np.ndarray:
     """The steps in which the lag alone would be well beyond the limit, which then shows."""
     return np.asarray(np.abs(targets - values) > 1.3 * rate * max(lag, 0.02))
+
+
+def is_held_down(commanded: Floats, values: Floats, ceiling: float, step: float) -> bool:
+    """Whether it dwelt at the ceiling although clearly more was asked."""
+    dwells = (np.abs(commanded) > 1.1 * ceiling) & (np.abs(values) > 0.99 * ceiling)
+    return any((after - first) * step > _DWELL for first, after in spells(dwells))
 
 
 def spells(flags: np.ndarray) -> list[tuple[int, int]]:

@@ -16,6 +16,7 @@ TIME_RESOLUTION = 0.01
 """Seconds of doubt that do not matter in a lag, however short it is."""
 
 _MOST_ERROR = 0.14  # with the rounding, 15 %
+_LEAST_MARGIN = 0.01  # no model is better than that, however much data there is
 _ROUNDINGS = {UP: ROUND_CEILING, DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN}
 _FINEST = -5  # the power of ten of the last digit
 
@@ -72,7 +73,8 @@ class Findings:
         Any other is left out.
         """
         if estimate.is_sure(resolution, caution):
-            safe = rounded(estimate.value + side * caution * estimate.doubt, side)
+            margin = max(caution * estimate.doubt, _LEAST_MARGIN * abs(estimate.value))
+            safe = rounded(estimate.value + side * margin, side)
             self.figures[name] = Figure(safe, f"fitted {estimate}")
         else:
             self.missing[name] = advice

@@ -16,6 +16,7 @@ _SHORTEST, _LONGEST = 5.0, 600.0  # seconds
 _LEAST_RATE = 5.0  # Hz
 _LEAST_ODOMETRY = round(_SHORTEST * _LEAST_RATE)
 _LEAST_COMMANDS = 2
+_COARSE_TICK = 0.021  # seconds
 
 
 def read_drive(bag: Path, request: Request) -> Drive:
@@ -28,6 +29,11 @@ def read_drive(bag: Path, request: Request) -> Drive:
         commands = _sound(commands, np.ones(len(commands.stamps), bool), "", warnings)
         if clock:
             odometry, commands = (on_simulated_time(topic, clock) for topic in (odometry, commands))
+            if len(ticks := np.diff(np.unique(clock.stamps))) and np.median(ticks) > _COARSE_TICK:
+                warnings.append(
+                    f"{clock.name!r} ticks every {np.median(ticks):.2g} s, so that delays and "
+                    "odometry_age may be out by as much."
+                )
         _check_count(odometry, _LEAST_ODOMETRY, warnings)
         _check_count(commands, _LEAST_COMMANDS, warnings)
         return _drive(odometry, commands, request, warnings)

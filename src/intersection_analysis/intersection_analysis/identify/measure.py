@@ -1,6 +1,5 @@
 """From a drive to all that it shows."""
 
-
 import numpy as np
 
 from intersection_analysis.identify import speed, turning

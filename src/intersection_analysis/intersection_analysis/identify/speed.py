@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from intersection_analysis.identify.actuator import overdriven, spells
+from intersection_analysis.identify.actuator import is_held_down, overdriven, spells
 from intersection_analysis.identify.figures import (
     DOWN,
     TIME_RESOLUTION,
@@ -21,7 +21,7 @@ ADVICE = {
     "max_accel": "From rest, command top speed at once.",
     "max_decel": "At top speed, command zero at once, three times.",
     "least_speed": "From rest, raise the speed over 10 s until the vehicle has rolled for 3 s.",
-    "driver_timeout": "At low speed and with room ahead, send no command for 3 s.",
+    "driver_timeout": "At low speed and with room ahead, send no command for 3 s, twice.",
 }
 
 _NO_DEAD_BAND = 0.03  # m/s
@@ -51,8 +51,9 @@ def find_speed_figures(model: SpeedModel, fit: Fit, findings: Findings) -> None:
         findings.warnings.append(
             f"The vehicle drives at {gain.value:.0%} of the commanded speed. Calibrate its driver."
         )
-    if (ceiling := fit.estimate(ceiling=1)).is_sure() and ceiling.value < 0.9 * model.top:
-        findings.warnings.append(f"It obeys no speed over {ceiling.value:.3g} m/s: mind max_speed.")
+    speeds, ceiling = model.undelayed(fit.values) / gain.value, fit.values["ceiling"]
+    if is_held_down(model.commanded, speeds, ceiling, model.line.step):
+        findings.warnings.append(f"It obeys no speed over {ceiling:.3g} m/s: mind max_speed.")
 
 
 def _lag(fit: Fit, findings: Findings) -> None:
@@ -113,7 +114,7 @@ def _slope(times: Floats, speeds: Floats, noise: float) -> Estimate:
 def _dead_band(model: SpeedModel, fit: Fit, findings: Findings) -> None:
     stood, moved = model.dead_band(fit)
     if stood and moved - stood <= _DEAD_BAND_DOUBT * stood:
-        remark = f"it stood at {stood:.3g} m/s and moved at {moved:.3g}"
+        remark = f"it stood at {stood:.4g} m/s and moved at {moved:.4g}"
         findings.figures["least_speed"] = Figure(rounded(moved, UP), remark)
     elif moved <= max(_NO_DEAD_BAND, 0.01 * model.top):
         remark = f"no dead band seen: it moved at {moved:.2g} m/s"
@@ -139,7 +140,9 @@ def _timeout(model: SpeedModel, fit: Fit, findings: Findings) -> None:
     coasting, braking = fit.estimate(unattended_decel=1), findings.figures.get("max_decel")
     limited = timed_out & overdriven(0 * speeds, speeds, values["braking_lag"], coasting.value)
     shows = limited.sum() * model.line.step >= 3 * _LEAST_SATURATION
-    if braking and shows and coasting.value + coasting.doubt < 0.9 * braking.value:
+    if shows and not braking:
+        findings.missing["max_decel"] += f" After a time-out it slowed at {coasting} m/s^2."
+    elif shows and braking and coasting.value + coasting.doubt < 0.9 * braking.value:
         safe = rounded(max(coasting.value - coasting.doubt, coasting.value / 2), DOWN)
         findings.figures["max_decel"] = Figure(safe, f"after a time-out, {coasting}")
         findings.warnings.append(

@@ -12,6 +12,7 @@ from intersection_core.arrays import Floats
 
 _SETTLING = 1.0  # seconds after the first command in which unrecorded ones may still tell
 _LEAST_TIMEOUT = 0.02  # seconds
+_SECOND_LAG = Unknown(SHORTEST_LAG, 2.0, 0.1)
 _LEVELS = 24  # tried at once for a threshold
 
 
@@ -53,12 +54,15 @@ class SpeedModel:
         return self.line.at(times - values["delay"], smoothed)
 
     def misses(self, values: Values) -> Floats:
-        return self.measured - self.speeds(values, self.times)
+        return np.asarray(self.measured - self.speeds(values, self.times))
 
     def fit(self) -> Fit:
         fit = min(map(self._fit_from, (0.06, 0.4)), key=lambda each: each.cost)
-        fit = self._refit(self._refit(fit))
-        unknowns = self._unknowns(fit.values) | {"second_lag": Unknown(SHORTEST_LAG, 2.0, 0.1)}
+        fit = self._with_second_lag(self._refit(self._refit(fit)))
+        return self._simplified(fit, {"unattended_decel": UNLIMITED})
+
+    def _with_second_lag(self, fit: Fit) -> Fit:
+        unknowns = self._unknowns(fit.values) | {"second_lag": _SECOND_LAG}
         # The limit may come before the lag, as in a driver that ramps its set point.
         swapped = {"lag": 0.03, "braking_lag": 0.03, "second_lag": fit.values["lag"] / 2}
         richer = self.problem.solve(fit.values | swapped, unknowns)
@@ -66,9 +70,14 @@ class SpeedModel:
             return fit
         richer = self.problem.solve(self._with_thresholds(richer.values), unknowns)
         lagless = dict.fromkeys(("lag", "braking_lag"), SHORTEST_LAG)
-        rest = {name: each for name, each in unknowns.items() if name not in lagless}
-        ramped = self.problem.solve(richer.values | lagless, rest)
-        return richer if richer.beats(ramped) else ramped
+        return self._simplified(richer, lagless)
+
+    def _simplified(self, fit: Fit, fixed: Values) -> Fit:
+        """An unknown that the drive does not call for would only cast doubt on the others."""
+        known = self._unknowns(fit.values) | {"second_lag": _SECOND_LAG}
+        rest = {name: known[name] for name in fit.names if name in known and name not in fixed}
+        simpler = self.problem.solve({**fit.values, **fixed}, rest)
+        return fit if fit.beats(simpler) else simpler
 
     def dead_band(self, fit: Fit) -> tuple[float, float]:
         """The largest command that surely did not move it, and the least that surely did."""

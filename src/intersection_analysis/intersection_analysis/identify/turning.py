@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from intersection_analysis.identify.actuator import overdriven
+from intersection_analysis.identify.actuator import is_held_down, overdriven
 from intersection_analysis.identify.figures import (
     DOWN,
     NEAREST,
@@ -98,7 +98,7 @@ def _wheels(model: TurningModel, fit: Fit, wheelbase: float | None, findings: Fi
         findings.missing["max_steer_rate"] = f"The drive did not reach this limit. {advice}"
     else:
         findings.offer("max_steer_rate", fit.estimate(rate=1), DOWN, _ADVICE["max_steer_rate"])
-    if (lock := fit.estimate(ceiling=1)).is_sure() and lock.value < 0.9 * model.top:
+    if is_held_down(model.commanded, turns, lock := values["ceiling"], model.line.step):
         findings.warnings.append(
-            f"It steers no further than {math.degrees(lock.value):.1f} degrees: mind max_steer_deg."
+            f"It steers no further than {math.degrees(lock):.1f} degrees: mind max_steer_deg."
         )

@@ -29,13 +29,35 @@ class Car:
         self.announced = trip_on(self.name, path, self.spec, **more)
         self.trips[self.announced.checksum] = path, self.announced
 
+    def note_way_back(self, departure):
+        from intersection_core.way_back import wanted_trip  # The first release has none.
+
+        path, announced = self.trips[int(departure[0])]
+        trip = wanted_trip(announced, departure)
+        self.trips.setdefault(trip.checksum, (path, trip))
+
+    def curve_of(self, checksum):
+        """A path's name; or a way back's own curve."""
+        path, trip = self.trips[checksum]
+        return trip.path if getattr(trip, "leads_to", None) else path
+
+    @property
+    def progress_on_path(self):
+        """Roughly, if it is on a way back."""
+        return self.place.progress + self.announced_trip.goal - self.trip.goal
+
+    @property
+    def announced_trip(self):
+        """The one that it drives, or is on its way back to."""
+        return getattr(self.trip, "leads_to", None) or self.trip
+
     def put_down(self, outside, speed):
         self.path, self.trip = self.trips[self.announced.checksum][0], self.announced
         progress = self.trip.start + (self.home[2] if self.trip is self.home_trip else 0.0)
         x, y, self.yaw = self.trip.path.pose(progress)
         self.position, self.speed, self.accel = complex(x, y), speed, 0.0
         self.steer = self.trip.path.steer(progress, self.spec.wheelbase)
-        self.outside, self.left, self.grant = outside, False, None
+        self.outside, self.left, self.grant, self.shoved = outside, False, None, False
         self._control, self._control_step, self._stamps = None, -math.inf, {}
         self._odometer = self._control_odometer = 0.0
         self.follow(self.trip, progress)
@@ -54,7 +76,7 @@ class Car:
     def arrived(self):
         near = abs(self.place.progress - self.trip.goal) < 0.1 + 20 * self.spec.position_noise
         parked = self.on_road and not self.trip.leaves and near and self.speed < 0.05
-        return self.left or (parked and self.trip.checksum == self.announced.checksum)
+        return self.left or (parked and self.announced_trip.checksum == self.announced.checksum)
 
     def state(self, step):
         spec, gauss = self.spec, self._noise.gauss

@@ -33,6 +33,7 @@ CHOICES = {
     "newcomer": [tuple(SPECS), ENTRANCES, (0.0, 4.0), _YES, (0, 0, 15, 40)],
     "comes_again": [CAR, _YES, _YES],
     "reset": [],
+    "shove": [CAR, (-0.7, -0.4, 0.0, 0.4, 0.7), (-0.1, 0.0, 0.12)],
 }
 FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False), (0, 0, 0, 55)]
 """The kind of car, its place, whether it leaves, and the steps for which it stalls at first."""
@@ -61,6 +62,27 @@ class Eventful(Simulation):
 
     def crawl(self, car, steps):
         self._car(car).crawls_until = self.step + steps
+
+    def shove(self, car, aside, turn):
+        """It stalls, and then slides off its path, too slowly for that to count as a leap."""
+        car = self._car(car)
+        if self.contact_only or not car.on_road or car.shoved or car.announced is not car.trip:
+            return
+        car.stalled_until = self.step + 45
+        self.wait(30)
+        curve, progress = car.curve_of(car.trip.checksum), car.place.progress
+        room = car.on_road and self.is_clear(curve, progress, but=car, berth=0.6)
+        calm = self.step >= car.calm_from and car.tracker and self._is_watched(since=self.step)
+        if not (room and calm) or car.speed > 1e-3 or progress > car.trip.goal - 8:
+            return
+        self._need_planner(self.step + 10 + _TO_BE_HEARD)
+        car.shoved, car.shoved_in = True, car.status.visit
+        for _ in range(10):
+            car.position, car.yaw = (
+                car.position + cmath.rect(aside / 10, car.yaw) * 1j,
+                car.yaw + turn / 10,
+            )
+            self.wait(1)
 
     def links(self, *network):
         if self.step >= self._links_needed_until:
@@ -138,8 +160,8 @@ class Eventful(Simulation):
 
     def new_goal(self, car, ahead, leaves, new_tracker):
         car = self._car(car)
-        goal = min(max(car.place.progress, 0.0) + ahead, car.trip.path.length)
-        start = car.trip.start if car.trip.start < goal else 0.0
+        goal = min(max(car.progress_on_path, 0.0) + ahead, car.announced_trip.path.length)
+        start = car.announced_trip.start if car.announced_trip.start < goal else 0.0
         if leaves or not self._would_gridlock(car, goal):
             self._propose(car, new_tracker, car.path, start=start, goal=goal, leaves=leaves)
 

@@ -1,6 +1,6 @@
 """A small junction with a loop, and a table of where bodies on two of its paths overlap."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,10 +69,10 @@ def trip_on(name, path, spec, **more):
     return Trip(name, PATHS[path], spec, **more)
 
 
-@cache
+@lru_cache(maxsize=64)
 def curve(path):
     """Progress, position and unit heading on a fine grid, straight on beyond both ends."""
-    points = trip_on("any", path, SPECS["car"]).path.points @ (1, 1j)
+    points = (trip_on("any", path, SPECS["car"]).path if path in PATHS else path).points @ (1, 1j)
     first, last = (step / abs(step) for step in np.diff(points)[[0, -1]])
     points = np.r_[points[0] - _BEFORE * first, points, points[-1] + _BEYOND * last]
     along = np.r_[0, np.abs(np.diff(points)).cumsum()] - _BEFORE
@@ -97,7 +97,7 @@ def boxes_overlap(place, heading, other_place, other_heading, growth):
     return overlap
 
 
-@cache
+@lru_cache(maxsize=512)
 def _overlap_counts(path, other, growth):
     (_, places, headings), (_, other_places, other_headings) = curve(path), curve(other)
     overlap = boxes_overlap(

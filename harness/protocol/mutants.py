@@ -32,7 +32,7 @@ MUTANTS = (
     Mutant(
         "A recalled grant is handed back before the vehicle stands",
         _TRACKER + "authority.py",
-        "if not stopping or (abs(state.speed) > spec.rest_speed and not state.outside):",
+        "if not stopping or (moves and not state.outside):",
         "if not stopping:",
     ),
     Mutant(

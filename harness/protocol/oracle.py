@@ -25,7 +25,7 @@ def claim(car):
     end = max(unstoppable, grant)
     if car.trip.leaves or unstoppable < car.trip.goal:
         end = min(end, max(car.trip.goal, here))
-    return car.path, here, end
+    return car.curve_of(car.trip.checksum), here, end
 
 
 def check_contact(cars):
@@ -55,7 +55,9 @@ def check_reservation(car):
     spec, (progress, aside, turn) = car.spec, car.place
     front = spec.length - spec.rear_overhang
     stray = max(abs(aside + end * math.sin(turn)) for end in (front, -spec.rear_overhang))
-    if stray > MARGIN + 2 * math.hypot(spec.position_noise, spec.yaw_noise * front):
+    if not car.shoved and stray > MARGIN + 2 * math.hypot(
+        spec.position_noise, spec.yaw_noise * front
+    ):
         raise Violation("margin", f"{car.name} is {stray:.2f} m off {car.path} at {progress:.1f}")
     if car.grant is not None and progress > car.grant + 0.005:
         raise Violation("grant", f"{car.name} is at {progress:.2f}, past {car.grant:.2f}")

@@ -26,7 +26,13 @@ SCENES = (
     Scene([("laps", 0.0), ("laps", 9.0)], range(110, 135), 1),
 )
 # Where and when these strike matters most, so they are drawn twice as often.
-_KINDS = [*sorted(CHOICES.keys() - {"wait"}), "leap", "new_goal", "new_path", "restart_tracker"]
+_KINDS = [
+    *sorted(CHOICES.keys() - {"wait", "shove"}),
+    "leap",
+    "new_goal",
+    "new_path",
+    "restart_tracker",
+]
 
 
 class Script(NamedTuple):
@@ -65,7 +71,12 @@ def drawn(seed):
     if draw.random() < 0.25:
         # Old messages are in flight from the first, whatever else happens.
         events.insert(0, ("links", *arguments(CHOICES["links"][:-1]), 0.3))
-    return Script(seed, fleet, [*events, ("wait", draw.choice([5, 20, 50]))])
+    events.append(("wait", draw.choice([5, 20, 50])))
+    if draw.random() < 0.2:
+        # Early, so that the other events strike while it steers back.
+        shove = [("shove", *arguments(CHOICES["shove"])), ("wait", draw.choice([1, 15, 25, 40]))]
+        events[draw.choice([0, 1]) : 0] = shove
+    return Script(seed, fleet, events)
 
 
 def play(script, contact_only=False):

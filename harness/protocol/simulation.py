@@ -89,7 +89,7 @@ class Simulation:
         if self.planner:
             self.planner.add_trip(car.announced, outside=car.outside)
 
-    def is_clear(self, path, progress, but=None):
+    def is_clear(self, path, progress, but=None, berth=0.3):
         """Whether a standing vehicle could be put here, well clear of every claim."""
         here = path, progress - 0.5, progress + 0.5
         for car in self.cars:
@@ -98,7 +98,7 @@ class Simulation:
                 wider = [
                     (way, begin - 0.5, end + 0.5) for way, begin, end in filter(None, stretches)
                 ]
-                if any(stretches_overlap(here, each, MARGIN + 0.3) for each in wider):
+                if any(stretches_overlap(here, each, MARGIN + berth) for each in wider):
                     return False
         return True
 
@@ -160,6 +160,8 @@ class Simulation:
 
     def _note_grant(self, car, status):
         """The vehicle is held to the trip on which it last had a grant, and to that grant."""
+        if getattr(status, "way_back", ()):
+            car.note_way_back(status.way_back)
         trip = car.trips[status.trip][1]
         holds_none = status.clearance == -math.inf or status.handed_back
         if holds_none and (car.outside or not car.speed):
@@ -173,7 +175,7 @@ class Simulation:
             return
         if trip.checksum != car.trip.checksum or abs(status.progress - car.place.progress) > 20:
             car.follow(trip, status.progress)
-        car.grant = status.clearance
+        car.grant, car.shoved = status.clearance, car.shoved and car.shoved_in == status.visit
 
     def _coordinate(self, present):
         planner = self.planner
@@ -185,7 +187,7 @@ class Simulation:
         for name, clearance in planner.step().items():
             for car in (car for car in present if car.name == name):
                 if -math.inf < clearance.progress < math.inf and clearance.trip in car.trips:
-                    path = car.trips[clearance.trip][0]
+                    path = car.curve_of(clearance.trip)
                     self.sent_grants[name] = path, car.place.progress, clearance.progress
                 self._send(car, "down", self._clearance_for(car, clearance))
         if planner.plan is not self._plan and planner.plan:

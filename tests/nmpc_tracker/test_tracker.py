@@ -79,6 +79,47 @@ def test_whatever_the_solver_returns_the_clearance_and_the_limits_hold(seed):
     assert not rig.judge.broken_limits
 
 
+def overrun(seed, **hidden):
+    """How far past its clearance a wild solver takes a flawed car; `hidden` is not declared."""
+    draw = random.Random(seed)
+    flaws = {
+        "actuator_lag": draw.choice([0, 0.1, 0.4]),
+        "odometry_age": draw.choice([0, 0.13, 0.4]),
+        "least_speed": draw.choice([0.3, 1.0]),
+        "max_decel": draw.choice([2, 6]),
+    }
+    rig = Rig(vehicle=flaws, noise={"speed": draw.choice([0, 0.02])})
+    if hidden:
+        rig.world = World(junction(("car", "east", 0, flaws | hidden), speed=13.9))
+    rig.tracker._solver.solve = lambda *_: (draw.choice([1e3, 1e3, 3, 0.01, -0.5, -1e3]), 0.0)
+    clearance = draw.uniform(1, 60)
+    rig.clear(clearance)
+    rig.step(300, delivered=lambda: draw.random() > 0.2)
+    return rig.progress - clearance, rig
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_clearance_holds_with_old_odometry_and_a_dead_band(seed):
+    beyond, rig = overrun(seed)
+    assert -rig.trip.spec.slack <= beyond <= 0
+    assert not rig.judge.broken_limits
+
+
+def test_odometry_that_is_older_than_declared_overruns_the_clearance():
+    assert any(overrun(seed, odometry_age=0.9)[0] > 0.5 for seed in range(4))
+
+
+@pytest.mark.parametrize("dies_at", [20, 45, 60, 75, 90])
+def test_a_driver_that_rolls_on_for_its_time_out_stops_within_the_clearance(dies_at):
+    rig = Rig(vehicle={"driver_timeout": 1.0})
+    rig.tracker._solver.solve = lambda *_: (1e3, 0.0)
+    rig.clear(70.0)
+    rig.step(dies_at)
+    speed = rig.world.states[0, 3]
+    assert speed > 0
+    assert rig.progress + speed * 1.0 + speed**2 / (2 * 4.0) <= 70.0
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_wild_steering_leaves_the_path_but_breaks_no_limit_of_the_vehicle(seed):
     draw = random.Random(seed)

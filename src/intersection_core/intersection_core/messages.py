@@ -26,6 +26,11 @@ class VehicleState(NamedTuple):
     speed_lead: float = 0.0
     steer_lead: float = 0.0
 
+    @property
+    def fastest(self) -> float:
+        """Its speed, or the higher one that it has been told to reach since."""
+        return max(self.speed, self.speed + self.speed_lead, 0.0)
+
     def defect(self) -> str:
         """Why this state cannot be used, or nothing."""
         if self.frame != FRAME:

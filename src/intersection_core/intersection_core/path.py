@@ -12,7 +12,7 @@ from intersection_core.errors import InputError
 from intersection_core.smoothing import chord_yaws, curvatures, drivable_curve, lengths_along
 from intersection_core.vehicle import VehicleSpec
 
-_PLANNED_STEERING = 0.93  # of the steering limit; the rest is for corrections
+PLANNED_STEERING = 0.93  # of the steering limit; the rest is for corrections
 _MAX_COORDINATE = 1e8
 
 
@@ -73,7 +73,16 @@ class Path:
 
     def steer(self, progress: float, wheelbase: float) -> float:
         """The steering angle that follows the path here."""
-        return math.atan(wheelbase * np.interp(progress, self.progress, self.curvature))
+        along, bends = self._lists[0], self._curvatures
+        k = bisect_right(along, progress) - 1
+        if not 0 <= k < len(along) - 1:
+            return math.atan(wheelbase * bends[max(k, 0)])
+        slope = (bends[k + 1] - bends[k]) / (along[k + 1] - along[k])
+        return math.atan(wheelbase * (slope * (progress - along[k]) + bends[k]))
+
+    @cached_property
+    def _curvatures(self) -> list[float]:
+        return list(self.curvature.tolist())
 
     @cached_property
     def _lists(self) -> list[list[float]]:
@@ -82,5 +91,5 @@ class Path:
 
 @lru_cache(maxsize=256)
 def _smoothed(points: bytes, wheelbase: float, max_steer: float) -> Path:
-    max_curvature = math.tan(_PLANNED_STEERING * max_steer) / wheelbase
+    max_curvature = math.tan(PLANNED_STEERING * max_steer) / wheelbase
     return Path(drivable_curve(np.frombuffer(points).reshape(-1, 2), wheelbase, max_curvature))

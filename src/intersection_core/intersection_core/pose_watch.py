@@ -71,8 +71,10 @@ class PoseWatch:
 
         spec, tolerance = trip.spec, trip.spec.pose_tolerance(margin)
         expected = reckon(spec, last, state, periods, self._unbraked)
-        undone = self._undoes_a_jolt(spec, expected, state, periods, tolerance)
-        if undone or self._is_explained(spec, expected, state, tolerance):
+        misfit = expected.misfit(spec, state)
+        jolted = misfit > tolerance / 2 + expected.spread
+        undone = self._undoes_a_jolt(spec, expected, state, periods, tolerance, jolted)
+        if undone or self._is_explained(spec, expected, state, tolerance, misfit):
             self._fits += state.time != last.time
             if self.in_doubt and self._fits < _FITS_AFTER_DOUBT:
                 self._trust(state, Verdict.FITS, wholly=False)
@@ -90,14 +92,19 @@ class PoseWatch:
             self.moved, self.abandoned = True, None if at_start or last.outside else expected.state
             return self._trust(state, Verdict.AFRESH)
         self.in_doubt, self.reckoned, self._reported, self._fits = True, expected.state, state, 0
-        self._drift, self._misfit = self._drift + expected.drift, expected.misfit(spec, state)
+        self._drift, self._misfit = self._drift + expected.drift, misfit
         self.missed_states |= expected.has_gap
         return Verdict.DOUBTFUL
 
     def _is_explained(
-        self, spec: VehicleSpec, expected: Reckoning, state: VehicleState, tolerance: float
+        self,
+        spec: VehicleSpec,
+        expected: Reckoning,
+        state: VehicleState,
+        tolerance: float,
+        misfit: float,
     ) -> bool:
-        misfit, spread = expected.misfit(spec, state), expected.spread
+        spread = expected.spread
         if misfit > tolerance + spread + self._drift:
             return False
         if not self._misfit:
@@ -116,9 +123,9 @@ class PoseWatch:
         state: VehicleState,
         periods: int,
         tolerance: float,
+        jolted: bool,
     ) -> bool:
         """A jolt just small enough to be believed must not make the way back count as a leap."""
-        jolted = expected.misfit(spec, state) > tolerance / 2 + expected.spread
         if self._unjolted and not (self.in_doubt or expected.has_gap):
             (pose, left), self._unjolted = self._unjolted, None
             without = reckon(spec, pose, state, periods, self._unbraked)

@@ -67,11 +67,9 @@ def reckon(
     turning = _turning(spec, max(before, after), longest if elapsed >= 0 else math.inf)
     if abs(wrap(state.yaw - last.yaw - turn)) <= turning:
         turn = wrap(state.yaw - last.yaw)
-    expected = state._replace(
-        x=last.x + travel * math.cos(last.yaw + turn / 2),
-        y=last.y + travel * math.sin(last.yaw + turn / 2),
-        yaw=last.yaw + turn,
-    )
+    x = last.x + travel * math.cos(last.yaw + turn / 2)
+    y = last.y + travel * math.sin(last.yaw + turn / 2)
+    expected = VehicleState(state.time, x, y, last.yaw + turn, *state[4:])
     drift = spread * has_gap + unknown + travel * (_ODOMETRY_ERROR + spec.yaw_noise)
     spread += unknown + spec.speed_doubt * CONTROL_PERIOD
     curvature = math.tan(max(abs(last.steer), abs(state.steer))) / spec.wheelbase

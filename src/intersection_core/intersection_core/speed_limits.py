@@ -45,11 +45,13 @@ def speed_set_point(spec: VehicleSpec, integral: float, accel: float) -> float:
 
 
 @lru_cache(maxsize=1024)
-def speed_limits(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = ()) -> Floats:
+def speed_limits(
+    path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...] = (), mistiming: float = 0.0
+) -> Floats:
     """The highest planned speed at each sample, with room to brake for curves and stretches."""
     curves = _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE, spec.speed_doubt)
     if spec.steers_slowly:
-        curves = np.minimum(curves, _speeds_for_slow_steering(path, spec))
+        curves = np.minimum(curves, _speeds_for_slow_steering(path, spec, mistiming))
     limits = np.minimum(np.maximum(curves, spec.least_speed), top_speed(spec))
     for start, end, speed_limit in stretches:
         # Slow a little early, as the last check would. The samples on either side count too.
@@ -130,13 +132,13 @@ def _curve_speeds(
     )
 
 
-def _speeds_for_slow_steering(path: Path, spec: VehicleSpec) -> Floats:
+def _speeds_for_slow_steering(path: Path, spec: VehicleSpec, mistiming: float) -> Floats:
     """At which steering a little too early or too late for a curve strays by the least stray.
 
     It turns the vehicle by speed * curvature * that time. The front then stands out at once, and
     the whole vehicle drifts for as long as the mistake takes to be seen and mended.
     """
-    mistiming = _TYRES_MISTIMING * math.sqrt(spec.scale) + _MISTIMED_SHARE * spec.steering_time
+    mistiming += _TYRES_MISTIMING * math.sqrt(spec.scale) + _MISTIMED_SHARE * spec.steering_time
     mistimed = mistiming * (np.abs(path.curvature) + 1e-9)
     drifting = spec.steering_time + _MENDING
     root = np.sqrt(spec.front**2 + 4 * drifting * spec.least_stray / mistimed)

@@ -16,7 +16,7 @@ from intersection_core.messages import VehicleState
 from intersection_core.path import Path, checked_points
 from intersection_core.smoothing import lengths_along
 from intersection_core.speed_limits import speed_limits
-from intersection_core.stretch import checked_stretches
+from intersection_core.stretch import Stretch, checked_stretches
 from intersection_core.vehicle import OPTIONAL_FIGURES, VehicleSpec
 
 _LONGEST_ID = 64
@@ -56,6 +56,8 @@ class Trip:
     ) -> None:
         check_id(id)
         self.id = id
+        self.leads_to: Trip | None = None
+        """The announced trip, if this is a way back to it."""
         self.spec = spec or VehicleSpec()
         self.leaves = leaves
         self.start = float(start)
@@ -82,6 +84,16 @@ class Trip:
         """The same trip, with its checksum, for a vehicle that cannot stop before `progress`."""
         trip = copy.copy(self)
         trip.checksum, trip.goal = self.checksum, progress
+        return trip
+
+    def diverted(
+        self, path: Path, goal: float, stretches: tuple[Stretch, ...], reason: bytes
+    ) -> "Trip":
+        """Along a curve that is taken as it is. Its checksum follows from this one and `reason`."""
+        trip = copy.copy(self)
+        trip.path, trip.points, trip.start, trip.goal = path, path.points, 0.0, goal
+        trip.leads_to = self
+        trip.stretches, trip.checksum = stretches, zlib.crc32(reason, self.checksum)
         return trip
 
     def is_at_start(self, state: VehicleState, tolerance: float) -> bool:

@@ -178,7 +178,7 @@ class VehicleSpec:
         noise = math.hypot(self.position_noise, self.yaw_noise * self.front)
         return NOISE_SIGMAS * noise * math.sqrt(SIDE_SMOOTHING / (2 - SIDE_SMOOTHING))
 
-    @property
+    @cached_property
     def least_stray(self) -> float:
         """A smaller margin stops nobody sooner than this, as no controller tracks to zero."""
         return _LEAST_STRAY * self.width

@@ -106,7 +106,7 @@ class Coordinator:
         """
         name = trip.id if name is None else name
         if known := self.records.get(name):
-            if known.trip.checksum != trip.checksum:
+            if known.announced.checksum != trip.checksum:
                 known.announce(trip)
             return
         rank = next(self._ranks) if rank is None else rank
@@ -226,7 +226,7 @@ class Coordinator:
             recall=record.recalled,
             planner=self._ballot.name,
             visit=visit,
-            proposed=record.trip.checksum,
+            proposed=record.announced.checksum,
             offered=claim is record.holding.offer or record.may_be_anywhere,
             passed=claim.progress if answered else -math.inf,
             reason=wait.reason,
@@ -237,6 +237,6 @@ class Coordinator:
         self._dispatcher.start_afresh()
         known, self.records = self.records, {}
         for name, record in known.items():
-            self.add_trip(record.trip, record.rank, name=name)
+            self.add_trip(record.announced, record.rank, name=name)
             if record.state and not record.in_doubt:
                 self.records[name].observe(record.state)

@@ -41,13 +41,13 @@ class Authority:
     def has_grant(self) -> bool:
         return self.granted > -math.inf and not self.handed_back
 
-    def receive(self, clearance: Clearance, trip: int, proposed: int | None) -> None:
+    def receive(self, clearance: Clearance, trip: int, others: set[int | None]) -> None:
         """Old, repeated and reordered clearances, and those for another vehicle, change nothing."""
         number = clearance.epoch, clearance.planner, clearance.sequence
         figures = clearance.progress, clearance.hold, clearance.margin, clearance.passed
         if number <= (self.epoch, self.planner, self.sequence) or any(map(math.isnan, figures)):
             return
-        known = {trip, proposed}
+        known = {trip, *others}
         if clearance.planner:
             addressed = clearance.visit == self.visit
             if not (addressed or clearance.trip in known or clearance.proposed in known):
@@ -91,7 +91,8 @@ class Authority:
         if state.speed != 0:
             self._moved_under = self.granted if self.granted > -math.inf else math.inf
         stopping = self._recalled or self.handed_back
-        if not stopping or (abs(state.speed) > spec.rest_speed and not state.outside):
+        moves = stopping and max(state.fastest, -state.speed) > spec.rest_speed
+        if not stopping or (moves and not state.outside):
             self._rested, self.handed_back = None, False
             return
         self._rested = 0.0 if self._rested is None else self._rested + max(elapsed, 0.0)

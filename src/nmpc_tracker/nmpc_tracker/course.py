@@ -84,7 +84,7 @@ class Course:
     def can_be_joined(self, state: VehicleState, grant: float, margin: float) -> bool:
         """Whether a vehicle that has followed another path can keep to this one, and the grant."""
         trip, spec, fix = self.trip, self.trip.spec, self.fix
-        speed = state.speed if state.speed > spec.rest_speed else 0.0
+        speed = state.fastest if state.fastest > spec.rest_speed else 0.0
         # Noise gets no benefit of the doubt here: it can wait for a better pose.
         if stray_in_joining(trip, fix, speed, state.steer) > max(margin / 2, spec.least_stray):
             return False
@@ -96,7 +96,7 @@ class Course:
             state.speed <= limit + _OVERSPEED * math.sqrt(spec.scale) + spec.rest_speed
             and state.speed <= top_speed(spec, speed_for_stretches(trip.stretches, spec, fix[0]))
             and turn * state.speed**2 / spec.wheelbase <= _SWERVE * spec.max_lateral_accel
-            and unstoppable_to(spec, fix.progress, state.speed) <= grant
+            and unstoppable_to(spec, fix.progress, speed) <= grant
         )
 
     def fork(self, other: "Course") -> float:

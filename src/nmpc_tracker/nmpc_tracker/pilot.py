@@ -10,6 +10,9 @@ from intersection_core.progress import ProgressMeter, candidates, fix_near, mete
 from intersection_core.trip import Trip
 from nmpc_tracker.authority import Authority
 from nmpc_tracker.course import Course
+from nmpc_tracker.homing import Homing
+
+_CLEAR_NOISE = 0.4  # of the margin: a side doubt with which no single pose leaves it by chance
 
 
 class Pilot:
@@ -17,6 +20,7 @@ class Pilot:
         self.course = Course(trip)
         self.proposal: Course | None = None
         self.authority = Authority()
+        self.homing = Homing(trip)
         self.whereabouts = Whereabouts.LAP_UNKNOWN
         self._course_is_claimed = False
         self._watch = PoseWatch(unbraked=CONTROL_LIFETIME)
@@ -38,6 +42,11 @@ class Pilot:
         return self.authority.margin if self.authority.newest else 0.0
 
     def propose(self, trip: Trip) -> None:
+        if trip.checksum != self.homing.announced.checksum:
+            self.homing.announce(trip)
+            self._want(trip)
+
+    def _want(self, trip: Trip) -> None:
         if trip.checksum == self.course.trip.checksum:
             self.proposal, self._fork = None, None
         elif not self.proposal or self.proposal.trip.checksum != trip.checksum:
@@ -49,12 +58,13 @@ class Pilot:
 
     def receive_clearance(self, clearance: Clearance) -> None:
         proposed = self.proposal.trip.checksum if self.proposal else None
-        self.authority.receive(clearance, self.course.trip.checksum, proposed)
+        announced = self.homing.announced.checksum
+        self.authority.receive(clearance, self.course.trip.checksum, {proposed, announced})
 
     def observe(self, state: VehicleState) -> VehicleState | None:
         """The state to steer by: with a cautious pose while in doubt, and None if it is old."""
         watch, authority = self._watch, self.authority
-        verdict = watch.judge(state, (self.proposal or self.course).trip, self._margin)
+        verdict = watch.judge(state, self.homing.announced, self._margin)
         if verdict is Verdict.OLD or watch.reckoned is None:
             return None
         reported, state, trusted = state, watch.reckoned, verdict is not Verdict.DOUBTFUL
@@ -73,8 +83,38 @@ class Pilot:
                 self._check_first_grant(authority.waiting, state)
             authority.observe(state, self.course.trip.spec, self.course.fix.progress)
         self._course_is_claimed |= authority.has_grant
+        # Only a planner that names visits can follow a way back.
+        if not authority.has_grant and authority.planner and trusted and self._knows_lap:
+            self._look_for_way_back(state)
+        else:
+            self.homing.wait_afresh()
         self.whereabouts = self._whereabouts(state, trusted)
         return state if trusted else self.course.least_astray(state, reported)
+
+    def _look_for_way_back(self, state: VehicleState) -> None:
+        """For a vehicle with no grant. One that is found is proposed like any new trip."""
+        wanted, spec = self.proposal or self.course, self.course.trip.spec
+        if self.proposal:
+            is_off = not wanted.can_be_taken_up(self._margin)
+        else:
+            is_off = wanted.astray or not self._may_take_up(wanted, state)
+        # One that has not strayed from this path is not sent across to it from another lane.
+        strayed = self.course.trip.leads_to or (self._course_is_claimed and self.course.astray)
+        reach = math.inf if strayed else spec.width
+        near = wanted.fix.progress + self.homing.announced.goal - wanted.trip.goal
+        if trip := self.homing.observe(state, is_off, near, reach):
+            self._want(trip)
+
+    def _may_take_up(self, course: Course, state: VehicleState) -> bool:
+        """It may be just off its path, and noise may hide that.
+
+        One that is known to have come along it, or is at its start, gets the benefit of the doubt
+        if it cannot wait for better poses, or if they would hardly be better.
+        """
+        spec, margin = course.trip.spec, self._margin
+        known = self._course_is_claimed or course.trip.is_at_start(state, spec.length)
+        unclear = state.speed > spec.rest_speed or spec.side_doubt > _CLEAR_NOISE * margin
+        return (known and unclear) or course.is_surely_on_path(margin)
 
     def _whereabouts(self, state: VehicleState, trusted: bool) -> Whereabouts:
         if state.left:
@@ -94,6 +134,11 @@ class Pilot:
             if not self.authority.planner:
                 # Such a planner cannot name a visit, and may send the same plan again.
                 each.plan_number = (-1, -1, -1)
+        if moved and self.homing.departure:
+            # The way back began somewhere else.
+            self.homing.announce(self.homing.announced)
+            self._switch_to(course := Course(self.homing.announced))
+            self.proposal, self._course_is_claimed = None, False
         if moved:
             at_start = course.trip.is_at_start(state, course.trip.spec.length)
             course.place_with(ProgressMeter(course.trip, None if at_start else course.fix.progress))
@@ -143,7 +188,7 @@ class Pilot:
         proposal.measure(state, authority.margin, trusted=True)
         if self._fork is None:
             self._fork = self.course.fork(proposal)
-        idle = not authority.has_grant and state.speed <= proposal.trip.spec.rest_speed
+        idle = not authority.has_grant and state.fastest <= proposal.trip.spec.rest_speed
         if state.outside or (idle and proposal.can_be_taken_up(authority.margin)):
             self._switch_to(proposal)
             self._course_is_claimed = False
@@ -154,9 +199,7 @@ class Pilot:
         course = self.proposal if new_trip else self.course
         if course is None or course.trip.checksum != clearance.trip or course.astray:
             return
-        # A new tracker may find its vehicle just off a path that it never took.
-        known = self._course_is_claimed or course.trip.is_at_start(state, course.trip.spec.length)
-        if not (known or course.is_surely_on_path(clearance.margin)):
+        if not self._may_take_up(course, state):
             return
         if clearance.planner and course.is_behind(clearance.passed, clearance.margin):
             return

@@ -8,7 +8,7 @@ import numpy as np
 from intersection_core import contract
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.speed_limits import planned_stopping_distance, stoppable_speed
+from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
 from intersection_core.trip import Trip
 from nmpc_tracker.solvers.problem import HORIZON
 
@@ -26,7 +26,8 @@ class Reference:
         # Evenly spaced copies, so that a lookup is an index.
         even = np.linspace(0.0, path.length, len(path.progress))
         self._samples_per_metre = (len(even) - 1) / path.length
-        self._limits = np.interp(even + even[1], path.progress, trip.speed_limits).tolist()
+        self._even, self._mistiming = even, math.nan
+        self.slow_for(0.0)
         steer = np.arctan(trip.spec.wheelbase * path.curvature)
         self._steer = tuple(np.interp(even, path.progress, steer).tolist())
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
@@ -47,14 +48,15 @@ class Reference:
         """Times and progress; or None, to forget the plan."""
         self._plan = schedule
 
+    def slow_for(self, mistiming: float) -> None:
+        """Take curves slowly enough for steering that is this many more seconds early or late."""
+        if mistiming != self._mistiming:
+            trip, even, self._mistiming = self._trip, self._even, mistiming
+            limits = speed_limits(trip.path, trip.spec, trip.stretches, mistiming)
+            self._limits = np.interp(even + even[1], trip.path.progress, limits).tolist()
+
     def speeds(
-        self,
-        time: float,
-        progress: float,
-        speed: float,
-        stop: float,
-        last_stop: float,
-        highest: float = math.inf,
+        self, time: float, progress: float, speed: float, stop: float, last_stop: float
     ) -> tuple[list[float], list[float]]:
         """Progress and speed at each step of the horizon, able to halt at `stop`.
 
@@ -82,8 +84,6 @@ class Reference:
             if room > near_enough:
                 sample = int(ahead * per_metre)
                 wanted = limits[0 if sample < 0 else last if sample > last else sample]
-                if wanted > highest:
-                    wanted = highest
                 if next_due < finished:
                     pace = (next_due - due) / CONTROL_PERIOD + _CATCH_UP * (due - progress)
                     if wanted > pace:
@@ -92,13 +92,10 @@ class Reference:
                     stoppable = stoppable_speed(room, braking, reaction)
                     if wanted > stoppable:
                         wanted = stoppable
-                moves = (
-                    wanted > 0 and (speed or room > spec.least_step + near_enough) if least else 0
-                )
                 if wanted > speed + faster:
                     wanted = speed + faster
-                if wanted < least:
-                    wanted = least if moves else 0.0
+                if 0 < wanted < least:
+                    wanted = least if speed or room > spec.least_step + near_enough else 0.0
             if wanted < speed - slower:
                 wanted = speed - slower
             progress += (speed + wanted) * (CONTROL_PERIOD / 2)

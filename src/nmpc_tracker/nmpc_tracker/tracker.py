@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import asdict
 
 from intersection_core import (
     Clearance,
@@ -114,13 +115,12 @@ class Tracker:
 
     def _refit(self, spec: VehicleSpec) -> None:
         """A new trip has other figures. The commands that are under way still act."""
-        momentum = self._momentum
+        momentum, helm, old = self._momentum, self._helm, self._momentum.spec
         self._equip(spec)
-        if (
-            type(momentum) is type(self._momentum)
-            and momentum.spec.odometry_age == spec.odometry_age
-        ):
+        if type(momentum) is type(self._momentum) and old.odometry_age == spec.odometry_age:
             self._momentum, momentum.spec = momentum, spec
+        if asdict(spec) | {"max_speed": old.max_speed} == asdict(old):
+            self._helm = helm
 
     def _drive(
         self, state: VehicleState, smooth: VehicleState, phase: Phase
@@ -144,13 +144,9 @@ class Tracker:
         short = momentum.in_hand + contract.STOP_TOLERANCE * spec.scale / 2
         settling = max(smooth.speed + lagging, 0.0)
         aim = helm.aim(course, smooth, fix, settling)
+        course.reference.slow_for(helm.mistiming())
         places, speeds = course.reference.speeds(
-            state.time,
-            fix.progress,
-            settling,
-            stop - short,
-            last_stop - short,
-            helm.highest_speed(aim, margin),
+            state.time, fix.progress, settling, stop - short, last_stop - short
         )
         if standing and max(speeds[1:]) < _STANDSTILL:
             if may_be_creeping:
@@ -273,4 +269,5 @@ class Tracker:
             proposed=pilot.proposal.trip.checksum if pilot.proposal else 0,
             whereabouts=pilot.whereabouts,
             passed=course.passed,
+            way_back=pilot.homing.departure,
         )

@@ -29,7 +29,8 @@ class Detours:
             if fault.trip and (state := world.measured.get(fault.vehicle)):
                 self._coming.remove(fault)
                 if not state.left:
-                    self._open[fault.vehicle] = fault, world.trips[world.number(fault.vehicle)]
+                    old = world.trips[world.number(fault.vehicle)]
+                    self._open[fault.vehicle] = fault, old.leads_to or old
                     proposals.append(fault.trip)
         return proposals
 
@@ -39,5 +40,6 @@ def _has_taken(world: World, fault: Fault) -> bool:
     if state is None or state.left or trip is None:
         return True
     k = world.number(fault.vehicle)
-    overshot = world.fixes[k].progress > trip.goal + trip.spec.slack and not trip.leaves
-    return world.trips[k].checksum == trip.checksum and not overshot
+    driven = world.trips[k]
+    overshot = world.fixes[k].progress > driven.goal + trip.spec.slack and not trip.leaves
+    return (driven.leads_to or driven).checksum == trip.checksum and not overshot

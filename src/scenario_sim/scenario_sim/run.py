@@ -16,6 +16,7 @@ from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.reasons import Reason, Wait
 from intersection_core.trip import Trip
+from intersection_core.way_back import wanted_trip
 from intersection_planner.planning import check_can_stop
 from intersection_scenarios import Scenario, Vehicle
 from scenario_sim.detours import Detours
@@ -166,7 +167,7 @@ class Run:
         """The judge holds a vehicle to the trip on which it last had a grant, and to that grant."""
         world, k = self.world, self.world.number(vehicle)
         granted = status.clearance > -math.inf and not status.handed_back
-        trip = self.announced[vehicle]
+        trip = wanted_trip(self.announced[vehicle], status.way_back)
         if world.measured[vehicle].left:
             return
         if status.trip == trip.checksum != world.trips[k].checksum:

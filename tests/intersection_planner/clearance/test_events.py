@@ -297,12 +297,12 @@ def test_those_without_a_plan_are_named_and_a_bystander_arrives():
 def test_nobody_draws_up_to_a_vehicle_whose_way_out_is_unknown():
     simulation = Simulation(0)
     astray = simulation.add("car", PLACES[9], leaves=True)
-    astray.position += 1j
+    astray.position += 2j  # Too far for it to steer onto a path that it has never been on.
     other = simulation.add("car", PLACES[6], leaves=True)
     simulation.contact_only = True
     simulation.advance(60)
     assert other.place.progress < 0.5
-    astray.position -= 1j
+    astray.position -= 2j
     simulation.advance(300)
     assert astray.arrived
     assert other.arrived

@@ -22,7 +22,7 @@ defaults: {tyres: {}}
 paths:
   east: {points: [[0, 0], [60, 0]], stretches: [{start: 20, end: 30, speed_limit: 2}]}
   turn: {start: [0, 9], heading_deg: 10, segments: [{line: 40}, {arc: {radius: 30, angle_deg: 9}}]}
-vehicles: [{id: a, path: east, goal: 50, tyres: {}}]
+vehicles: [{id: a, path: east, goal: 50, tyres: {}}, {id: b, path: east, depart: 9}]
 flows: [{path: turn, per_hour: 900, end: 20, tyres: {}}]
 faults:
   - {kind: slow, vehicle: a, speed: 1}

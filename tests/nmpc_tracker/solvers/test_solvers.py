@@ -2,15 +2,17 @@ import math
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from intersection_core import Trip, VehicleSpec
 from intersection_core.segments import Arc, Line, trace_segments
 from nmpc_tracker.reference import Reference
 from nmpc_tracker.solvers.acados_solver import AcadosSolver
-from nmpc_tracker.solvers.problem import HORIZON
+from nmpc_tracker.solvers.problem import HORIZON, SlowStage
 from nmpc_tracker.solvers.slsqp_solver import SlsqpSolver
 
 CAR = VehicleSpec(max_speed=8.0)
@@ -44,6 +46,30 @@ def test_acados_and_the_papers_slsqp_agree(spec, discretisation, start, speed):
         slsqp.solve(start, reference), abs=0.01
     )
     np.testing.assert_allclose(acados.prediction(), slsqp.prediction(), atol=0.01)
+
+
+def slow_reference(spec, speed):
+    stage = SlowStage(1.1 * spec.wheelbase, spec.steer_lag, 0.02, 5.0, 3.0)
+    return np.hstack([turn_reference(spec, speed), np.tile(stage, (HORIZON + 1, 1))])
+
+
+def test_the_solvers_agree_for_slow_steering():
+    spec = replace(CAR, steer_lag=0.3)
+    start, reference = (0.0, 0.05, 0.01, 4.0, 0.02, 0.5, 0.0, 0.06), slow_reference(spec, 4.0)
+    acados, slsqp = AcadosSolver(spec, "rk4"), SlsqpSolver(spec, "rk4")
+    answer = converged(acados, start, reference)
+    assert answer == pytest.approx(slsqp.solve(start, reference), abs=0.01)
+    np.testing.assert_allclose(acados.prediction(), slsqp.prediction(), atol=0.01)
+    wheels = solve_ivp(lambda t, steer: (0.06 + answer[1] * t - steer) / 0.3, (0, 0.1), [0.02])
+    assert acados.prediction()[1, 4] == pytest.approx(wheels.y[0, -1], abs=1e-4)
+
+
+def test_the_solvers_agree_for_a_small_vehicle():
+    spec = VehicleSpec(length=1.5, width=0.6, wheelbase=0.9, rear_overhang=0.3)
+    start, reference = (0.0, 0.03, 0.02, 2.0, 0.0, 0.5, 0.0), turn_reference(spec, 2.0)
+    assert converged(AcadosSolver(spec, "rk4"), start, reference) == pytest.approx(
+        SlsqpSolver(spec, "rk4").solve(start, reference), abs=0.01
+    )
 
 
 def test_the_prediction_keeps_the_lateral_limit_when_the_reference_breaks_it():

@@ -89,7 +89,7 @@ def test_a_silent_vehicle_keeps_its_place_and_stops_at_its_grant():
 def test_a_vehicle_that_strays_stops_and_holds_the_one_that_it_could_touch():
     swerve = {"kind": "swerve", "vehicle": "stray", "at": 2.0, "duration": 5.0, "steer_rate": 0.2}
     cars = ("stray", "east", 40), ("oncoming", "west", 0)
-    summary = drive(junction(*cars, faults=[swerve], speed=6.0))
+    summary = drive(junction(*cars, faults=[swerve, stall("stray", 3.5)], speed=6.0))
     assert summary["vehicles"]["stray"]["strayed"]
     assert summary["vehicles"]["stray"]["max_tracking_error_m"] > 1.0
     assert summary["short_of_goal"] == ["stray", "oncoming"]

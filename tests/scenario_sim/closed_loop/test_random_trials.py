@@ -35,6 +35,10 @@ def test_the_campaign_draws_every_fault_that_the_guarantee_covers():
     drawn = [campaign.faulty_junction(seed) for seed in range(6)]
     assert {fault.kind for each in drawn for fault in each.faults} == set(FAULTS) - {"swerve"}
     assert any(each.continuous and each.network.jitter and each.network.repeat for each in drawn)
+    vehicles = [vehicle for each in drawn for vehicle in each.vehicles]
+    for flaw in ("steer_lag", "steer_delay", "odometry_age", "least_speed"):
+        assert {bool(getattr(vehicle.trip.spec, flaw)) for vehicle in vehicles} == {True, False}
+    assert any(vehicle.tyres for vehicle in vehicles)
 
 
 def test_buses_that_queue_side_by_side_have_room_for_their_noise():
@@ -50,7 +54,7 @@ NEAR_GRIDLOCKS = {
 
 @pytest.mark.parametrize("name", NEAR_GRIDLOCKS)
 def test_nobody_shuts_in_a_vehicle_that_has_no_place_in_the_order_when(name):
-    assert_clean(campaign.run_trial(NEAR_GRIDLOCKS[name]).summary)
+    assert_clean(drive(campaign.faulty_junction(NEAR_GRIDLOCKS[name], flawed=False)))
 
 
 class HaltingCoordinator(Coordinator):

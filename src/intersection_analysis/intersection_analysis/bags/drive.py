@@ -23,6 +23,9 @@ class Drive:
         self, trip: Trip, states: Sequence[VehicleState], log: VehicleTopics, origin: float
     ) -> None:
         self.trip, self.has_path, self.changed_path = trip, log.path is not None, log.path_changed
+        self.parks_to_scale = hasattr(log.info, "least_speed")
+        """Before vehicles declared that, trackers stopped as far short of a goal at any size."""
+        self.steered_back = any(status.way_back for status in log.statuses)
         self.left = states[-1].left or log.withdrawn_at is not None
         self.waited = states[0].outside
         # It enters in the last state that it reports from outside.

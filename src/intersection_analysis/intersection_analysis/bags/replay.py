@@ -47,7 +47,8 @@ class _Replay:
     def __init__(
         self, scenario: Scenario, drives: Sequence[Drive], plan: Plan | None, kept_out: KeptOut
     ) -> None:
-        self.judge = Judge([], scenario.planner.margin, measured=True)
+        to_scale = all(drive.parks_to_scale for drive in drives)
+        self.judge = Judge([], scenario.planner.margin, measured=True, to_scale=to_scale)
         self._vehicles = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
         self._planned_at = plan.start_time if plan else 0.0
         self._planned_arrivals = plan.arrival_times() if plan else {}
@@ -119,6 +120,9 @@ def _drop_guesses(run: _Replay, drives: Sequence[Drive]) -> None:
         if not drive.has_path or drive.changed_path:
             for limit in ("margin", "grant"):
                 run.judge.broken_limits.pop((drive.trip.id, limit), None)
+        if drive.steered_back:
+            # Its grants then count along the way back.
+            run.judge.broken_limits.pop((drive.trip.id, "grant"), None)
         if not drive.has_path:
             run.figures[drive.trip.id].update(
                 arrived=False, trip_time_s=None, max_tracking_error_m=None, max_corner_stray_m=None

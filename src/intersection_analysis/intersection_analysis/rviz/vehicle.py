@@ -16,6 +16,7 @@ from intersection_core.progress import ProgressMeter
 from intersection_core.reasons import FAULTS, Reason, Wait
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
+from intersection_core.way_back import wanted_trip
 
 _LIFETIME = 5  # seconds, so that a picture that nobody renews does not pass for the present
 _HANDSHAKE = 1.0  # seconds
@@ -154,11 +155,17 @@ class VehicleMarkers:
 
     def _clearance(self) -> list[Marker]:
         """The stop line, and a band that leads to it from the vehicle."""
-        if self._status is None or not -math.inf < self._status.clearance < self.trip.goal:
+        status, trip, progress = self._status, self.trip, self.progress
+        if status and status.way_back:
+            back = wanted_trip(trip, status.way_back)
+            trip, progress = (
+                (back, status.progress) if back.checksum == status.trip else (trip, progress)
+            )
+        if status is None or not -math.inf < status.clearance < trip.goal:
             return []
-        path, clearance, front = self.trip.path, self._status.clearance, self.trip.spec.front
+        path, clearance, front = trip.path, status.clearance, trip.spec.front
         move(self._stop_line.pose, *path.pose(clearance), front + self._stop_line.scale.x / 2)
-        way = path.poses(np.linspace(min(self.progress, clearance), clearance, _TIE_POINTS))
+        way = path.poses(np.linspace(min(progress, clearance), clearance, _TIE_POINTS))
         end = self._stop_line.pose.position
         move_points(self._tie, [*way[:, :2].tolist(), (end.x, end.y)])
         return [self._stop_line, self._tie]

@@ -55,10 +55,10 @@ def _corners(trip: Trip) -> list[complex]:
     return [complex(rear, -side), complex(front, -side), complex(front, side), complex(rear, side)]
 
 
-def _parking_tolerances(trip: Trip) -> tuple[float, float]:
+def _parking_tolerances(trip: Trip, to_scale: bool) -> tuple[float, float]:
     """How near its goal and how slow a vehicle must be, as docs/control.md states them."""
     spec = trip.spec
-    size, least = min(spec.length / 3.0, 1.0), spec.least_speed
+    size, least = min(spec.length / 3.0, 1.0) if to_scale else 1.0, spec.least_speed
     shortest_move = least * (0.2 + spec.driver_timeout + least / (2 * spec.max_decel))
     near = 0.1 * size + shortest_move + 4 * _NOISE_SIGMAS * spec.position_noise
     return near, 0.05 * math.sqrt(size)
@@ -74,9 +74,19 @@ def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
 
 
 class Judge:
-    """`measured` says that the states are not true ones, so that their noise is allowed for."""
+    """`measured` says that the states are not true ones, so that their noise is allowed for.
 
-    def __init__(self, trips: Sequence[Trip], margin: float = 0.3, measured: bool = False) -> None:
+    Unless `to_scale`, a small vehicle may park as far from its goal as a car.
+    """
+
+    def __init__(
+        self,
+        trips: Sequence[Trip],
+        margin: float = 0.3,
+        measured: bool = False,
+        to_scale: bool = True,
+    ) -> None:
+        self._to_scale = to_scale
         self._trips, self._margin, self._measured = list(trips), margin, measured
         self.grants = [math.inf] * len(trips)
         """The progress that each may not pass, as far as is known."""
@@ -134,7 +144,7 @@ class Judge:
             if trip.leaves:
                 arrived = fix.progress >= trip.goal
             else:
-                near, slow = _parking_tolerances(trip)
+                near, slow = _parking_tolerances(trip, self._to_scale)
                 arrived = abs(fix.progress - trip.goal) <= near and speeds[k] < slow
             if not arrived:
                 self.arrival[k] = None

@@ -61,7 +61,7 @@ class Claim:
 
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)
-        self.measured, self.speed, self._time = fix.progress, max(state.speed, 0.0), state.time
+        self.measured, self.speed, self._time = fix.progress, state.fastest, state.time
         self.astray = self._strays.is_astray(fix, self._margin)
 
     def covers(self, progress: float, may_be_old: bool = False) -> bool:

@@ -33,7 +33,7 @@ def patch_along(trip: Trip, margin: float, begin: float, end: float) -> Patch:
 
 def patch_around(spec: VehicleSpec, state: VehicleState, margin: float) -> Patch:
     """Wherever a vehicle in this state can come to rest, however it steers meanwhile."""
-    speed = state.speed if state.speed > spec.rest_speed else 0.0
+    speed = state.fastest if state.fastest > spec.rest_speed else 0.0
     ahead = stopping_distance(speed, spec, CONTROL_LIFETIME)
     turn = ahead * math.tan(spec.max_steer) / spec.wheelbase
     aside = min(ahead * turn / 2, ahead) + spec.length * min(turn, 1.0)

@@ -6,6 +6,7 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.pose_watch import SETTLING_TIME, PoseWatch, Verdict
 from intersection_core.trip import Trip
+from intersection_core.way_back import wanted_trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.holding import Holding
 from intersection_planner.clearance.reports import Reports
@@ -27,6 +28,8 @@ class Record:
     def __init__(self, trip: Trip, margin: float, rank: int, since: int, newcomer: bool) -> None:
         self.rank, self._margin = rank, margin
         self.stage = Stage.UNHEARD
+        self.announced = trip
+        """The newest from the vehicle. `trip` may be its tracker's way back to that."""
         self.holding = Holding(trip, margin)
         self.state: VehicleState | None = None
         self.sightings = Sightings(margin)
@@ -126,13 +129,17 @@ class Record:
             self._recalled_from, self._taken_back = self._sequence + 1, False
 
     def announce(self, trip: Trip) -> None:
+        self.announced = trip
+        self._want(trip)
+
+    def _want(self, trip: Trip) -> None:
         self.holding.announce(trip)
         if self.stage in (Stage.UNHEARD, Stage.OUTSIDE):
             self._claim_afresh(trip)
 
     def observe(self, state: VehicleState) -> None:
         watch, spec = self._watch, self.trip.spec
-        verdict = watch.judge(state, self.trip, self._margin)
+        verdict = watch.judge(state, self.announced, self._margin)
         if verdict is Verdict.OLD or watch.reckoned is None:
             self._passed_over = state
             return
@@ -143,7 +150,7 @@ class Record:
         if self.stage == Stage.LEFT or (self.stage == Stage.OUTSIDE and not state.outside):
             self._turn_up()
         if verdict is Verdict.DOUBTFUL:
-            self.claim.speed = max(state.speed, 0.0)
+            self.claim.speed = state.fastest
             self.sightings.note(spec, *(() if state.outside else (state, watch.reckoned)))
             return
         self.needs_timing |= verdict is Verdict.AFRESH
@@ -167,6 +174,9 @@ class Record:
             self._tracker_sure_since = sequence
         if state is None or self._has_left(state, status) or status is None:
             return
+        wanted = wanted_trip(self.announced, status.way_back)
+        if wanted.checksum != self.trip.checksum:
+            self._want(wanted)
         if self.stage == Stage.UNHEARD:
             self._take_answer(state, status)
         if self.stage in (Stage.UNHEARD, Stage.LEFT):
@@ -205,6 +215,7 @@ class Record:
         self._settle()
 
     def leave(self) -> None:
+        self.holding.announce(self.announced)
         self._claim_afresh()
         self.sightings = Sightings(self._margin)
         self.why_held, self._steers_blind = "", False

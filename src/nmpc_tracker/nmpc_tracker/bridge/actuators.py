@@ -73,6 +73,9 @@ class Actuators:
         lead = spec.actuator_lag * self._lagging_accel + spec.speed_doubt
         age = max(age, spec.odometry_age)
         lead += max(self._accel, self._lagging_accel) * (age + COMMAND_PERIOD)
+        if spec.odometry_age:
+            # What it has gained since the measurement, even if it no longer speeds up.
+            lead = max(lead, self.speed - self._response.speed + spec.speed_doubt)
         self.speed = min(self.speed, max(max(state.speed, 0.0) + lead, spec.least_speed))
 
     def command(self, accel: float, steer_rate: float) -> DriveCommand:

@@ -21,7 +21,7 @@ from nmpc_tracker.tracker import Tracker
 
 _WARNINGS = {
     Phase.SOLVER_FAILED: "The solver failed; braking",
-    Phase.ASTRAY: "The vehicle is further from its path than the margin; stopping",
+    Phase.ASTRAY: "The vehicle is off its path; it stops, and steers back if it is near enough",
 }
 
 

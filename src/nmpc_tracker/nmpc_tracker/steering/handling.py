@@ -78,7 +78,7 @@ class Handling:
             x += pace * step * math.cos(yaw + turn / 2)
             y += pace * step * math.sin(yaw + turn / 2)
             yaw += turn
-        steer = float(wheels.at(wheels.dead_time)) + self.offset
+        steer = wheels.at([wheels.dead_time]).item() + self.offset
         return state._replace(x=x, y=y, yaw=yaw, speed=final_speed, steer=steer)
 
     def update(self, state: VehicleState, smooth: VehicleState, trusted: bool) -> VehicleState:
@@ -100,7 +100,7 @@ class Handling:
     ) -> VehicleState | None:
         elapsed, speed = state.time - last.time, max((last.speed + smooth.speed) / 2, 0.0)
         travel, wheelbase = speed * elapsed, self.wheelbase(speed)
-        instants = np.array([-elapsed, -elapsed / 2, 0.0]) - self.yaw_lag(speed)
+        instants = [-share * elapsed - self.yaw_lag(speed) for share in (1.0, 0.5, 0.0)]
         first, middle, final = np.tan(self._wheels.at(instants)).tolist()
         steering = (final - first) / elapsed
         curvature = ((first + 2 * middle + final) / 4 + self.offset) / wheelbase

@@ -43,9 +43,9 @@ class Helm:
         """`speed` is the one that the vehicle settles at."""
         return Aim(smooth, fix, smooth.steer)
 
-    def highest_speed(self, aim: Aim, margin: float) -> float:
-        """At which it can keep within the margin."""
-        return math.inf
+    def mistiming(self) -> float:
+        """Seconds by which its steering has proved to be further off than the plan allows for."""
+        return 0.0
 
     def problem(
         self,

@@ -19,8 +19,8 @@ _SETTLING = 0.22  # seconds, in which it would mend an error if it had no lag or
 _SETTLING_SHARE = 0.3  # of the lag, delay and age, by which that grows
 _LOOK_AHEAD = 0.5  # of that time's travel, at which an error in yaw is weighed
 _LEVER = 0.5  # of the way to the front, which is added to that
-_UNEASY = 0.5  # of the margin, beyond which it slows
-_SLOWED = 0.95  # of its speed, down to a vehicle length every two seconds
+_FORESEEN_ERROR = 0.2  # of the declared steering time, which the speed limits allow for
+_MISTIMING_STEP = 0.04  # seconds
 _LEAST_LAG = 0.01  # seconds
 
 
@@ -40,12 +40,9 @@ class SlowHelm(Helm):
         ahead = fix.progress + math.hypot(state.x - smooth.x, state.y - smooth.y)
         return Aim(state, fix_near(course.trip, state, ahead), smooth.steer + smooth.steer_lead)
 
-    def highest_speed(self, aim: Aim, margin: float) -> float:
-        spec = self._spec
-        easy = _UNEASY * (max(margin, spec.least_stray) + spec.side_doubt)
-        if spec.stray(aim.fix.lateral_error, aim.fix.heading_error) <= easy:
-            return math.inf
-        return max(_SLOWED * aim.state.speed, spec.length / 2)
+    def mistiming(self) -> float:
+        excess = abs(self._handling.lateness) - _FORESEEN_ERROR * self._spec.steering_time
+        return max(excess // _MISTIMING_STEP, 0) * _MISTIMING_STEP
 
     def problem(
         self,

@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
@@ -45,6 +45,6 @@ class Wheels:
             self._times.append((k + 1) * step)
             self._angles.append(angle)
 
-    def at(self, times: ArrayLike) -> Floats:
+    def at(self, times: Sequence[float]) -> Floats:
         """The times count from the newest measurement. After the dead time, the angle holds."""
         return np.asarray(np.interp(times, self._times, self._angles))

@@ -94,9 +94,9 @@ def _with_flaws(random: np.random.Generator, vehicles: tuple[Vehicle, ...]) -> t
         makes.append((flaws, tyres if slips else None))
     changed = []
     for vehicle in vehicles:
-        flaws, tyres = (*makes, ({}, None))[random.choice(3, p=[0.4, 0.4, 0.2])]
+        flaws, fitted = (*makes, ({}, None))[random.choice(3, p=[0.4, 0.4, 0.2])]
         trip = vehicle.trip.changed(spec=replace(vehicle.trip.spec, **flaws))
-        changed.append(replace(vehicle, trip=trip, tyres=tyres))
+        changed.append(replace(vehicle, trip=trip, tyres=fitted))
     return tuple(changed)
 
 

@@ -41,7 +41,7 @@ class Script(NamedTuple):
     events: list
 
 
-def drawn(seed):
+def drawn(seed, shoved=False):
     """Each run has only a few kinds of event, and most strike one car, so that they meet often."""
     draw = random.Random(seed)
 
@@ -72,7 +72,7 @@ def drawn(seed):
         # Old messages are in flight from the first, whatever else happens.
         events.insert(0, ("links", *arguments(CHOICES["links"][:-1]), 0.3))
     events.append(("wait", draw.choice([5, 20, 50])))
-    if draw.random() < 0.2:
+    if shoved:
         # Early, so that the other events strike while it steers back.
         shove = [("shove", *arguments(CHOICES["shove"])), ("wait", draw.choice([1, 15, 25, 40]))]
         events[draw.choice([0, 1]) : 0] = shove

@@ -44,7 +44,7 @@ def search_all(runs: int, *options: str, code: Path | None = None) -> Iterator[d
             yield from results
 
 
-def publish_runs(results: list[dict]) -> None:
+def publish_runs(results: list[dict], name: str = "protocol") -> None:
     kinds = Counter(result.get("kind") for result in results)
     rows = [
         ["Runs", len(results)],
@@ -62,7 +62,7 @@ def publish_runs(results: list[dict]) -> None:
             )
         ),
     ]
-    publish("protocol", table(["", "Count"], [[label, f"{count:,}"] for label, count in rows]))
+    publish(name, table(["", "Count"], [[label, f"{count:,}"] for label, count in rows]))
 
 
 def cause(result: dict) -> str:

@@ -100,7 +100,7 @@ def _joining(trip: Trip, departure: Departure) -> tuple[list[list[float]], list[
     for count in range(math.ceil(_LONGEST * max(spec.length, reach) / step)):
         points.append([state.x, state.y])
         places.append(fix.progress)
-        along = math.tan(path.steer(fix.progress + step, 1.0))
+        along = (path.pose(fix.progress + step)[2] - path.pose(fix.progress)[2]) / step
         if abs(fix.lateral_error) > widest or fix.progress < departure.progress - widest:
             return None
         if spec.stray(fix.lateral_error, fix.heading_error) > spec.least_stray:

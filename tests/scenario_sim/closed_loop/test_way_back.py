@@ -8,6 +8,7 @@ import shapely
 
 from harness.protocol.script import Script, play
 from intersection_core import Trip, VehicleSpec
+from intersection_core.segments import Arc, Line, trace_segments
 from intersection_core.way_back import Departure, wanted_trip, way_back
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
@@ -38,6 +39,11 @@ def test_it_begins_at_the_vehicle_can_be_steered_and_ends_on_the_path(trip, off)
     assert np.abs(back.path.curvature).max() < math.tan(spec.max_steer) / spec.wheelbase
     apart = shapely.distance(shapely.LineString(trip.points), shapely.points(back.points))
     assert back.speed_limits[apart > spec.width / 10].max() <= spec.length / 2
+
+
+def test_there_is_one_near_the_end_of_a_path_that_ends_in_a_curve():
+    trip = Trip("car", trace_segments((0, 0), 0.0, [Line(20), Arc(15, 0.4)]), leaves=True)
+    assert way_back(trip, departure(trip, 19, 0.5, 5))
 
 
 def test_the_limits_of_stretches_stay_where_they_are():

@@ -15,7 +15,6 @@ from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.steering.wheels import Wheels
 
 # In the order offset, stretch, understeer, slip and lateness. See the attributes.
-_TIMING_ERROR = 0.02  # seconds
 _SPREADS = np.array([0.005, 0.05, 0.002, 0.005, 0.03])
 _LEAST = np.array([-0.15, -0.3, -0.002, 0.0, -0.3])
 _MOST = np.array([0.15, 0.5, 0.02, 0.03, 0.3])
@@ -23,6 +22,7 @@ _TIMING_SPREAD = 0.15  # of the declared lag, delay and age
 _WANDER = 0.01  # of each spread, for each wheelbase of travel
 _SIDE_ERROR = 0.002  # of the distance
 _YAW_ERROR, _TURN_ERROR = 0.0002, 0.02  # radians in a step, and a share of what it turns
+_TIMING_ERROR = 0.02  # seconds by which no figure explains when it turns
 _LONGEST_STEP = 0.06  # seconds
 _LEAST_NOISE = 0.002, 0.0005  # metres for a car, and radians
 
@@ -114,12 +114,9 @@ class Handling:
         change = np.eye(7)
         change[0, 1], change[0, 2:], change[1, 2:] = travel, by_figure * travel / 2, by_figure
         change[0, 5] -= travel * sideways
-        errors = (
-            _SIDE_ERROR * travel,
-            (_YAW_ERROR if travel else 0.0)
-            + _TURN_ERROR * abs(turn)
-            + _TIMING_ERROR * abs(steering) * travel / wheelbase,
-        )
+        yaw_error = (_YAW_ERROR if travel else 0.0) + _TURN_ERROR * abs(turn)
+        yaw_error += _TIMING_ERROR * abs(steering) * travel / wheelbase
+        errors = _SIDE_ERROR * travel, yaw_error
         wander = self._spreads * _WANDER * math.sqrt(travel / self._spec.wheelbase)
         covariance = change @ self._covariance @ change.T + np.diag([*errors, *wander]) ** 2
 
@@ -134,10 +131,8 @@ class Handling:
         known = self.offset, self.stretch, self.understeer, self.slip, self.lateness
         learnt = np.minimum(np.maximum(known + correction[2:], _LEAST), _MOST).tolist()
         self.offset, self.stretch, self.understeer, self.slip, self.lateness = learnt
-        ahead, (aside, turned) = (
-            (smooth.x - last.x) * cos + (smooth.y - last.y) * sin,
-            correction[:2].tolist(),
-        )
+        aside, turned = correction[:2].tolist()
+        ahead = (smooth.x - last.x) * cos + (smooth.y - last.y) * sin
         return smooth._replace(
             x=last.x + ahead * cos - aside * sin,
             y=last.y + ahead * sin + aside * cos,

@@ -58,6 +58,7 @@ class SlowHelm(Helm):
         speed, lag = reference[:, 3], self._lag(speeds[0])
         wheelbase = np.array([handling.wheelbase(each) for each in speeds])
         steer = reference[:, 4] = np.arctan(np.tan(reference[:, 4]) * wheelbase / spec.wheelbase)
+        # Those behind which the lagging wheels would follow the path.
         set_points = steer + lag * np.gradient(steer, CONTROL_PERIOD, edge_order=2)
         rates = np.diff(set_points, append=set_points[-1]) / CONTROL_PERIOD
         # The weights at which an error to the side is mended in about the settling time.
@@ -116,6 +117,7 @@ class SlowHelm(Helm):
         askew += bend * speed * self._lag(speed)
         length = max(speed * speed / (2 * spec.max_decel), 3 * spec.length)
         share = along / length
+        # The curvature of the cubic that leads from those errors to none.
         mending = (aside * (12 * share - 6) / length + askew * (6 * share - 4)) / length
         curvature = np.tan(angles) / spec.wheelbase + mending * (share < 1)
         return tuple(np.arctan(curvature * wheelbase - handling.offset).tolist()), spacing

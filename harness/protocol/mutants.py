@@ -86,7 +86,7 @@ MUTANTS = (
     Mutant(
         "Any pose is believed",
         "intersection_core/pose_watch.py",
-        "if undone or self._is_explained(spec, expected, state, tolerance):",
+        "if undone or self._is_explained(spec, expected, state, tolerance, misfit):",
         "if True:",
     ),
 )

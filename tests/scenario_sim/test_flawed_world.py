@@ -39,7 +39,7 @@ def test_odometry_shows_the_past():
 
 
 def test_it_never_settles_under_its_least_speed():
-    assert driven(20, 0.01, lambda _: 0.0, least_speed=0.4)[1][2:, 3] == pytest.approx(0.4)
+    assert driven(20, 0.01, lambda _: 0.0, least_speed=0.4)[1][2:, 3].min() >= 0.4
 
 
 def test_softer_front_tyres_understeer_by_the_textbook_gradient():

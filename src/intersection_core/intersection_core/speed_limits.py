@@ -36,12 +36,12 @@ def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
 def speed_set_point(spec: VehicleSpec, integral: float, accel: float) -> float:
     """What a vehicle is told to do, from the integral of its accelerations and the newest of them.
 
-    Under its `least_speed` it is kept at that until the integral runs out or it brakes fully.
+    Under its `creep_speed` it is kept at that until the integral runs out or it brakes fully.
     """
-    if integral >= spec.least_speed:
+    if integral >= spec.creep_speed:
         return integral
     moves = accel > 0 or (integral > 0 and accel > -spec.max_decel)
-    return spec.least_speed if moves else 0.0
+    return spec.creep_speed if moves else 0.0
 
 
 @lru_cache(maxsize=1024)
@@ -52,7 +52,7 @@ def speed_limits(
     curves = _curve_speeds(path, spec, _PLANNED_LATERAL, _PLANNED_STEER_RATE, spec.speed_doubt)
     if spec.steers_slowly:
         curves = np.minimum(curves, _speeds_for_slow_steering(path, spec, mistiming))
-    limits = np.minimum(np.maximum(curves, spec.least_speed), top_speed(spec))
+    limits = np.minimum(np.maximum(curves, spec.creep_speed), top_speed(spec))
     for start, end, speed_limit in stretches:
         # Slow a little early, as the last check would. The samples on either side count too.
         early = start - spec.allowance - speed_limit * REFERENCE_REACTION

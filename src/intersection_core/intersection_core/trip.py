@@ -105,7 +105,7 @@ class Trip:
 
     def _check_least_speed(self) -> None:
         slowest = min((stretch.speed_limit for stretch in self.stretches), default=math.inf)
-        if self.spec.least_speed and slowest <= self.spec.least_speed + self.spec.speed_doubt:
+        if self.spec.least_speed and slowest < self.spec.creep_speed + self.spec.speed_doubt:
             raise InputError(
                 f"with a least_speed of {self.spec.least_speed:g} it cannot keep to a stretch's "
                 f"limit of {slowest:g}"

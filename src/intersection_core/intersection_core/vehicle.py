@@ -27,8 +27,10 @@ STEERING_FIGURES = ("wheelbase", "max_steer", "max_steer_rate")
 _NOISES = ("position_noise", "yaw_noise", "speed_noise")
 _MAY_BE_ZERO = {"rear_overhang", "actuator_lag", *_NOISES, *OPTIONAL_FIGURES}
 _SMALLEST, _LARGEST = 1e-3, 1e3
-_LONGEST = {"steer_lag": 2.0, "steer_delay": 2.0, "odometry_age": 1.0, "driver_timeout": 10.0}
+_LONGEST = {"steer_lag": 1.0, "steer_delay": 1.0, "odometry_age": 1.0, "driver_timeout": 10.0}
+_LONGEST_STEERING = 2.0  # seconds; the NMPC looks no further ahead
 _CREEP = 0.02  # m/s
+_DEAD_BAND_HEADROOM = 1.3
 _FULL_SIZE = 3.0  # metres of length from which the tolerances are those of a car
 _PIVOTING = math.radians(80.0)
 _LEAST_STRAY = 1 / 12  # in widths
@@ -78,6 +80,11 @@ class VehicleSpec:
                 f"length {self.length:g} is less than wheelbase {self.wheelbase:g} "
                 f"plus rear_overhang {self.rear_overhang:g}"
             )
+        if self.steering_time > _LONGEST_STEERING:
+            raise InputError(
+                f"steer_lag, steer_delay and odometry_age may add up to {_LONGEST_STEERING:g} s, "
+                f"not {self.steering_time:g}"
+            )
         if self.least_speed and self.least_speed + self.speed_doubt >= self.max_speed:
             noise = " by more than the doubt in the speed" if self.speed_noise else ""
             raise InputError(
@@ -95,7 +102,7 @@ class VehicleSpec:
     def _steer_as_a_bicycle(self) -> None:
         wheelbase = self.width / 2
         # One that cannot go slower than some speed cannot turn on the spot either.
-        widest = math.atan2(self.max_yaw_rate * wheelbase, self.least_speed)
+        widest = math.atan2(self.max_yaw_rate * wheelbase, self.creep_speed)
         figures = wheelbase, min(widest, _PIVOTING), 2 * self.max_yaw_rate
         for name, value in zip(STEERING_FIGURES, figures, strict=True):
             object.__setattr__(self, name, value)
@@ -132,10 +139,17 @@ class VehicleSpec:
         return self.actuator_lag + self.odometry_age + self.driver_timeout
 
     @cached_property
+    def creep_speed(self) -> float:
+        """The least that it is asked for. A dead band shifts with the battery and the floor."""
+        return min(
+            _DEAD_BAND_HEADROOM * self.least_speed, max(self.max_speed - self.speed_doubt, 0.0)
+        )
+
+    @cached_property
     def least_step(self) -> float:
         """The room that it needs to move at all, if it cannot creep."""
-        rolling = self.least_speed * (CONTROL_LIFETIME + self.driver_timeout)
-        return rolling + self.least_speed**2 / (2 * self.max_decel)
+        rolling = self.creep_speed * (CONTROL_LIFETIME + self.driver_timeout)
+        return rolling + self.creep_speed**2 / (2 * self.max_decel)
 
     @cached_property
     def stop_tolerance(self) -> float:

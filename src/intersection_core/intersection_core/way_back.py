@@ -71,7 +71,7 @@ def way_back(trip: Trip, departure: Departure) -> Trip | None:
     off = fix_near(trip, VehicleState(0.0, *curve.pose(goal), 0.0, 0.0), trip.goal).lateral_error
     if goal <= 2 * spec.slack or (abs(off) > spec.width / 2 and not trip.leaves):
         return None
-    slow = max(min(_PACE * spec.length, _FASTEST), 1.5 * spec.least_speed) + spec.speed_doubt
+    slow = max(min(_PACE * spec.length, _FASTEST), 1.2 * spec.creep_speed) + spec.speed_doubt
     stretches = [Stretch(0.0, float(curve.progress[far_off]), slow)]
     stretches += [
         Stretch(on_curve(start), on_curve(end), limit)

@@ -32,7 +32,7 @@ bool withdrawn                  # it is off the road for good; only id and ns co
 float64 steer_lag               # time constant with which the wheels follow the commanded angle
 float64 steer_delay             # seconds before they begin to
 float64 odometry_age            # seconds from a measurement until its state is sent
-float64 least_speed             # it moves at least this fast, or not at all
+float64 least_speed             # a smaller speed command does not move it
 float64 driver_timeout          # seconds for which it may roll on after a control has expired
 float64 max_yaw_rate            # if not 0, it is a differential drive, and wheelbase, max_steer
                                 # and max_steer_rate follow from this

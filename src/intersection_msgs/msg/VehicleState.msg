@@ -10,5 +10,5 @@ bool left                       # it has driven off the map and is in nobody's w
 bool outside                    # it is off the road, and enters in this state once it is cleared
 
 # How far the set points, when this is sent, are ahead of `speed` and `steer`.
-float64 speed_lead              # needed with an odometry_age or a least_speed
+float64 speed_lead              # needed with an odometry_age or a least_speed; 0 if unknown
 float64 steer_lead              # needed with an odometry_age, a steer_lag or a steer_delay

@@ -145,13 +145,13 @@ def _level_steer(trip: Trip, fix: PathFix) -> float:
 
 
 def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:
-    distance, highest, least = 0.0, speed, spec.least_speed
+    distance, highest, least = 0.0, speed, spec.creep_speed
     for rate, duration in (
         (max(accel, previous_accel), CONTROL_PERIOD),
         (accel, CONTROL_LIFETIME - CONTROL_PERIOD),
     ):
         if least and rate > -spec.max_decel and (speed or rate > 0):
-            # Short of full brakes, it is kept at its least speed.
+            # Short of full brakes, it is kept at its creep speed.
             begin, end = max(speed, least), max(speed + rate * duration, least)
             speed, rate = begin, (end - begin) / duration
         if speed + rate * duration < 0:

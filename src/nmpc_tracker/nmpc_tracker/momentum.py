@@ -47,6 +47,9 @@ class Momentum:
         smooth = self._filter.update(spec, state, accel, self._most_accel)
         self.lagging = spec.actuator_lag * self._lagging_accel
         self.bound = max(self._filter.fastest + self.lagging, 0.0)
+        if state.speed_lead:
+            # One that runs under its set point, as on a slope, may yet catch up with it.
+            self.bound = max(self.bound, state.speed + state.speed_lead)
         self.in_hand = spec.allowance + spec.actuator_lag * self._filter.fastest
         return smooth
 

@@ -74,7 +74,7 @@ class Reference:
         planned_speed = (planned[1] - planned[0]) / CONTROL_PERIOD
         reaction = contract.REFERENCE_REACTION + spec.driver_timeout
         needed = planned_speed * (reaction + planned_speed / (2 * braking))
-        least, near_enough = spec.least_speed, _NEAR_ENOUGH * spec.scale
+        least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]
         # Comparisons stand in for min and max, which would double the time of this hot loop.

@@ -143,7 +143,6 @@ class Tracker:
         )
         short = momentum.in_hand + contract.STOP_TOLERANCE * spec.scale / 2
         settling = max(smooth.speed + lagging, 0.0)
-        aim = helm.aim(course, smooth, fix, settling)
         course.reference.slow_for(helm.mistiming())
         places, speeds = course.reference.speeds(
             state.time, fix.progress, settling, stop - short, last_stop - short
@@ -152,6 +151,7 @@ class Tracker:
             if may_be_creeping:
                 self._full_stop.begin(stop)
             return self._stand(state, phase)
+        aim = helm.aim(course, smooth, fix, speeds)
         if turn := self._turn_on_the_spot(state, fix, aim.set_point):
             return self._stand(state, phase, turn)
 
@@ -165,8 +165,8 @@ class Tracker:
             self._solved_at = problem.origin
         fastest = max(state.speed + lagging, state.speed, 0.0)
         limit = speed_for_stretches(trip.stretches, spec, progress)
-        # Under its least speed, only the brakes slow it.
-        accel = -spec.max_decel if speeds[1] < spec.least_speed else wanted[0]
+        # Under its creep speed, only the brakes slow it.
+        accel = -spec.max_decel if speeds[1] < spec.creep_speed else wanted[0]
         accel = guard.accel_within_limits(spec, fastest, state.steer, accel, self._previous, limit)
         steer_rate = helm.safe_rate(
             course, aim, margin, max(lagging, 0.0), (accel, wanted[1]), self._previous

@@ -28,6 +28,7 @@ class Car:
     servo_lag: float = SERVO_LAG
     servo_delay: float = 0.0
     least_speed: float = 0.0
+    gain: float = 1.0
     timeout: float = COMMAND_TIMEOUT
     speed: float = 0.0
     steer: float = 0.0
@@ -38,8 +39,7 @@ class Car:
         self._steers = deque()
 
     def command(self, speed, steer):
-        # A message's 32 bits may round the least speed down.
-        self._wanted_speed = speed if speed >= self.least_speed - 1e-6 else 0.0
+        self._wanted_speed = self.gain * speed if speed >= self.least_speed else 0.0
         self._steers.append((self._time + self.servo_delay, steer))
         self._silence = 0.0
 

@@ -1,6 +1,7 @@
 """Planner, trackers and bridges in one process, on the tests' own cars and a stepped clock."""
 
 import json
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -110,6 +111,22 @@ def test_cars_arrive(track):
 
 def test_a_speed_loop_quicker_than_declared_does_no_harm(track):
     track.check(drive(track, lag=0.03))
+
+
+def test_a_speed_loop_that_settles_low_costs_no_more_than_that(track):
+    sound, weak = (drive(track, lag=0.05, gain=gain) for gain in (1.0, 0.9))
+    track.check(weak)
+    assert weak["car_1"][:, 4].max() > 0.89 * sound["car_1"][:, 4].max()
+
+
+def test_a_dead_band_a_fifth_wider_than_declared_stalls_nobody(track):
+    for name, car in track.cars.items():
+        track.cars[name] = replace(car, least_speed=0.15)
+    logs = drive(track, least_speed=0.18)
+    assert all(
+        math.dist(log[-1, 1:3], track.cars[name].trip(name).points[-1]) < 0.3
+        for name, log in logs.items()
+    )
 
 
 def test_cars_keep_to_their_paths_when_controls_come_and_go(track):

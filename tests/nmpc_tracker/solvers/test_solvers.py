@@ -49,7 +49,7 @@ def test_acados_and_the_papers_slsqp_agree(spec, discretisation, start, speed):
 
 
 def slow_reference(spec, speed):
-    stage = SlowStage(1.1 * spec.wheelbase, spec.steer_lag, 0.02, 5.0, 3.0)
+    stage = SlowStage(1.1 * spec.wheelbase, spec.steer_lag, -0.5, 0.02, 5.0, 3.0)
     return np.hstack([turn_reference(spec, speed), np.tile(stage, (HORIZON + 1, 1))])
 
 

@@ -46,6 +46,7 @@ def small(figures, paths, margin):
     [
         {"steer_lag": 0.6},
         {"steer_delay": 0.4},
+        {"steer_lag": 0.6, "steer_delay": 0.8},
         {"odometry_age": 0.35},
         {"least_speed": 1.0},
         {"tyres": {"front": 11, "rear": 18}},
@@ -93,7 +94,8 @@ def test_a_differential_drive_has_no_wheelbase_in_its_file():
     [
         ({"least_speed": 9}, "least_speed 9 must be under max_speed 8"),
         ({"least_speed": 1, "speed": 0.5}, "under its least_speed"),
-        ({"steer_delay": 240}, "steer_delay must be from 0 to 2"),
+        ({"steer_delay": 240}, "steer_delay must be from 0 to 1"),
+        ({"steer_lag": 1, "steer_delay": 1, "odometry_age": 0.1}, "may add up to 2 s"),
         ({"tyres": {"front": 0}}, "front"),
     ],
 )

@@ -17,6 +17,7 @@ TIME_RESOLUTION = 0.01
 
 _MOST_ERROR = 0.14  # with the rounding, 15 %
 _LEAST_MARGIN = 0.01  # no model is better than that, however much data there is
+_BRAKING_MARGIN = 0.03  # a fit has been 2 % high, and stopping in time rests on this figure
 _ROUNDINGS = {UP: ROUND_CEILING, DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN}
 _FINEST = -5  # the power of ten of the last digit
 
@@ -73,7 +74,8 @@ class Findings:
         Any other is left out.
         """
         if estimate.is_sure(resolution, caution):
-            margin = max(caution * estimate.doubt, _LEAST_MARGIN * abs(estimate.value))
+            least = _BRAKING_MARGIN if name == "max_decel" else _LEAST_MARGIN
+            margin = max(caution * estimate.doubt, least * abs(estimate.value))
             safe = rounded(estimate.value + side * margin, side)
             self.figures[name] = Figure(safe, f"fitted {estimate}")
         else:

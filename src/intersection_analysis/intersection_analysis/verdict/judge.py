@@ -58,7 +58,7 @@ def _corners(trip: Trip) -> list[complex]:
 def _parking_tolerances(trip: Trip, to_scale: bool) -> tuple[float, float]:
     """How near its goal and how slow a vehicle must be, as docs/control.md states them."""
     spec = trip.spec
-    size, least = min(spec.length / 3.0, 1.0) if to_scale else 1.0, spec.least_speed
+    size, least = min(spec.length / 3.0, 1.0) if to_scale else 1.0, 1.3 * spec.least_speed
     shortest_move = least * (0.2 + spec.driver_timeout + least / (2 * spec.max_decel))
     near = 0.1 * size + shortest_move + 4 * _NOISE_SIGMAS * spec.position_noise
     return near, 0.05 * math.sqrt(size)

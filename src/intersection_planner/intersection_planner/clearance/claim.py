@@ -24,6 +24,8 @@ class Claim:
     def __init__(self, trip: Trip, margin: float, meter: ProgressMeter | None = None) -> None:
         self.trip, self._margin = trip, margin
         self.measured, self.speed = trip.start, 0.0
+        self.fastest = 0.0
+        """Its speed, or the higher one that it has been told to reach."""
         self.astray = False
         self.progress = -math.inf
         """How far the vehicle has surely come. It never falls."""
@@ -46,7 +48,7 @@ class Claim:
         """How far the vehicle may get whatever it is told from now on."""
         if self.granted > -math.inf:
             return self.granted
-        return unstoppable_to(self.trip.spec, self.measured, self.speed)
+        return unstoppable_to(self.trip.spec, self.measured, self.fastest)
 
     @property
     def has_spare_grant(self) -> bool:
@@ -61,7 +63,8 @@ class Claim:
 
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)
-        self.measured, self.speed, self._time = fix.progress, state.fastest, state.time
+        self.measured, self.speed, self._time = fix.progress, max(state.speed, 0.0), state.time
+        self.fastest = state.fastest
         self.astray = self._strays.is_astray(fix, self._margin)
 
     def covers(self, progress: float, may_be_old: bool = False) -> bool:
@@ -101,7 +104,7 @@ class Claim:
         else:
             self.progress = self.start
         place = max(status.progress if status.visit else -math.inf, self.measured)
-        reach = unstoppable = unstoppable_to(self.trip.spec, place, self.speed)
+        reach = unstoppable = unstoppable_to(self.trip.spec, place, self.fastest)
         if status.clearance > -math.inf:
             # One that parks stops at its goal if it can, however far its grant reaches.
             furthest = math.inf if self.trip.leaves else max(self.trip.goal, unstoppable)

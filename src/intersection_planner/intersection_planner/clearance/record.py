@@ -150,7 +150,7 @@ class Record:
         if self.stage == Stage.LEFT or (self.stage == Stage.OUTSIDE and not state.outside):
             self._turn_up()
         if verdict is Verdict.DOUBTFUL:
-            self.claim.speed = state.fastest
+            self.claim.speed, self.claim.fastest = max(state.speed, 0.0), state.fastest
             self.sightings.note(spec, *(() if state.outside else (state, watch.reckoned)))
             return
         self.needs_timing |= verdict is Verdict.AFRESH

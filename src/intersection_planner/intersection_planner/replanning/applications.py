@@ -69,7 +69,7 @@ class Applications:
             return None
         spec = claim.trip.spec
         needed = claim.measured + spec.slack + planned_stopping_distance(claim.speed, spec)
-        needed = max(needed, unstoppable_to(spec, claim.measured, claim.speed))
+        needed = max(needed, unstoppable_to(spec, claim.measured, claim.fastest))
         if record.holding.offer:
             # On its old path it may be as close behind another as it can be.
             needed = min(needed, claim.measured + record.claim.granted - record.claim.measured)

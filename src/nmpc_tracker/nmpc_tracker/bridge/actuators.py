@@ -16,6 +16,8 @@ from nmpc_tracker.bridge.response import Response
 COMMAND_PERIOD = CONTROL_PERIOD / 5
 """Seconds between commands to the driver."""
 
+_LEAST_GAIN = 0.85  # the share of a steady command that a sound speed loop may settle at
+
 
 class DriveCommand(NamedTuple):
     speed: float
@@ -43,11 +45,9 @@ class Actuators:
         spec = self._spec
         if spec.steers_slowly:
             state = state._replace(steer_lead=self.steer - self.wheel_angle)
-        if spec.odometry_age or spec.least_speed:
-            wanted = speed_set_point(spec, self.speed, self._accel)
-            wanted += max(state.speed - spec.speed_doubt - self._response.speed, 0.0)
-            state = state._replace(speed_lead=wanted - state.speed)
-        return state
+        wanted = speed_set_point(spec, self.speed, self._accel)
+        wanted += max(state.speed - spec.speed_doubt - self._response.speed, 0.0)
+        return state._replace(speed_lead=wanted - state.speed)
 
     def take_over(self, state: VehicleState) -> None:
         """Start from what the vehicle is doing, so that a restart does not jerk it."""
@@ -76,7 +76,8 @@ class Actuators:
         if spec.odometry_age:
             # What it has gained since the measurement, even if it no longer speeds up.
             lead = max(lead, self.speed - self._response.speed + spec.speed_doubt)
-        self.speed = min(self.speed, max(max(state.speed, 0.0) + lead, spec.least_speed))
+        highest = max(state.speed, 0.0) / _LEAST_GAIN + lead
+        self.speed = min(self.speed, max(highest, spec.creep_speed))
 
     def command(self, accel: float, steer_rate: float) -> DriveCommand:
         spec = self._spec

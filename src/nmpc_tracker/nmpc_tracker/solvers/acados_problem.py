@@ -54,7 +54,8 @@ def build_slow_model(name: str, discretisation: str) -> Any:
     )
     model.cost_y_expr = casadi.vertcat(error, effort, control - previous)
     model.cost_y_expr_e = error[:4]
-    model.con_h_expr = lateral_accel(state[3], state[4], stage.wheelbase, casadi) / lateral_limit
+    speed = state[3] + stage.extra_speed
+    model.con_h_expr = lateral_accel(speed, state[4], stage.wheelbase, casadi) / lateral_limit
     return model
 
 

@@ -31,6 +31,8 @@ class SlowStage(NamedTuple):
     wheelbase: Any
     """The one with which a bicycle would turn as widely as the vehicle does at that speed."""
     lag: Any
+    extra_speed: Any
+    """How much faster it goes when the stage's steering acts than when its acceleration does."""
     steer_rate: Any
     """The one that follows the path. Only a departure from it costs effort."""
     effort_factor: Any
@@ -80,4 +82,6 @@ def lagging_step(
     steer = set_point + rate * CONTROL_PERIOD - trail + left_over
     turning = (steer - state[4]) / CONTROL_PERIOD
     step = DISCRETISATIONS[discretisation]
-    return step(state, (accel, turning), stage.wheelbase, CONTROL_PERIOD, maths)
+    moving = *state[:3], state[3] + stage.extra_speed, state[4]
+    x, y, yaw, speed, steer = step(moving, (accel, turning), stage.wheelbase, CONTROL_PERIOD, maths)
+    return x, y, yaw, speed - stage.extra_speed, steer

@@ -84,8 +84,11 @@ class SlsqpSolver:
     def _room_to_limits(self, inputs: Floats) -> Floats:
         spec, steer = self._spec, self._set_points(inputs)[1:]
         speed, wheels = self._roll_out(inputs)[1:, 3:].T
-        wheelbase = self._stages[1:, 0] if spec.steers_slowly else spec.wheelbase
-        lateral = lateral_accel(speed, wheels, wheelbase, np)[:-1]
+        wheelbase, moving = spec.wheelbase, speed
+        if spec.steers_slowly:
+            stages = SlowStage(*self._stages[1:].T)
+            wheelbase, moving = stages.wheelbase, speed + stages.extra_speed
+        lateral = lateral_accel(moving, wheels, wheelbase, np)[:-1]
         return np.concatenate(
             [
                 *(speed, spec.max_speed - speed),

@@ -5,9 +5,11 @@ the vehicle departs from the declared bicycle.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from intersection_core.arrays import Floats
 from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
 from intersection_core.messages import VehicleState
@@ -61,19 +63,24 @@ class Handling:
         """Seconds by which the bend of the rear axle's track trails the wheels."""
         return self.yaw_lag(speed) + self.slip * speed
 
-    def predict(self, state: VehicleState, final_speed: float) -> VehicleState:
-        """When a new command begins to bend its track. The yaw is then the rear axle's course."""
+    def delay(self, speed: float) -> float:
+        """Seconds from a measurement until a new command begins to bend its track."""
+        return max(self._wheels.dead_time + self.track_lag(speed), 0.0)
+
+    def predict(self, state: VehicleState, speed_at: Callable[[Floats], Floats]) -> VehicleState:
+        """After that delay. The yaw is then the rear axle's course."""
         speed, wheels = max(state.speed, 0.0), self._wheels
-        late = self.track_lag(speed)
-        duration = max(wheels.dead_time + late, 0.0)
+        late, duration = self.track_lag(speed), self.delay(speed)
         count = max(math.ceil(duration / _LONGEST_STEP), 1)
-        step, gain = duration / count, (final_speed - speed) / count
+        step = duration / count
+        *paces, final_speed = speed_at(
+            step * np.minimum(np.arange(count + 1) + 0.5, count)
+        ).tolist()
         instants = [-self.yaw_lag(speed), *((k + 0.5) * step - late for k in range(count))]
         now, *tangents = (np.tan(wheels.at(instants)) + self.offset).tolist()
         x, y = state.x, state.y
         yaw = state.yaw - self.slip * speed * speed * now / self.wheelbase(speed)
-        for k, tangent in enumerate(tangents):
-            pace = speed + (k + 0.5) * gain
+        for pace, tangent in zip(paces, tangents, strict=True):
             turn = pace * step * tangent / self.wheelbase(pace)
             x += pace * step * math.cos(yaw + turn / 2)
             y += pace * step * math.sin(yaw + turn / 2)

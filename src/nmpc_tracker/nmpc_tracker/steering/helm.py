@@ -23,6 +23,8 @@ class Aim(NamedTuple):
     state: VehicleState
     fix: PathFix
     set_point: float
+    speeds: list[float]
+    """At each step of the horizon from then on."""
 
 
 class Problem(NamedTuple):
@@ -39,9 +41,9 @@ class Helm:
         """Call this with every usable state. Returns the best estimate of it."""
         return smooth
 
-    def aim(self, course: Course, smooth: VehicleState, fix: PathFix, speed: float) -> Aim:
-        """`speed` is the one that the vehicle settles at."""
-        return Aim(smooth, fix, smooth.steer)
+    def aim(self, course: Course, smooth: VehicleState, fix: PathFix, speeds: list[float]) -> Aim:
+        """`speeds` are the reference's."""
+        return Aim(smooth, fix, smooth.steer, speeds)
 
     def mistiming(self) -> float:
         """Seconds by which its steering has proved to be further off than the plan allows for."""
@@ -55,7 +57,7 @@ class Helm:
         speeds: list[float],
         previous: tuple[float, float],
     ) -> Problem:
-        spec, (state, fix, _) = self._spec, aim
+        spec, state, fix = self._spec, aim.state, aim.fix
         reference = course.reference.states(places, speeds, state.x, state.y)
         steer = max(min(state.steer, spec.max_steer), -spec.max_steer)
         # Brakes that hold a standing vehicle are no input to carry on from.

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.progress import PathFix, fix_near
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker import guard
 from nmpc_tracker.course import Course
-from nmpc_tracker.solvers.problem import EFFORT_WEIGHTS, STATE_WEIGHTS, SlowStage
+from nmpc_tracker.solvers.problem import EFFORT_WEIGHTS, HORIZON, STATE_WEIGHTS, SlowStage
 from nmpc_tracker.steering.handling import Handling
 from nmpc_tracker.steering.helm import Aim, Helm, Problem
 from nmpc_tracker.steering.wheels import Wheels
@@ -21,6 +22,7 @@ _LOOK_AHEAD = 0.5  # of that time's travel, at which an error in yaw is weighed
 _LEVER = 0.5  # of the way to the front, which is added to that
 _FORESEEN_ERROR = 0.2  # of the declared steering time, which the speed limits allow for
 _MISTIMING_STEP = 0.04  # seconds
+_STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
 _LEAST_LAG = 0.01  # seconds
 
 
@@ -35,10 +37,19 @@ class SlowHelm(Helm):
         self._wheels.observe(state)
         return self._handling.update(state, smooth, trusted)
 
-    def aim(self, course: Course, smooth: VehicleState, fix: PathFix, speed: float) -> Aim:
-        state = self._handling.predict(smooth, speed)
+    def aim(self, course: Course, smooth: VehicleState, fix: PathFix, speeds: list[float]) -> Aim:
+        spec, speed = self._spec, max(smooth.speed, 0.0)
+        # The vehicle has each of the reference's speeds this long after the measurement.
+        due = np.append(0.0, _STEPS + spec.odometry_age + spec.actuator_lag)
+
+        def speed_at(times: Floats) -> Floats:
+            return np.asarray(np.interp(times, due, [speed, *speeds]))
+
+        state = self._handling.predict(smooth, speed_at)
         ahead = fix.progress + math.hypot(state.x - smooth.x, state.y - smooth.y)
-        return Aim(state, fix_near(course.trip, state, ahead), smooth.steer + smooth.steer_lead)
+        later = speed_at(self._handling.delay(speed) + _STEPS).tolist()
+        set_point = smooth.steer + smooth.steer_lead
+        return Aim(state, fix_near(course.trip, state, ahead), set_point, later)
 
     def mistiming(self) -> float:
         excess = abs(self._handling.lateness) - _FORESEEN_ERROR * self._spec.steering_time
@@ -52,11 +63,12 @@ class SlowHelm(Helm):
         speeds: list[float],
         previous: tuple[float, float],
     ) -> Problem:
-        spec, handling, shift = self._spec, self._handling, aim.fix.progress - places[0]
-        places = [place + shift for place in places]
+        spec, handling, speed = self._spec, self._handling, np.array(aim.speeds)
+        travel = (speed[1:] + speed[:-1]) * (CONTROL_PERIOD / 2)
+        places = np.cumsum([aim.fix.progress, *travel]).tolist()
         start, reference, origin = super().problem(course, aim, places, speeds, previous)
-        speed, lag = reference[:, 3], self._lag(speeds[0])
-        wheelbase = np.array([handling.wheelbase(each) for each in speeds])
+        lag, extra = self._lag(aim.speeds[0]), speed - reference[:, 3]
+        wheelbase = np.array([handling.wheelbase(each) for each in aim.speeds])
         steer = reference[:, 4] = np.arctan(np.tan(reference[:, 4]) * wheelbase / spec.wheelbase)
         # Those behind which the lagging wheels would follow the path.
         set_points = steer + lag * np.gradient(steer, CONTROL_PERIOD, edge_order=2)
@@ -70,6 +82,7 @@ class SlowHelm(Helm):
         stages = SlowStage(
             wheelbase=wheelbase,
             lag=np.full(len(speed), lag),
+            extra_speed=np.append((extra[1:] + extra[:-1]) / 2, extra[-1]),
             steer_rate=np.clip(rates, -spec.max_steer_rate, spec.max_steer_rate),
             effort_factor=np.maximum(
                 side * response / math.sqrt(EFFORT_WEIGHTS[1] * spec.scale), 1.0

@@ -11,17 +11,26 @@ from intersection_core.trip import Trip
 from intersection_core.way_back import Departure, way_back
 
 _STANDING = round(1.0 / CONTROL_PERIOD)  # states, over which the noise in its pose is averaged
+_MOST_STRAYS = 4  # on the move, on one trip
 
 
 class Homing:
+    """One that keeps straying cannot hold its margin at that speed. It slows, and then gives up."""
+
     def __init__(self, announced: Trip) -> None:
-        self.announced = announced
-        self.departure: tuple[float, ...] = ()
-        """Of the way back that is wanted in place of the announced trip, if one is."""
-        self._states: list[VehicleState] = []
+        self.announce(announced)
 
     def announce(self, trip: Trip) -> None:
-        self.announced, self.departure, self._states = trip, (), []
+        self.announced = trip
+        self.departure: tuple[float, ...] = ()
+        """Of the way back that is wanted in place of the announced trip, if one is."""
+        self.highest_speed = math.inf
+        self._states: list[VehicleState] = []
+        self._strays, self._strayed_at = 0, 0.0
+
+    def note_astray(self, state: VehicleState) -> None:
+        if state.speed > self.announced.spec.rest_speed:
+            self._strayed_at = max(self._strayed_at, state.speed)
 
     def wait_afresh(self) -> None:
         self._states.clear()
@@ -37,7 +46,8 @@ class Homing:
             states.clear()
         elif not states or state.time != states[-1].time:
             states.append(state)
-        if len(states) < _STANDING:
+        if len(states) < _STANDING or (self._strayed_at and self._strays == _MOST_STRAYS):
+            del states[:-_STANDING]
             return None
         x, y, yaws, _, steer = np.array([each[1:6] for each in states]).T
         yaw = math.atan2(np.sin(yaws).sum(), np.cos(yaws).sum())
@@ -48,4 +58,14 @@ class Homing:
         found = way_back(trip, departure) if abs(fix.lateral_error) <= reach else None
         if found:
             self.departure = tuple(map(float, departure))
+            self._count_stray()
         return found
+
+    def _count_stray(self) -> None:
+        """The first may have been a knock."""
+        if self._strayed_at and self._strays:
+            slower = max(
+                min(self._strayed_at, self.highest_speed) / 2, self.announced.spec.creep_speed
+            )
+            self.highest_speed = slower
+        self._strays, self._strayed_at = self._strays + bool(self._strayed_at), 0.0

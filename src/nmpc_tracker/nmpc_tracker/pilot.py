@@ -83,6 +83,8 @@ class Pilot:
                 self._check_first_grant(authority.waiting, state)
             authority.observe(state, self.course.trip.spec, self.course.fix.progress)
         self._course_is_claimed |= authority.has_grant
+        if trusted and self.course.astray:
+            self.homing.note_astray(state)
         # Only a planner that names visits can follow a way back.
         if not authority.has_grant and authority.planner and trusted and self._knows_lap:
             self._look_for_way_back(state)

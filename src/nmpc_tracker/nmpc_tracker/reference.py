@@ -26,8 +26,8 @@ class Reference:
         # Evenly spaced copies, so that a lookup is an index.
         even = np.linspace(0.0, path.length, len(path.progress))
         self._samples_per_metre = (len(even) - 1) / path.length
-        self._even, self._mistiming = even, math.nan
-        self.slow_for(0.0)
+        self._even, self._caution = even, (math.nan, math.nan)
+        self.slow_for(0.0, math.inf)
         steer = np.arctan(trip.spec.wheelbase * path.curvature)
         self._steer = tuple(np.interp(even, path.progress, steer).tolist())
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
@@ -48,11 +48,11 @@ class Reference:
         """Times and progress; or None, to forget the plan."""
         self._plan = schedule
 
-    def slow_for(self, mistiming: float) -> None:
-        """Take curves slowly enough for steering that is this many more seconds early or late."""
-        if mistiming != self._mistiming:
-            trip, even, self._mistiming = self._trip, self._even, mistiming
-            limits = speed_limits(trip.path, trip.spec, trip.stretches, mistiming)
+    def slow_for(self, mistiming: float, highest: float) -> None:
+        """Keep under `highest`, and allow in curves for steering that is so much more mistimed."""
+        if (mistiming, highest) != self._caution:
+            trip, even, self._caution = self._trip, self._even, (mistiming, highest)
+            limits = speed_limits(trip.path, trip.spec, trip.stretches, mistiming).clip(max=highest)
             self._limits = np.interp(even + even[1], trip.path.progress, limits).tolist()
 
     def speeds(

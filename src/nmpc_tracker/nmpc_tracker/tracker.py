@@ -143,7 +143,7 @@ class Tracker:
         )
         short = momentum.in_hand + contract.STOP_TOLERANCE * spec.scale / 2
         settling = max(smooth.speed + lagging, 0.0)
-        course.reference.slow_for(helm.mistiming())
+        course.reference.slow_for(helm.mistiming(), pilot.homing.highest_speed)
         places, speeds = course.reference.speeds(
             state.time, fix.progress, settling, stop - short, last_stop - short
         )

@@ -7,9 +7,10 @@ import pytest
 import shapely
 
 from harness.protocol.script import Script, play
-from intersection_core import Trip, VehicleSpec
+from intersection_core import Trip, VehicleSpec, VehicleState
 from intersection_core.segments import Arc, Line, trace_segments
 from intersection_core.way_back import Departure, wanted_trip, way_back
+from nmpc_tracker.homing import Homing
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
 from tests.builders import PATHS, junction
@@ -76,6 +77,30 @@ def test_after_a_swerve_everybody_arrives_and_nobody_leaves_what_is_reserved_aga
     assert run.judge.broken_limits.pop(("stray", "margin"))
     run.judge.broken_limits.pop(("stray", "max_lateral_accel"), None)
     assert summarise(loop.finish())["ok"]
+
+
+def test_one_that_strays_again_drives_on_at_half_the_speed():
+    swerve = {"kind": "swerve", "vehicle": "car", "duration": 1.0, "steer_rate": 0.12}
+    faults = [swerve | {"at": 2}, swerve | {"at": 16}]
+    loop, top_speeds = ClosedLoop(junction(("car", "east", 0), faults=faults, speed=4.0)), {}
+    while not loop.run.finished:
+        loop.step()
+        trip = loop.run.world.trips[0]
+        top_speeds[trip] = max(top_speeds.get(trip, 0.0), loop.run.world.states[0, 3])
+    assert list(top_speeds.values()) == pytest.approx([4, 4, 2], abs=0.15)
+    assert summarise(loop.run)["short_of_goal"] == []
+
+
+def test_one_that_keeps_straying_stays_until_it_gets_a_new_trip():
+    homing, off = Homing(CAR), VehicleState(0.0, -60.0, -1.0, 0.0, 0.0, 0.0)
+
+    def steers_back():
+        homing.note_astray(off._replace(speed=3.0))
+        return any(homing.observe(off._replace(time=k / 10), True, 10, 9) for k in range(30))
+
+    assert [steers_back() for _ in range(6)] == [True] * 4 + [False] * 2
+    homing.announce(CAR)
+    assert steers_back()
 
 
 @pytest.mark.parametrize("after", [5, 20, 45])

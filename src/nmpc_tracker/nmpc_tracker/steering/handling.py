@@ -25,6 +25,7 @@ _WANDER = 0.01  # of each spread, for each wheelbase of travel
 _SIDE_ERROR = 0.002  # of the distance
 _YAW_ERROR, _TURN_ERROR = 0.0002, 0.02  # radians in a step, and a share of what it turns
 _TIMING_ERROR = 0.02  # seconds by which no figure explains when it turns
+_SPEED_ERROR = 3.0  # standard deviations
 _LONGEST_STEP = 0.06  # seconds
 _LEAST_NOISE = 0.002, 0.0005  # metres for a car, and radians
 
@@ -123,6 +124,8 @@ class Handling:
         change[0, 5] -= travel * sideways
         yaw_error = (_YAW_ERROR if travel else 0.0) + _TURN_ERROR * abs(turn)
         yaw_error += _TIMING_ERROR * abs(steering) * travel / wheelbase
+        # A wrong speed turns it wrongly too, and the smoothed one errs the same way for a while.
+        yaw_error += _SPEED_ERROR * self._spec.speed_noise * elapsed * abs(curvature)
         errors = _SIDE_ERROR * travel, yaw_error
         wander = self._spreads * _WANDER * math.sqrt(travel / self._spec.wheelbase)
         covariance = change @ self._covariance @ change.T + np.diag([*errors, *wander]) ** 2

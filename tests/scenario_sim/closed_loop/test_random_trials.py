@@ -45,6 +45,10 @@ def test_buses_that_queue_side_by_side_have_room_for_their_noise():
     assert ClosedLoop(campaign.faulty_junction(262)).coordinator.plan
 
 
+def test_a_noisy_speed_teaches_nothing_wrong_to_a_new_tracker_that_pulls_away_in_a_curve():
+    assert_clean(campaign.run_trial(323).summary)
+
+
 NEAR_GRIDLOCKS = {
     "a new path is withdrawn": 762,
     "a new path is given the old one's place, and is then withdrawn": 771,

@@ -59,14 +59,6 @@ def test_flawed_cars_cross(flaws):
     assert_clean(drive(three_cars(speed=13.9, defaults=flaws, noise=noise)))
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_noisy_speed_teaches_nothing_wrong_to_one_that_pulls_away_in_a_curve(seed):
-    figures = {"steer_lag": 0.3, "steer_delay": 0.25}
-    noise = {"position": 0.005, "yaw": 0.002, "speed": 0.1}
-    summary = drive(junction(("car", "east_left", 62, figures), noise=noise, seed=seed))
-    assert summary["vehicles"]["car"]["max_corner_stray_m"] < 0.12
-
-
 def test_a_flawed_bus_turns_and_parks():
     figures = BUS | SLOW | {"tyres": {}, "at_goal": "stop"}
     assert_clean(drive(junction(("bus", "east_left", 20, figures))))

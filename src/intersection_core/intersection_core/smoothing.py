@@ -28,6 +28,12 @@ def lengths_along(points: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
 
 
+def points_at(points: Floats, distances: Floats) -> Floats:
+    """The points that lie these distances along a polyline."""
+    along = lengths_along(points)
+    return np.column_stack([np.interp(distances, along, column) for column in points.T])
+
+
 def chord_yaws(points: Floats) -> Floats:
     """The direction of each chord, without jumps of a full turn."""
     chords = np.diff(points, axis=0)
@@ -120,7 +126,7 @@ def _resample(points: Floats, spacing: float) -> Floats:
             f"a path must be from {spacing:g} to {longest:g} m long, not {along[-1]:g} m"
         )
     at = np.linspace(0.0, along[-1], max(math.ceil(along[-1] / spacing), 8) + 1)
-    return np.column_stack([np.interp(at, along, column) for column in points.T])
+    return points_at(points, at)
 
 
 def _smooth(target: Floats, reach: Floats) -> Floats:

@@ -5,20 +5,17 @@ import math
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.smoothing import lengths_along
+from intersection_core.smoothing import lengths_along, points_at
 
 _SAMPLES_PER_TOLERANCE = 3
 _MOST_SAMPLES = 20_000
 
 
-def at(points: Floats, distances: Floats) -> Floats:
-    along = lengths_along(points)
-    return np.column_stack([np.interp(distances, along, column) for column in points.T])
-
-
 def evenly(points: Floats, spacing: float) -> Floats:
     length = lengths_along(points)[-1]
-    return at(points, np.linspace(0.0, length, min(math.ceil(length / spacing), _MOST_SAMPLES) + 1))
+    return points_at(
+        points, np.linspace(0.0, length, min(math.ceil(length / spacing), _MOST_SAMPLES) + 1)
+    )
 
 
 def head_apart(new: Floats, old: Floats, tolerance: float) -> Floats:
@@ -60,7 +57,7 @@ def spliced(old: Floats, new: Floats, tolerance: float, blend: float) -> Floats:
     if start is None:
         return new
     along = lengths_along(new)
-    beside = at(old, start + along)
+    beside = points_at(old, start + along)
     agree = (np.hypot(*(beside - new).T) <= tolerance) & (start + along <= lengths_along(old)[-1])
     shared = along[-1] if agree.all() else along[max(agree.argmin() - 1, 0)]
     if shared < blend / 2:
@@ -68,4 +65,4 @@ def spliced(old: Floats, new: Floats, tolerance: float, blend: float) -> Floats:
     share = np.clip(1 - (shared - along) / min(blend, shared), 0.0, 1.0)
     weight = share * share * (3 - 2 * share)
     behind = np.arange(start - along[1], max(start - blend, 0.0), -along[1])[::-1]
-    return np.vstack([at(old, behind), beside + weight[:, None] * (new - beside)])
+    return np.vstack([points_at(old, behind), beside + weight[:, None] * (new - beside)])

@@ -41,7 +41,10 @@ def control_from_message(message: Any) -> Control:
 
 
 def clearance_from_message(message: Any) -> Clearance:
-    return Clearance(**_values(message, Clearance._fields))
+    clearance = Clearance(**_values(message, Clearance._fields))
+    return clearance._replace(
+        opens_after=tuple(clearance.opens_after), opens_to=tuple(clearance.opens_to)
+    )
 
 
 def status_from_message(message: Any) -> TrackerStatus:

@@ -25,6 +25,7 @@ class VehicleState(NamedTuple):
     frame: str = FRAME
     speed_lead: float = 0.0
     steer_lead: float = 0.0
+    queued_behind: int = 0
 
     @property
     def fastest(self) -> float:
@@ -76,6 +77,8 @@ class Clearance(NamedTuple):
     passed: float = -math.inf
     reason: Reason = Reason.NONE
     waits_for: str = ""
+    opens_after: tuple[float, ...] = ()
+    opens_to: tuple[float, ...] = ()
 
 
 class Phase(IntEnum):
@@ -124,6 +127,9 @@ class TrackerStatus(NamedTuple):
     reason: Reason = Reason.NONE
     waits_for: str = ""
     way_back: tuple[float, ...] = ()
+    sure_speed: float = 0.0
+    counts_on_momentum: bool = False
+    slowed_too_hard: bool = False
 
     @property
     def wait(self) -> Wait:

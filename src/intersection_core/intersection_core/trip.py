@@ -126,9 +126,11 @@ class Trip:
     def checksum(self) -> int:
         """Equal for two trips on which the same progress means the same thing."""
         declared = astuple(self.spec)
-        # A trip that uses none of the optional figures keeps the checksum that older bags have.
-        if not any(declared[-len(OPTIONAL_FIGURES) :]):
-            declared = declared[: -len(OPTIONAL_FIGURES)]
+        # A trip that uses none of the newer figures keeps the checksum that older bags have.
+        for newer in (1, len(OPTIONAL_FIGURES)):
+            if any(declared[-newer:]):
+                break
+            declared = declared[:-newer]
         figures = np.array([*declared, self.leaves], dtype=np.float64)
         return zlib.crc32(
             self.id.encode()

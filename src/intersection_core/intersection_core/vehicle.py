@@ -25,7 +25,7 @@ STEERING_FIGURES = ("wheelbase", "max_steer", "max_steer_rate")
 """The fields that follow from `max_yaw_rate` for a differential drive."""
 
 _NOISES = ("position_noise", "yaw_noise", "speed_noise")
-_MAY_BE_ZERO = {"rear_overhang", "actuator_lag", *_NOISES, *OPTIONAL_FIGURES}
+_MAY_BE_ZERO = {"rear_overhang", "actuator_lag", "hardest_decel", *_NOISES, *OPTIONAL_FIGURES}
 _SMALLEST, _LARGEST = 1e-3, 1e3
 _LONGEST = {"steer_lag": 1.0, "steer_delay": 1.0, "odometry_age": 1.0, "driver_timeout": 10.0}
 _LONGEST_STEERING = 2.0  # seconds; the NMPC looks no further ahead
@@ -34,6 +34,14 @@ _DEAD_BAND_HEADROOM = 1.3
 _FULL_SIZE = 3.0  # metres of length from which the tolerances are those of a car
 _PIVOTING = math.radians(80.0)
 _LEAST_STRAY = 1 / 12  # in widths
+
+
+class _AsMaxDecel(float):
+    """Its type tells a copy of the spec with other brakes that this figure was never declared."""
+
+
+AS_MAX_DECEL: float = _AsMaxDecel()
+"""The `hardest_decel` of a scenario's vehicle that declares none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +72,14 @@ class VehicleSpec:
     least_speed: float = 0.0
     driver_timeout: float = 0.0
     max_yaw_rate: float = 0.0
+    hardest_decel: float = 0.0
+    """The most that it can ever slow down. With 0 that is unknown, and it may stop dead."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.hardest_decel, _AsMaxDecel):
+            object.__setattr__(self, "hardest_decel", _AsMaxDecel(self.max_decel))
+        elif self.hardest_decel == math.inf:
+            object.__setattr__(self, "hardest_decel", 0.0)
         if self.max_yaw_rate:
             self._check_ranges(skipped=STEERING_FIGURES)
             self._steer_as_a_bicycle()
@@ -79,6 +93,11 @@ class VehicleSpec:
             raise InputError(
                 f"length {self.length:g} is less than wheelbase {self.wheelbase:g} "
                 f"plus rear_overhang {self.rear_overhang:g}"
+            )
+        if 0 < self.hardest_decel < self.max_decel:
+            raise InputError(
+                f"hardest_decel {self.hardest_decel:g} must be at least max_decel "
+                f"{self.max_decel:g}, which its brakes are sure to give"
             )
         if self.steering_time > _LONGEST_STEERING:
             raise InputError(

@@ -20,3 +20,8 @@ float64 passed                  # how far the vehicle has surely come; -inf if t
 
 uint8 reason                    # why the planner keeps it standing, as in TrackerStatus
 string waits_for
+
+# The part of the grant that counts on other vehicles' momentum. From opens_after[k] seconds after
+# this was received, the grant reaches to opens_to[k]. Both rise. A tracker may ignore them.
+float64[] opens_after
+float64[] opens_to

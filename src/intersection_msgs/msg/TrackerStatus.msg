@@ -63,3 +63,7 @@ string waits_for                # the id of another vehicle; or empty
 # Empty, unless it drives or proposes a way back to the announced trip. Then: that trip's checksum,
 # the progress on it, and the x, y, yaw and steering angle from which the way begins.
 float64[] way_back
+
+float64 sure_speed              # the least that it had at `passed`; with 0, nobody counts on it
+bool counts_on_momentum         # a part of `clearance` has yet to open
+bool slowed_too_hard            # harder than its hardest_decel, at some time

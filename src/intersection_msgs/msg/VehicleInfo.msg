@@ -36,3 +36,5 @@ float64 least_speed             # a smaller speed command does not move it
 float64 driver_timeout          # seconds for which it may roll on after a control has expired
 float64 max_yaw_rate            # if not 0, it is a differential drive, and wheelbase, max_steer
                                 # and max_steer_rate follow from this
+
+float64 hardest_decel           # the most that it can ever slow down; 0 if it may stop dead

@@ -12,3 +12,5 @@ bool outside                    # it is off the road, and enters in this state o
 # How far the set points, when this is sent, are ahead of `speed` and `steer`.
 float64 speed_lead              # needed with an odometry_age or a least_speed; 0 if unknown
 float64 steer_lead              # needed with an odometry_age, a steer_lag or a steer_delay
+
+uint32 queued_behind            # while it is outside: how many wait behind it, yet to be announced

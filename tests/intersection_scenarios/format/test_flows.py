@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from intersection_core import Trip
+from intersection_core import Trip, VehicleSpec
 from intersection_core.errors import InputError
 from intersection_scenarios import scenario_text
 from intersection_scenarios.format.model import overridden
@@ -33,7 +33,9 @@ def test_a_flow_is_a_poisson_process_between_its_begin_and_end(load):
     assert 100 < times.min() < times.max() <= 20100
     assert stats.kstest(np.diff(times), stats.expon(scale=10).cdf).pvalue > 0.01
     last = drawn[-1]
-    alone = Trip(f"east_{len(drawn)}", [[-50, 0], [50, 0]], leaves=True)
+    alone = Trip(
+        f"east_{len(drawn)}", [[-50, 0], [50, 0]], VehicleSpec(hardest_decel=4), leaves=True
+    )
     assert (last.trip.checksum, last.speed) == (alone.checksum, 2)
 
 

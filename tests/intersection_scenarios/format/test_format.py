@@ -31,7 +31,7 @@ def test_only_paths_and_vehicles_are_required(load):
     scenario = load(SMALLEST)
     (trip,) = scenario.trips
     assert (scenario.name, scenario.planner, scenario.faults) == ("s", PlannerSettings(), ())
-    assert (trip.spec, trip.start, trip.leaves) == (VehicleSpec(), 0, False)
+    assert (trip.spec, trip.start, trip.leaves) == (VehicleSpec(hardest_decel=4), 0, False)
     assert trip.goal == pytest.approx(100)
 
 
@@ -50,6 +50,7 @@ def test_every_key_reaches_its_field(load):
     )
     noise = {"position_noise": 0.05, "yaw_noise": 0.01, "speed_noise": 0.02}
     car = VehicleSpec(max_speed=8.5, max_steer=math.radians(33.3), actuator_lag=0.1, **noise)
+    car = replace(car, hardest_decel=car.max_decel)
     first, van, turning = scenario.trips
     assert (first.spec, first.start, first.goal, first.leaves) == (car, 2.5, 90, False)
     assert (van.spec, van.leaves) == (replace(car, length=6, wheelbase=3.5, max_speed=5), True)

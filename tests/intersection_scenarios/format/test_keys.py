@@ -18,13 +18,16 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 SAMPLE = yaml.safe_load("""
 conflicts: {}
 planner: {orders: 3}
-defaults: {tyres: {}}
+defaults: {tyres: {}, hardest_decel: 30}
 paths:
   east: {points: [[0, 0], [60, 0]], stretches: [{start: 20, end: 30, speed_limit: 2}]}
   turn: {start: [0, 9], heading_deg: 10, segments: [{line: 40}, {arc: {radius: 30, angle_deg: 9}}]}
-vehicles: [{id: a, path: east, goal: 50, tyres: {}}, {id: b, path: east, depart: 9}]
-flows: [{path: turn, per_hour: 900, end: 20, tyres: {}}]
+vehicles:
+  - {id: a, path: east, goal: 50, tyres: {}, hardest_decel: 30}
+  - {id: b, path: east, depart: 9}
+flows: [{path: turn, per_hour: 900, end: 20, tyres: {}, hardest_decel: 30}]
 faults:
+  - {kind: stall, vehicle: a}
   - {kind: slow, vehicle: a, speed: 1}
   - {kind: swerve, vehicle: a, steer_rate: 0.1}
   - {kind: leap, vehicle: a, at: 1, ahead: 1, aside: 1}

@@ -61,6 +61,11 @@ class Entry:
         return self.value is None
 
     @property
+    def is_infinite(self) -> bool:
+        number = parse_number(self.value) if isinstance(self.value, str) else self.value
+        return isinstance(number, numbers.Real) and float(number) == math.inf
+
+    @property
     def is_mapping(self) -> bool:
         return isinstance(self.value, Mapping)
 
@@ -137,7 +142,7 @@ class Entry:
 
     def duration(self) -> float:
         """Seconds. Blank or infinite means for good."""
-        return math.inf if self.is_blank or self._any_number() == math.inf else self.number(0.0)
+        return math.inf if self.is_blank or self.is_infinite else self.number(0.0)
 
     def integer(self) -> int:
         digits = str(self.value) if isinstance(self.value, str | numbers.Integral) else ""

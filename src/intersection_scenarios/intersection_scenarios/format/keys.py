@@ -69,8 +69,9 @@ def _figure(name: str, default: object) -> tuple[str, Key]:
 SPEC = dict(
     _figure(field.name, field.default)
     for field in fields(VehicleSpec)
-    if not field.name.endswith("_noise")
+    if not field.name.endswith("_noise") and field.name != "hardest_decel"
 )
+"""The figures that have the same default in a scenario as anywhere else."""
 OF_STEERED_WHEELS = [name for name, key in SPEC.items() if (key.field or name) in STEERING_FIGURES]
 """The keys that a differential drive does not have."""
 _SLIPPING = record_of(model.Tyres)
@@ -79,6 +80,10 @@ _TYRES = _SLIPPING._replace(
     write=lambda tyres: tyres and _SLIPPING.write(tyres),
 )
 DEFAULTS = SPEC | {
+    "hardest_decel": Key(
+        kinds.AMOUNT_OR_UNKNOWN,
+        "The most that it can ever slow down, in m/s^2; by default its max_decel.",
+    ),
     "at_goal": Key(_LEAVES, default=False, field="leaves"),
     "tyres": Key(_TYRES, "With these, the simulated wheels slip.", terse=True),
 }

@@ -9,6 +9,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.path import checked_points
 from intersection_scenarios.format.entry import Entry
+from intersection_scenarios.format.text import folded, parse_number
 
 Schema = dict[str, Any]
 
@@ -49,6 +50,16 @@ def _probability(entry: Entry) -> float:
     return share
 
 
+def _amount_or_unknown(entry: Entry) -> float:
+    """Unknown is 0 in memory."""
+    word = entry.value if isinstance(entry.value, str) else None
+    if entry.is_blank or folded(word or "") == "unknown" or entry.is_infinite:
+        return 0.0
+    if word and parse_number(word) is None:
+        raise entry.expected("a number or 'unknown'")
+    return entry.number(0.0)
+
+
 def _degrees(radians: float) -> float:
     """Degrees that convert back to the very same radians, where there are any."""
     near = math.degrees(radians)
@@ -72,6 +83,14 @@ def _points(entry: Entry) -> Floats:
 
 AMOUNT = number(0.0)
 POSITIVE = number(1e-3)
+POSITIVE_OR_INFINITE = Kind(
+    lambda entry: math.inf if entry.is_infinite else POSITIVE.read(entry), POSITIVE.schema
+)
+AMOUNT_OR_UNKNOWN = Kind(
+    _amount_or_unknown,
+    {"anyOf": [AMOUNT.schema, {"enum": ["unknown", None]}]},
+    lambda amount: float(amount) or "unknown",
+)
 ANGLE = in_degrees(number())
 DURATION = Kind(Entry.duration, AMOUNT.schema)
 PROBABILITY = Kind(_probability, AMOUNT.schema | {"exclusiveMaximum": 1})

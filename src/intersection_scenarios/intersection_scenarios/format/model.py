@@ -16,6 +16,7 @@ from intersection_planner.settings import PlannerSettings
 from intersection_scenarios.format.kinds import (
     AMOUNT,
     DURATION,
+    POSITIVE_OR_INFINITE,
     PROBABILITY,
     TEXT,
     Kind,
@@ -41,6 +42,12 @@ _MODEST = number(0.0, 1e3)
 _STIFFNESS = number(1.0, 1e3)
 _RATE, _OFFSET, _JUMP = number(-1e3, 1e3), number(-1e4, 1e4), number(-1e9, 1e9)
 _DURATION = Key(DURATION, "Seconds; by default for good, and for a restart one step.")
+_DECEL = Key(
+    POSITIVE_OR_INFINITE,
+    "For stall: in m/s^2, and .inf to stop dead; by default the vehicle's hardest_decel.",
+    only_for=("stall",),
+    terse=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +121,7 @@ class Fault:
     aside: Annotated[float, _for("leap", _OFFSET, "how far to the left it is.")] = 0.0
     seconds: Annotated[float, _for("clock_jump", _JUMP, "how far the clock is ahead.")] = 0.0
     path: Annotated[str, _for("new_path", TEXT, "by default the vehicle's.")] = ""
+    decel: Annotated[float | None, _DECEL] = None
     trip: Trip | None = field(default=None, compare=False)
     """For `new_path`: the trip that is proposed."""
 

@@ -9,7 +9,7 @@ from intersection_core.path import Path
 from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
 from intersection_core.topics import namespace_for
 from intersection_core.trip import Trip, check_id
-from intersection_core.vehicle import VehicleSpec, place
+from intersection_core.vehicle import AS_MAX_DECEL, VehicleSpec, place
 from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.limits import MAX_AT_START, MAX_VEHICLES, MAX_WHEELBASES
@@ -94,6 +94,7 @@ def _vehicle(
     speed, wished = given["speed"], given["max_speed"]
     points, speed_limit, stretches = paths[name]
     figures["max_speed"] = min(wished, speed_limit)
+    figures["hardest_decel"] = given.get("hardest_decel", AS_MAX_DECEL)
     if given.get("tyres") and "steer_lag" not in record:
         figures["steer_lag"] = STEER_LAG_ON_TYRES
     with entry.blamed():

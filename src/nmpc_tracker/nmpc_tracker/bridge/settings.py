@@ -48,6 +48,7 @@ class BridgeSettings(Settings):
     least_speed: float = setting(0.0, "m/s. A smaller speed command does not move the vehicle.")
     driver_timeout: float = setting(0.0, "Seconds for which the driver keeps its last command.")
     max_yaw_rate: float = setting(0.0, "rad/s, for a differential drive, which has no wheelbase.")
+    hardest_decel: float = setting(0.0, "m/s^2: the most that it can ever slow down; 0 if unknown.")
 
     path: str = setting("", "Points as text, '[[x, y], ...]'. If empty, publish `path` yourself.")
     start: float = setting(0.0, "Roughly where it stands, in metres along its path.", 0.0)

@@ -38,6 +38,7 @@
     max_accel: 2.0            # the controller allows 3
     max_lateral_accel: 2.5
     max_decel: 3.0            # estimate; the controller allows 8
+    hardest_decel: 0.0        # unknown. The most it can ever slow: full brakes on its best grip
     actuator_lag: 0.6         # estimate
     odometry_topic: odometry  # in frame map
     pose_x: 1.45              # estimate: the pose is of the actor's origin, not of the rear axle

@@ -37,6 +37,7 @@
     max_accel: 1.0
     max_lateral_accel: 1.5
     max_decel: 1.5            # estimate
+    hardest_decel: 0.0        # unknown. The most it can ever slow: wheels locked on its best grip
     actuator_lag: 0.15        # estimate
     least_speed: 0.2          # the firmware's least 900 ERPM, at 4614 ERPM for 1 m/s
     driver_timeout: 1.0       # the firmware's default; set 0.1 there and here to follow closer

@@ -14,6 +14,7 @@
     max_speed: 5.0
     max_accel: 2.0
     max_decel: 4.0            # the least that the brakes give: full load, wet road
+    hardest_decel: 0.0        # unknown. The most it can ever slow: empty, dry road, uphill
     max_steer_deg: 35.0
     max_steer_rate: 0.5
     max_lateral_accel: 3.0

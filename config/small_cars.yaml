@@ -15,6 +15,7 @@
     max_speed: 1.0
     max_accel: 1.0
     max_decel: 1.5            # the least that the brakes give: low battery, dusty floor
+    hardest_decel: 0.0        # unknown. The most it can ever slow: wheels locked on its best grip
     max_steer_deg: 24.0
     max_steer_rate: 2.0
     max_lateral_accel: 1.5

@@ -35,6 +35,7 @@
     max_lateral_accel: 0.09
     max_accel: 0.3
     max_decel: 0.5            # estimate
+    hardest_decel: 0.0        # unknown. The most it can ever slow: with its motors locked
     actuator_lag: 0.1         # estimate
     steer_lag: 0.1            # estimate
     least_speed: 0.01         # the driver cuts a command down to whole cm/s

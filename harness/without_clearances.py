@@ -17,6 +17,7 @@ class TrustingCoordinator(Coordinator):
             self._last = super().step()
             return self._last
         unlimited = {"progress": 1e9, "hold": math.inf, "recall": False}
+        unlimited |= {"opens_after": (), "opens_to": ()}
         self._last = {
             name: clearance._replace(sequence=clearance.sequence + 1, **unlimited)
             for name, clearance in self._last.items()

@@ -21,6 +21,15 @@ def test_a_fleet_has_no_simulator_and_runs_on_wall_time():
     assert not any(process.parameters.get("use_sim_time") for process in (planner, *others))
 
 
+@pytest.mark.parametrize(
+    ("line", "declared"), [("", 0), ("hardest_decel: .inf", 0), ("hardest_decel: 6", 6)]
+)
+def test_a_hardest_decel_is_unknown_unless_it_is_declared(tmp_path, line, declared):
+    file = tmp_path / "cars.yaml"
+    file.write_text(SMALL_CARS.read_text().replace("hardest_decel: 0.0", line))
+    assert ParameterFile(file).bridge("car_1").spec.hardest_decel == declared
+
+
 def test_one_vehicles_share_runs_only_the_tracker_package():
     share = fleet(SMALL_CARS, ["car_2"], planner=False, bridges=True)
     assert [(process.package, process.namespace) for process in share] == [
@@ -35,6 +44,7 @@ def test_one_vehicles_share_runs_only_the_tracker_package():
         ("    max_decel: 1.5", "", "/car_1/bridge: the bridge needs a value for max_decel"),
         ("max_speed: 1.0", "max_speed: fast", "max_speed must be a number, not 'fast'"),
         ("max_speed: 1.0", "max_speed: -1", "max_speed must be from"),
+        ("hardest_decel: 0.0", "hardest_decel: 1", "/car_1/bridge: hardest_decel 1 must be at le"),
         ("drive: ackermann", "drive: pedals", "drive must be one of ackermann, twist"),
         ("drive_topic: drive", "drive_topic: a b", "drive_topic 'a b' is not a valid topic"),
         ("drive: ackermann", "steering: joints", "steering_joints must be given"),

@@ -46,13 +46,19 @@ class FlawedVehicle:
         newer, older = self._past[int(steps)], self._past[int(steps) + 1]
         return [a + share * (b - a) for a, b in zip(newer, older, strict=True)]
 
-    def drive(self, accel: float, steer_rate: float) -> list[list[float]]:
-        """The states at the beginning of one control period, and after each of its substeps."""
+    def drive(self, accel: float, steer_rate: float, forced: float = 0.0) -> list[list[float]]:
+        """The states at the beginning of one control period, and after each of its substeps.
+
+        `forced` is a deceleration that no actuator has a say in.
+        """
         states = [self._past[0]]
         self.lateral_accels = [states[0][3] * self._yaw_rate]
         for _ in range(SUBSTEPS):
             x, y, yaw, speed, steer = states[-1]
-            new_speed, new_steer = self._speed(speed, accel), self._steer(steer, steer_rate)
+            if forced == math.inf:
+                speed = self._yaw_rate = 0.0
+            new_speed = self._forced_speed(speed, forced) if forced else self._speed(speed, accel)
+            new_steer = self._steer(steer, steer_rate)
             mean, yaw_rate = (speed + new_speed) / 2, self._yaw_rate
             self._turn(new_speed, new_steer)
             turn = (yaw_rate + self._yaw_rate) / 2 * _STEP
@@ -69,9 +75,18 @@ class FlawedVehicle:
         if not after:
             self._integral = 0.0
         change = _following(speed, before, after, spec.actuator_lag) - speed
-        speed += min(max(change, -spec.max_decel * _STEP), spec.max_accel * _STEP)
+        most = spec.max_decel * _STEP
         # Friction ends what a lag alone never would.
-        return speed if after or speed > spec.max_decel * _STEP / 20 else 0.0
+        if not after and speed + change <= most / 20:
+            change = -speed
+        return speed + min(max(change, -most), spec.max_accel * _STEP)
+
+    def _forced_speed(self, speed: float, decel: float) -> float:
+        """The set point comes down with it, or the vehicle would leap when it comes free."""
+        speed = max(speed - decel * _STEP, 0.0)
+        braked = max(self._integral - self._spec.max_decel * _STEP, 0.0)
+        self._integral = self._speed_set_point = min(braked, speed)
+        return speed
 
     def _steer(self, steer: float, rate: float) -> float:
         spec, commands = self._spec, self._commands

@@ -137,9 +137,10 @@ class World:
 
     def step(self) -> Motion:
         commands, inputs = self._inputs()
-        motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs), commands)
+        forced = self._forced_decels()
+        motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs, forced), commands)
         if self._flawed:
-            motion = self._with_flaws(motion, inputs)
+            motion = self._with_flaws(motion, inputs, forced)
         self.states = np.where(self.on_road[:, None], motion.states[-1], self.states)
         self._last_step[:] = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
         self._travelled += self._last_step
@@ -170,7 +171,7 @@ class World:
                 inputs[k] = -spec["max_decel"][k], turn if speed > 0 else 0.0
         for k, fault in self._active_faults():
             if fault.kind == "stall":
-                inputs[k, 0] = -spec["max_decel"][k]
+                inputs[k, 0] = min(inputs[k, 0], -self._stall_decel(k, fault))
             elif fault.kind == "slow":
                 settling = self.states[k, 3] + spec["actuator_lag"][k] * self._accel[k]
                 if flawed := self._flawed.get(fault.vehicle):
@@ -182,6 +183,19 @@ class World:
         inputs[:, 1] = np.clip(inputs[:, 1], -spec["max_steer_rate"], spec["max_steer_rate"])
         return commands, inputs
 
+    def _stall_decel(self, k: int, fault: Fault) -> float:
+        spec = self.trips[k].spec
+        return fault.decel or spec.hardest_decel or spec.max_decel
+
+    def _forced_decels(self) -> dict[int, float]:
+        """Of the stalls that are harder than the actuators, and so do not wait for them."""
+        forced: dict[int, float] = {}
+        for k, fault in self._active_faults():
+            hardest = forced.get(k, self.trips[k].spec.max_decel)
+            if fault.kind == "stall" and (decel := self._stall_decel(k, fault)) > hardest:
+                forced[k] = decel
+        return forced
+
     def _active_faults(self) -> list[tuple[int, Fault]]:
         return [
             (k, fault)
@@ -190,7 +204,7 @@ class World:
             if fault.active(self.time)
         ]
 
-    def _integrate(self, inputs: Floats) -> Floats:
+    def _integrate(self, inputs: Floats, forced: dict[int, float]) -> Floats:
         """RK4 on every substep at once, each from the origin; the pieces are then chained."""
         spec, (x, y, yaw, speed, steer) = self._spec, self.states.T
         lag = np.maximum(spec["actuator_lag"], 1e-9)
@@ -200,8 +214,13 @@ class World:
         # Brakes hold a vehicle and never reverse it, and the steering has end stops.
         speeds -= np.minimum(np.minimum.accumulate(speeds), 0.0)
         steers = np.clip(steer + inputs[:, 1] * _INSTANTS, -spec["max_steer"], spec["max_steer"])
-        control = (speeds[1:] - speeds[:-1]) / _SUBSTEP, (steers[1:] - steers[:-1]) / _SUBSTEP
-        origin = (0.0, 0.0, 0.0, speeds[:-1], steers[:-1])
+        for k, decel in forced.items():
+            speeds[1:, k] = np.maximum(speed[k] - decel * _INSTANTS[1:, 0], 0.0)
+            self._accel[k] = inputs[k, 0]
+        rolling = speeds[:-1].copy()
+        rolling[0, [k for k, decel in forced.items() if decel == math.inf]] = 0.0
+        control = (speeds[1:] - rolling) / _SUBSTEP, (steers[1:] - steers[:-1]) / _SUBSTEP
+        origin = (0.0, 0.0, 0.0, rolling, steers[:-1])
         ahead, aside, turn, *_ = rk4_step(origin, control, spec["wheelbase"], _SUBSTEP, np)
         yaws = np.vstack([yaw, turn]).cumsum(axis=0)
         places = np.vstack([x + 1j * y, (ahead + 1j * aside) * np.exp(1j * yaws[:-1])]).cumsum(
@@ -209,12 +228,13 @@ class World:
         )
         return np.stack([places.real, places.imag, yaws, speeds, steers], axis=-1)
 
-    def _with_flaws(self, motion: Motion, inputs: Floats) -> Motion:
+    def _with_flaws(self, motion: Motion, inputs: Floats, forced: dict[int, float]) -> Motion:
         speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
         lateral_accels = speed * speed * np.tan(steer) / self._spec["wheelbase"]
         for name, flawed in self._flawed.items():
             if self.on_road[k := self._index[name]]:
-                motion.states[:, k] = flawed.drive(*inputs[k].tolist())
+                accel, steer_rate = inputs[k].tolist()
+                motion.states[:, k] = flawed.drive(accel, steer_rate, forced.get(k, 0.0))
                 lateral_accels[:, k] = flawed.lateral_accels
         return motion._replace(lateral_accels=lateral_accels)
 

@@ -41,6 +41,19 @@ def test_figures_of_a_wall_clock_bag(tmp_path, storage, definitions, only_the_fi
     assert any("no /plan" in note for note in recording.notes)
 
 
+@pytest.mark.parametrize(("declared", "broken"), [(0.0, []), (8.0, ["hardest_decel"])])
+def test_a_dead_stop_is_held_against_what_the_vehicle_declared(tmp_path, declared, broken):
+    entries = list(crossing(lag=5))
+    for topic, time, content in entries:
+        if topic == "/vehicles":
+            content.hardest_decel = declared
+        elif topic.endswith("north/state") and time > EPOCH + 10:
+            content.y, content.speed, content.left = -10.0, 0.0, False
+    recording = read_recording(write_bag(tmp_path / "bag", entries))
+    assert {trip.spec.hardest_decel for trip in recording.scenario.trips} == {declared}
+    assert [each["limit"] for each in with_delays(recording)["broken_limits"]] == broken
+
+
 def test_a_slow_car_beside_its_path_has_delay_and_tracking_error(tmp_path):
     bag = write_bag(tmp_path / "bag", crossing(lag=10, rate=7, speed=1.0, aside=0.12))
     figures = with_delays(read_recording(bag))["vehicles"]["north"]

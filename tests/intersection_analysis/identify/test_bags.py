@@ -195,6 +195,7 @@ def test_the_block_can_be_appended_to_a_fleet_file(tmp_path, namespace):
     fleet.write_text((ROOT / "config/small_cars.yaml").read_text() + block)
     settings, other = (ParameterFile(fleet).bridge(name) for name in ("car_1", "car_2"))
     assert (settings.yaw_noise, settings.max_decel, settings.drive) == (1e-5, 2, "twist_unstamped")
+    assert "hardest_decel" not in block
     assert (other.max_decel == 2) == ("for every vehicle" in block) == (namespace != "/car_1")
 
 

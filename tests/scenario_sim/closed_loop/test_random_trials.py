@@ -46,7 +46,7 @@ def test_buses_that_queue_side_by_side_have_room_for_their_noise():
 
 
 def test_a_noisy_speed_teaches_nothing_wrong_to_a_new_tracker_that_pulls_away_in_a_curve():
-    assert_clean(campaign.run_trial(323).summary)
+    assert_clean(drive(campaign.faulty_junction(323, braking=False)))
 
 
 NEAR_GRIDLOCKS = {
@@ -58,7 +58,7 @@ NEAR_GRIDLOCKS = {
 
 @pytest.mark.parametrize("name", NEAR_GRIDLOCKS)
 def test_nobody_shuts_in_a_vehicle_that_has_no_place_in_the_order_when(name):
-    assert_clean(drive(campaign.faulty_junction(NEAR_GRIDLOCKS[name], flawed=False)))
+    assert_clean(drive(campaign.faulty_junction(NEAR_GRIDLOCKS[name], flawed=False, braking=False)))
 
 
 class HaltingCoordinator(Coordinator):

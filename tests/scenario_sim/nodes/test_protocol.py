@@ -26,6 +26,24 @@ def test_a_new_path_is_taken_at_speed(graph):
     assert min(state.speed for state in states if state.x < -30) > 6
 
 
+def test_leaders_that_brake_their_hardest_are_not_hit(graph):
+    stalls = [
+        {"kind": "stall", "vehicle": "a", "at": 1.0, "duration": 2.0},
+        {"kind": "stall", "vehicle": "b", "at": 1.0, "duration": 2.0, "decel": math.inf},
+    ]
+    cars = (
+        ("a", "east", 65, {"speed": 8.0, "hardest_decel": 8, "actuator_lag": 0.1}),
+        ("b", "east", 45, {"speed": 8.0, "hardest_decel": "unknown", "odometry_age": 0.1}),
+        ("c", "east", 25, {"speed": 8.0}),
+    )
+    run = Deployment(graph, junction(*cars, faults=stalls), lockstep=True)
+    run.start("simulator")
+    graph.spin_until(lambda: run.states["a"] and run.states["b"])
+    run.start(*run.processes.keys() - {"simulator"})
+    assert_clean(run.finish())
+    assert all(min(state.speed for state in run.states[name]) == 0 for name in "ab")
+
+
 def test_two_vehicles_that_announce_one_id_both_stop_and_are_both_kept_clear_of(graph):
     fleet = Fleet(graph)
     first, crosser = Trip("a", [[-40, 50], [40, 50]]), Trip("crosser", [[0, -8], [0, 40]])

@@ -93,6 +93,8 @@ class Judge:
         self.stray = [0.0] * len(trips)
         """The furthest that a corner has been outside the body as its path would place it."""
         self.least_gap = np.full(len(trips), np.inf)
+        self._speed_lost = np.zeros(len(trips))
+        """How much slower each is than braking at its hardest_decel could have made it."""
         self.tracking_error = [0.0] * len(trips)
         self.arrival: list[float | None] = [None] * len(trips)
         self.collisions: dict[tuple[str, str], dict[str, Any]] = {}
@@ -102,6 +104,7 @@ class Judge:
     def add(self, trip: Trip) -> None:
         self._trips.append(trip)
         self.least_gap = np.append(self.least_gap, np.inf)
+        self._speed_lost = np.append(self._speed_lost, 0.0)
         self.tracking_error.append(0.0)
         self.stray.append(0.0)
         self.grants.append(math.inf)
@@ -111,6 +114,7 @@ class Judge:
     def remove(self, k: int) -> None:
         del self._trips[k], self.tracking_error[k], self.arrival[k], self.stray[k], self.grants[k]
         self.least_gap = np.delete(self.least_gap, k)
+        self._speed_lost = np.delete(self._speed_lost, k)
         self._renumber()
 
     def follow(self, k: int, trip: Trip) -> None:
@@ -127,6 +131,8 @@ class Judge:
         self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
         self._wheelbases = np.array([spec.wheelbase for spec in specs])
         self._limits = np.array([[getattr(s, name) or math.inf for name in _LIMITS] for s in specs])
+        self._hardest = np.array([spec.hardest_decel or math.inf for spec in specs])
+        self._speed_noises = np.array([spec.speed_noise for spec in specs])
         self._pairs = np.triu_indices(len(specs), 1)
 
     def observe(self, motion: Motion, fixes: Sequence[Place]) -> None:
@@ -135,6 +141,7 @@ class Judge:
             return
         self._check_bodies(motion, self._poses_on_map(motion, fixes))
         self._check_limits(motion)
+        self._check_slowing(motion)
         self._check_stretches(motion, fixes)
         speeds = motion.states[-1, :, 3].tolist()
         for k in np.flatnonzero(motion.on_road).tolist():
@@ -229,6 +236,20 @@ class Judge:
             self._note(k, _LIMITS[column], values[k, column], motion.time)
         for k in np.flatnonzero((speed.min(axis=0) < 0) & motion.on_road).tolist():
             self._note(k, "reversing", -speed[:, k].min(), motion.time)
+
+    def _check_slowing(self, motion: Motion) -> None:
+        """The excess adds up, so that noise hides only a brief one."""
+        substep, allowed = CONTROL_PERIOD / SUBSTEPS, np.full(len(self._trips), _ROUNDING)
+        if self._measured:
+            # Each of two speeds has its noise, and one may be a period older than its stamp.
+            allowed += 2 * _NOISE_SIGMAS * self._speed_noises + self._hardest * CONTROL_PERIOD
+        decels = -np.diff(motion.states[:, :, 3], axis=0) / substep * motion.on_road
+        broken = np.zeros(len(self._trips), dtype=bool)
+        for excess in (decels - self._hardest) * substep:
+            self._speed_lost = np.maximum(self._speed_lost + excess, 0.0)
+            broken |= self._speed_lost > allowed
+        for k in np.flatnonzero(broken).tolist():
+            self._note(k, "hardest_decel", decels[:, k].max(), motion.time)
 
     def _check_stretches(self, motion: Motion, fixes: Sequence[Place]) -> None:
         for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):

@@ -10,15 +10,16 @@ from intersection_core.trip import Trip
 from intersection_scenarios import Fault, Network, Noise, Scenario, Tyres, Vehicle
 from intersection_scenarios.format.model import STEER_LAG_ON_TYRES
 from intersection_scenarios.generate import random_junction
+from scenario_sim.campaign.braking import SAME_LANE, with_brakes, with_hardest_stalls
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
 _FLAWS = {"steer_lag": 0.3, "steer_delay": 0.25, "odometry_age": 0.2, "least_speed": 0.5}
-_SAME_LANE = 0.05  # metres between the first points of two paths
 
 
-def faulty_junction(seed: int, flawed: bool = True) -> Scenario:
+def faulty_junction(seed: int, flawed: bool = True, braking: bool = True) -> Scenario:
     """8 to 20 queued vehicles at 30 to 50 km/h and some newcomers, with every kind of fault
-    that the guarantee covers. Unless `flawed`, all move just as the controller's model does."""
+    that the guarantee covers. Unless `flawed`, all move just as the controller's model does.
+    Unless `braking`, all have their usual brakes, and no stall is timed to another fault."""
     random = np.random.default_rng([seed, 3])
 
     up_to = partial(_up_to, random)
@@ -37,6 +38,8 @@ def faulty_junction(seed: int, flawed: bool = True) -> Scenario:
     calm = junction(noise=noise)
     vehicles = with_sensors(calm.vehicles, noise, lag)
     vehicles = _with_flaws(np.random.default_rng([seed, 4]), vehicles) if flawed else vehicles
+    brakes = np.random.default_rng([seed, 5])
+    vehicles = with_brakes(brakes, vehicles) if braking else vehicles
     kinds = ["stall"] * random.integers(1, 4) + ["blackout"] * random.integers(0, 3)
     faults = [
         Fault(
@@ -50,11 +53,12 @@ def faulty_junction(seed: int, flawed: bool = True) -> Scenario:
     ]
     network = Network(delay=up_to(0.5), loss=up_to(0.3), jitter=up_to(0.3), repeat=up_to(0.1))
     vehicles += _newcomers(random, vehicles)
+    drawn = (*faults, *_protocol_faults(random, vehicles))
     return replace(
         calm,
         name=f"campaign_{seed}",
         vehicles=vehicles,
-        faults=(*faults, *_protocol_faults(random, vehicles)),
+        faults=with_hardest_stalls(brakes, vehicles, drawn) if braking else drawn,
         network=network,
     )
 
@@ -159,7 +163,7 @@ def _with_new_trip(
     ways = [
         other
         for other in vehicles
-        if np.hypot(*(other.trip.points[0] - old.points[0])) < _SAME_LANE
+        if np.hypot(*(other.trip.points[0] - old.points[0])) < SAME_LANE
         and other.trip.spec.length == old.spec.length
         and old.leaves
     ]

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from harness.protocol.layout import SPECS, trip_on
+from harness.protocol.layout import HARDEST_DECELS, SPECS, trip_on
 from intersection_analysis.verdict.survey import Survey
 from intersection_core import VehicleState
 
@@ -13,6 +13,9 @@ PERIOD, LIFETIME, SUBSTEPS = 0.1, 2, 4  # seconds, steps, and parts of a step
 class Car:
     def __init__(self, name, kind, place, leaves, noise):
         self.name, self.spec, self.home, self._noise = name, SPECS[kind], place, noise
+        self.hardest_decel = HARDEST_DECELS[kind]
+        """Infinite for one that stops dead."""
+        self._stalls_harder = self.hardest_decel > self.spec.max_decel
         self.trips = {}
         """The name of each announced trip's path, and the trip, by checksum."""
         self.announce(place[0], start=place[1], leaves=leaves)
@@ -58,6 +61,8 @@ class Car:
         self.position, self.speed, self.accel = complex(x, y), speed, 0.0
         self.steer = self.trip.path.steer(progress, self.spec.wheelbase)
         self.outside, self.left, self.grant, self.shoved = outside, False, None, False
+        self.unconditional = -math.inf
+        """How much of `grant` is known not to count on anybody's momentum."""
         self._control, self._control_step, self._stamps = None, -math.inf, {}
         self._odometer = self._control_odometer = 0.0
         self.follow(self.trip, progress)
@@ -102,6 +107,10 @@ class Car:
         if step >= self._control_step and step > -math.inf:
             self._control, self._control_step, self._control_odometer = control, step, odometer
 
+    def last_accel(self, step):
+        """What its control asks for, and that control's age in steps."""
+        return self._control.accel if self._control else 0.0, step - self._control_step
+
     def move(self, step):
         spec = self.spec
         if step - self._control_step < LIFETIME:
@@ -116,9 +125,15 @@ class Car:
         steer_rate = min(max(steer_rate, -spec.max_steer_rate), spec.max_steer_rate)
         part = PERIOD / SUBSTEPS
         kept = math.exp(-part / spec.actuator_lag) if spec.actuator_lag else 0.0
+        # A stall that is harder than the brakes does not wait for them.
+        forced = step < self.stalled_until and self._stalls_harder
+        if forced and self.hardest_decel == math.inf:
+            self.speed = 0.0
         for _ in range(SUBSTEPS):
             gain = accel * part + (self.accel - accel) * spec.actuator_lag * (1 - kept)
             self.accel = accel + (self.accel - accel) * kept
+            if forced:
+                gain, self.accel = -self.hardest_decel * part, accel
             speed = max(self.speed + gain, 0.0)
             travel = (self.speed + speed) / 2 * part
             turn = travel * math.tan(self.steer + steer_rate * part / 2) / spec.wheelbase

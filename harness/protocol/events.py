@@ -5,7 +5,16 @@ An event that would break an assumption of docs/safety.md does nothing.
 
 import cmath
 
-from harness.protocol.layout import ENTRANCES, MARGIN, PLACES, SPECS, stretches_overlap
+from harness.protocol.following import Following
+from harness.protocol.layout import (
+    AVENUE,
+    ENTRANCES,
+    JUNCTION_PLACES,
+    MARGIN,
+    PLACES,
+    SPECS,
+    stretches_overlap,
+)
 from harness.protocol.simulation import PERFECT, Simulation
 
 CAR, _YES = (0, 1, 2, -1), (False, True)
@@ -13,10 +22,23 @@ _STEPS = (1, 3, 10, 25, 60)
 _TURNS = (0, 0, 0, 0, 0, 0, 0.3, -3)
 _MOST_CARS = 4
 _TO_BE_HEARD = 8  # steps for which a vehicle that was put down needs a sound link
+_WATCHED_FOR = 60  # steps
+# Events name the junction's paths. On the avenue they mean these.
+_ON_THE_AVENUE = {
+    **dict.fromkeys(("east", "elsewhere"), "avenue"),
+    "east_left": "avenue_off",
+    "east_aside": "ramp",
+    "north": "across",
+}
+MISHAPS = (
+    *("none", "leader_dark", "follower_dark", "planner_restarts", "all_restart"),
+    *("leader_restarts", "follower_restarts", "leader_turns", "follower_turns"),
+)
 
 CHOICES = {
     "wait": [(1, 2, 3, 5, 8, 13, 21, 34)],
     "stall": [CAR, (10, 25, 60, 100)],
+    "hardest_stop": [("first", "furthest", "furthest"), MISHAPS, (0, 0, 1, 4), (5, 30, 60)],
     "crawl": [CAR, (25, 60)],
     "links": [(0, 1, 2, 5), (0, 0, 2, 6), (0.0, 0.0, 0.1, 0.4), (0.0, 0.0, 0.3)],
     "blackout": [CAR, ("up", "down", "both"), _STEPS],
@@ -35,7 +57,12 @@ CHOICES = {
     "reset": [],
     "shove": [CAR, (-0.7, -0.4, 0.0, 0.4, 0.7), (-0.1, 0.0, 0.12)],
 }
-FLEET_CHOICES = [tuple(SPECS), range(len(PLACES)), (True, True, True, False), (0, 0, 0, 55)]
+FLEET_CHOICES = [
+    tuple(SPECS),
+    range(len(JUNCTION_PLACES)),
+    (True, True, True, False),
+    (0, 0, 0, 55),
+]
 """The kind of car, its place, whether it leaves, and the steps for which it stalls at first."""
 
 
@@ -59,6 +86,37 @@ class Eventful(Simulation):
 
     def stall(self, car, steps):
         self._car(car).stalled_until = self.step + steps
+
+    def hardest_stop(self, moment, mishap, delay, steps):
+        """A leader that is followed closely stalls, `delay` steps after a mishap."""
+        if not (pair := self._wait_for_a_follower(moment)):
+            return
+        leader, follower = pair
+        who, _, what = mishap.partition("_")
+        struck = leader if who == "leader" else follower
+        if what == "dark":
+            self.blackout(struck, "both", delay + steps)
+        elif what == "turns":
+            self.new_path(struck, "east" if self._turns(struck) else "east_left", False)
+        elif who == "planner":
+            self.restart_planner(1, 0)
+        elif who == "all":
+            self.restart_everything(0, 0)
+        elif what == "restarts":
+            self.restart_tracker(struck, 0)
+        self.wait(delay)
+        self.stall(leader, steps)
+
+    def _turns(self, car):
+        return self._car(car).path in ("east_left", "avenue_off")
+
+    def _wait_for_a_follower(self, moment):
+        watch = Following(first=moment == "first")
+        for _ in range(_WATCHED_FOR):
+            if sum(car.on_road for car in self.cars) < 2 or watch.is_worst(self.cars):
+                break
+            self.wait(1)
+        return watch.pair
 
     def crawl(self, car, steps):
         self._car(car).crawls_until = self.step + steps
@@ -156,7 +214,7 @@ class Eventful(Simulation):
         car = self._car(car)
         if car.outside and self.step < car.calm_from:
             return
-        self._propose(car, new_tracker, path, leaves=car.announced.leaves)
+        self._propose(car, new_tracker, self._here(path), leaves=car.announced.leaves)
 
     def new_goal(self, car, ahead, leaves, new_tracker):
         car = self._car(car)
@@ -166,6 +224,7 @@ class Eventful(Simulation):
             self._propose(car, new_tracker, car.path, start=start, goal=goal, leaves=leaves)
 
     def newcomer(self, kind, path, speed, outside, hesitation=0):
+        path = self._here(path)
         if len(self.cars) < _MOST_CARS and (outside or self._may_put_down(path, 0.0)):
             car = self.add(kind, (path, 0.0, 0.0), True, outside, speed * outside)
             car.calm_from, car.stalled_until = self.step + 3, self.step + hesitation
@@ -242,6 +301,10 @@ class Eventful(Simulation):
         car.put_down(outside, speed=0.0)
         self.sent_grants.pop(car.name, None)
         self._tell_of_trip(car, False)
+
+    def _here(self, path):
+        on_the_avenue = self.cars[0].home[0] in AVENUE
+        return _ON_THE_AVENUE.get(path, path) if on_the_avenue else path
 
     def _car(self, number):
         return self.cars[number % len(self.cars)]

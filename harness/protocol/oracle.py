@@ -4,9 +4,16 @@ import cmath
 import math
 from itertools import combinations, permutations
 
-from harness.protocol.layout import MARGIN, boxes_overlap, stretches_overlap
+import numpy as np
+
+from harness.protocol.braking import MOMENTS, least_progress, most_progress, sure_stop
+from harness.protocol.layout import MARGIN, boxes_overlap, stretches_overlap, sweeps_overlap
 
 _GRID_ERROR = 0.03  # metres by which the table's headings may move a corner
+_GROWTH = MARGIN - _GRID_ERROR
+_NEAR = (
+    0.5  # metres added to each end of a stretch, so that a first look on the grid misses nothing
+)
 
 
 class Violation(AssertionError):
@@ -36,11 +43,68 @@ def check_contact(cars):
             raise Violation("contact", f"{one.name} touches {other.name}")
 
 
-def check_claims(cars):
-    claims = [(car, stretch) for car in cars if (stretch := claim(car))]
-    for (one, first), (other, second) in combinations(claims, 2):
-        if stretches_overlap(first, second, MARGIN - _GRID_ERROR):
-            raise Violation("claims", f"{one.name} {first} meets {other.name} {second}")
+def check_claims(cars, step):
+    """Call this once the cars have their controls for the step, and before they move."""
+    outlooks = [_Outlook(car, stretch, step) for car in cars if (stretch := claim(car))]
+    for one, other in combinations(outlooks, 2):
+        if stretches_overlap(one.surroundings, other.surroundings, MARGIN):
+            _check_grants(one, other)
+            _check_braking(one, other)
+
+
+class _Outlook:
+    """A car's claim, in its parts."""
+
+    def __init__(self, car, stretch, step):
+        self.car, (self.path, self.here, self.end) = car, stretch
+        self.drives = car.on_road or car.may_enter
+        unconditional = -math.inf if car.grant is None else car.unconditional
+        # Its body is there whatever it is granted, unless it is outside.
+        self.firm = min(max(unconditional, self.here if self.drives else -math.inf), self.end)
+        if car.grant is not None and car.unconditional >= car.grant:
+            self.firm = max(self.firm, self.here)
+        self.sure = sure_stop(car)
+        self.off_the_map = max(car.trip.goal, self.here) if car.trip.leaves else math.inf
+        self.most = np.minimum(most_progress(car, step), self.off_the_map)
+        self.surroundings = self.path, self.here - _NEAR, max(self.end, self.most[-1]) + _NEAR
+
+    def __str__(self):
+        car = self.car
+        return (
+            f"{car.name} (on {car.path} at {self.here:.2f} and {car.speed:.2f} m/s, sure to reach "
+            f"{self.sure:.2f}, unconditional to {self.firm:.2f}, claims to {self.end:.2f})"
+        )
+
+
+def _check_grants(one, other):
+    """Ground may be in two claims only if one is sure to leave it, and the other waits for that.
+
+    So no two unconditional parts meet, nor two parts on which the cars may come to stand, nor a
+    part that is both and any of the other claim.
+    """
+    first, second = (
+        np.array([(o.here, o.firm), (o.sure, o.end), (o.sure, o.firm), (o.here, o.end)])
+        for o in (one, other)
+    )
+    met = sweeps_overlap((one.path, *first.T), (other.path, *second[[0, 1, 3, 2]].T), _GROWTH)
+    if met[0]:
+        raise Violation("claims", f"{one} meets {other}")
+    if met.any():
+        raise Violation("claims", f"{one} and {other} share ground that may never come free")
+
+
+def _check_braking(one, other):
+    """Wherever each may be at a moment to come, if no more controls arrive, they are apart."""
+    if not (one.drives and other.drives):
+        return
+    sweeps = ((each.path, least_progress(each.car), each.most) for each in (one, other))
+    # Rounding may put the least a hair beyond the most. Past a goal it has truly left the map.
+    first, second = (
+        (path, np.where(least > each.off_the_map, least, np.minimum(least, most)), most)
+        for each, (path, least, most) in zip((one, other), sweeps, strict=True)
+    )
+    if (met := sweeps_overlap(first, second, _GROWTH)).any():
+        raise Violation("claims", f"{one} may meet {other} in {MOMENTS[met.argmax()]:.2f} s")
 
 
 def within_other_claims(cars):

@@ -3,6 +3,7 @@
 import random
 from typing import NamedTuple
 
+from harness.protocol.convoys import convoy
 from harness.protocol.events import CAR, CHOICES, FLEET_CHOICES, Eventful
 from harness.protocol.layout import PLACES
 from harness.protocol.oracle import Violation
@@ -25,6 +26,7 @@ SCENES = (
     Scene([("east", 0.0), ("east_aside", 29.0)], range(32, 46), 2, last_stalls=55),
     Scene([("laps", 0.0), ("laps", 9.0)], range(110, 135), 1),
 )
+_ON_THE_AVENUE = 0.35  # the share of runs
 # Where and when these strike matters most, so they are drawn twice as often.
 _KINDS = [
     *sorted(CHOICES.keys() - {"wait", "shove"}),
@@ -59,7 +61,13 @@ def drawn(seed, shoved=False):
         events += [("wait", *arguments(CHOICES["wait"]))] * (draw.random() < 0.8)
         events.append((kind, *arguments(CHOICES[kind])))
     fleet = [arguments(FLEET_CHOICES) for _ in range(draw.choice([2, 3, 3]))]
-    if draw.random() < 0.7:
+    if draw.random() < _ON_THE_AVENUE:
+        fleet, lead_in = convoy(draw)
+        # The other events come after the hardest stop, or lead up to it.
+        before = draw.choice([0, 0, 0, 2, 4])
+        stop = ("hardest_stop", *arguments(CHOICES["hardest_stop"]))
+        events = [("wait", lead_in), *events[:before], stop, *events[before:]]
+    elif draw.random() < 0.7:
         [scene] = draw.choices(SCENES, [each.weight for each in SCENES])
         fleet = [
             (kind, PLACES.index((*place, 0.0)), leaves, stall)

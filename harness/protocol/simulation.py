@@ -27,6 +27,11 @@ _HAS_STOP_FILE = "stop_file" in inspect.signature(Coordinator).parameters
 _PATIENCE = 450  # steps in which nobody moves; the slowest recovery takes 15 s twice over
 
 
+def _number(message):
+    """What a status shares with the last clearance that its tracker took."""
+    return [getattr(message, name, 0) for name in ("epoch", "planner", "sequence", "visit", "trip")]
+
+
 class Jobs(Executor):
     """Each job ends when the simulation says so, in the simulation's own thread."""
 
@@ -70,7 +75,7 @@ class Simulation:
         self.stop_wanted, self.stopped_since, self.stop_until = False, None, -1
         self._in_flight, self._sent = [], count()
         self._plan, self._plans_due, self._halted = None, set(), {}
-        self.sent_grants = {}
+        self.sent_grants, self._heard = {}, {}
         self._folder = None
 
     def close(self):
@@ -109,6 +114,8 @@ class Simulation:
             present = [car for car in self.cars if not car.withdrawn]
             for car in present:
                 self._track(car)
+            if not self.contact_only:
+                oracle.check_claims(self.cars, self.step)
             self._deliver()
             if self.planner:
                 self._coordinate(present)
@@ -176,6 +183,10 @@ class Simulation:
         if trip.checksum != car.trip.checksum or abs(status.progress - car.place.progress) > 20:
             car.follow(trip, status.progress)
         car.grant, car.shoved = status.clearance, car.shoved and car.shoved_in == status.visit
+        car.unconditional = status.clearance
+        if getattr(status, "counts_on_momentum", False):
+            heard = self._heard.get((car.name, *_number(status)), -math.inf)
+            car.unconditional = min(heard, status.clearance)
 
     def _coordinate(self, present):
         planner = self.planner
@@ -188,7 +199,8 @@ class Simulation:
             for car in (car for car in present if car.name == name):
                 if -math.inf < clearance.progress < math.inf and clearance.trip in car.trips:
                     path = car.curve_of(clearance.trip)
-                    self.sent_grants[name] = path, car.place.progress, clearance.progress
+                    whole = max((clearance.progress, *getattr(clearance, "opens_to", ())))
+                    self.sent_grants[name] = path, car.place.progress, whole
                 self._send(car, "down", self._clearance_for(car, clearance))
         if planner.plan is not self._plan and planner.plan:
             self._plan, self._plans_due = planner.plan, {car.name for car in self.cars}
@@ -202,6 +214,7 @@ class Simulation:
 
         def deliver():
             car.tracker.receive_clearance(clearance)
+            self._heard[(car.name, *_number(clearance))] = clearance.progress
             if in_stop is not None and in_stop == self.stopped_since:
                 car.stop_heard = in_stop, clearance.epoch, clearance.sequence
 
@@ -258,7 +271,6 @@ class Simulation:
             for car in oracle.within_other_claims(self.cars):
                 car.stalled_until = max(car.stalled_until, self.step + 30)
         else:
-            oracle.check_claims(self.cars)
             for car in self.cars:
                 if car.on_road:
                     oracle.check_reservation(car)

@@ -324,7 +324,36 @@ def test_a_wrong_pose_that_only_the_planner_came_to_believe_is_not_kept():
 
 
 def test_on_a_loop_the_leader_draws_on_until_its_follower_has_room_for_a_place():
-    assert play(drawn(12301))[0] is None
+    script = Script(
+        seed=12301,
+        fleet=[("noisy", 10, True, 0), ("car", 11, True, 0)],
+        events=[
+            ("links", 5, 2, 0.1, 0.3),
+            ("wait", 119),
+            ("restart_planner", 0, 0),
+            ("wait", 3),
+            ("restart_planner", 1, 0),
+            ("wait", 13),
+            ("restart_planner", -3, 0),
+            ("stall", 1, 100),
+            ("wait", 34),
+            ("stall", 1, 60),
+            ("wait", 2),
+            ("stall", 1, 100),
+            ("wait", 8),
+            ("restart_planner", 1, 2),
+            ("wait", 8),
+            ("restart_everything", 0, 60),
+            ("wait", 21),
+            ("new_path", 1, "north", False),
+            ("wait", 1),
+            ("restart_planner", 1, 0),
+            ("wait", 2),
+            ("stall", 1, 100),
+            ("wait", 50),
+        ],
+    )
+    assert play(script)[0] is None
 
 
 def test_a_crawler_gives_up_the_crossing():

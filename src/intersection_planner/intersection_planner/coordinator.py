@@ -13,13 +13,17 @@ from intersection_core.plan import Plan
 from intersection_core.reasons import NO_WAIT, Wait
 from intersection_core.trip import Trip
 from intersection_planner.clearance.ballot import Ballot
+from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.emergency_stop import EmergencyStop
 from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.openings import Grant
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import GRANTED, Stage
 from intersection_planner.replanning.dispatcher import Dispatcher
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.waiting import waits_of
+
+_UNANSWERED = (Stage.UNHEARD, Stage.LEFT)
 
 
 class Coordinator:
@@ -148,6 +152,7 @@ class Coordinator:
             record.review(self._sequence)
         self._sequence += 1
         counted = not self.unheard and len(records) >= self._vehicle_count
+        counted = counted and not any(record.counts_on_old_planner for record in records)
         answered = not (self.unheard or any(record.must_answer for record in records))
         self._dispatcher.step(
             records,
@@ -167,8 +172,11 @@ class Coordinator:
         self.waits = {
             name: waits[record] for name, record in self.records.items() if record in waits
         }
+        timed, holds = self._dispatcher.timed_grants(), self._holds(ground, granting)
         return {
-            name: self._clearance(record, ground, granting, waits.get(record, NO_WAIT))
+            name: self._clearance(
+                record, holds[record], timed if granting else None, waits.get(record, NO_WAIT)
+            )
             for name, record in self.records.items()
             if record.state
         }
@@ -202,25 +210,39 @@ class Coordinator:
                 wanted = min(limit, claim.wanted(record.reports.round_trip))
                 ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
 
-    def _clearance(self, record: Record, ground: Ground, granting: bool, wait: Wait) -> Clearance:
-        claim, status = record.holding.ordered, record.reports.newest
-        answered = record.stage not in (Stage.UNHEARD, Stage.LEFT)
-        hold = ground.give_way(record) if answered else math.inf
+    def _holds(self, ground: Ground, granting: bool) -> dict[Record, float]:
+        """Where each vehicle should stop if it still can, though its grant reaches further."""
+        records = [record for record in self.records.values() if record.state]
+        holds = {
+            record: math.inf if record.stage in _UNANSWERED else ground.give_way(record)
+            for record in records
+        }
+        if granting and any(record.slowed_too_hard for record in records):
+            for record, limit in self._dispatcher.overreaching().items():
+                holds[record] = min(holds[record], max(limit, record.claim.progress))
+                record.recall_wanted |= record.at_rest and record.claim.has_spare_grant
+        return holds
+
+    def _clearance(
+        self, record: Record, hold: float, timed: dict[Claim, Grant] | None, wait: Wait
+    ) -> Clearance:
+        """`timed` is None while nothing is granted."""
+        claim, status, grant = record.holding.ordered, record.reports.newest, Grant(-math.inf)
         # A tracker that has lost its grant does not get back one that an obstacle now stands on.
-        sent = granting and record.stage in GRANTED and hold == math.inf
-        progress = claim.granted if sent else -math.inf
+        if timed is not None and record.stage in GRANTED and hold == math.inf:
+            grant = timed.get(claim) or Grant(claim.granted)
         trip, visit = claim.trip, record.visit or 0
         if record.visit == 0 and trip.checksum != record.trip.checksum:
             # A tracker that names no visit knows only the newest trip.
-            trip, progress, hold = record.trip, -math.inf, math.inf
+            trip, grant, hold = record.trip, Grant(-math.inf), math.inf
         if record.stage == Stage.LEFT:
-            progress, visit = math.inf, status.visit if status else 0
+            grant, visit = Grant(math.inf), status.visit if status else 0
         return Clearance(
             time=record.time,
             epoch=self.epoch,
             sequence=self._sequence,
             trip=trip.checksum,
-            progress=progress,
+            progress=grant.progress,
             hold=-math.inf if self.halted else hold,
             margin=self.settings.margin,
             recall=record.recalled,
@@ -228,9 +250,11 @@ class Coordinator:
             visit=visit,
             proposed=record.announced.checksum,
             offered=claim is record.holding.offer or record.may_be_anywhere,
-            passed=claim.progress if answered else -math.inf,
+            passed=-math.inf if record.stage in _UNANSWERED else claim.progress,
             reason=wait.reason,
             waits_for=wait.waits_for,
+            opens_after=grant.opens_after,
+            opens_to=grant.opens_to,
         )
 
     def _forget_grants(self) -> None:

@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from intersection_core.arrays import Bools, Floats
+from intersection_core.arrays import Floats
 from intersection_core.errors import InputError, NoPlanError
 from intersection_core.plan import Plan
 from intersection_core.speed_limits import stopping_distance, unstoppable_to
@@ -16,11 +16,16 @@ from intersection_planner.ordering import Ordering, PassingOrder
 from intersection_planner.ordering.baselines.fcfs import fcfs
 from intersection_planner.ordering.blocking import refuse_if_blocked
 from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
+from intersection_planner.ordering.precedence import open_zones
 from intersection_planner.ordering.refinement.from_scratch import decompose_then_refine, path_length
-from intersection_planner.ordering.timetable import Timetable, driven_timetable
+from intersection_planner.ordering.waypoints import path_for
 from intersection_planner.settings import PlannerSettings
+from intersection_planner.timing.abilities import Motion
 from intersection_planner.timing.earliest import earliest_timing
 from intersection_planner.timing.relative import relative_timing
+from intersection_planner.timing.search import Budget, DrivenSearch
+
+_USUAL_SEARCH = Budget(rounds=4, moves=300, steps=10_000)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,15 +72,10 @@ def find_ordering(
     speeds: Floats,
     settings: PlannerSettings,
     show_progress: bool = False,
-    *,
-    driven: Timetable | None = None,
 ) -> Ordering:
-    """`speeds` (N,) are the top speeds that the objective counts with. Raises NoPlanError.
-
-    `refined` chooses among nearly equal orders by `driven`, or else by their total delay.
-    """
+    """`speeds` (N,) are the top speeds that the objective counts with. Raises NoPlanError."""
     if settings.algorithm == "refined":
-        return decompose_then_refine(conflicts, speeds, settings, show_progress, driven)
+        return decompose_then_refine(conflicts, speeds, settings, show_progress)
     refuse_if_blocked(conflicts)
     if settings.algorithm in ("incremental", "pairwise"):
         return best_decomposition(conflicts, speeds, settings, show_progress)
@@ -110,14 +110,16 @@ def solve(
     conflicts = find_conflicts(trips, settings, start).remaining(start, committed)
     found = time.perf_counter()
     top_speeds = np.array([trip.spec.max_speed for trip in trips], dtype=float)
-    refines_for_driving = (settings.algorithm, settings.timing) == ("refined", "earliest")
-    driven = driven_timetable(conflicts, trips, speeds) if refines_for_driving else None
-    ordering = find_ordering(conflicts, top_speeds, settings, show_progress, driven=driven)
+    motion = Motion.at(speeds)
+    if searches_as_driven(settings) and settings.objective != "length":
+        ordering = _driven_ordering(trips, conflicts, motion, settings, show_progress)
+    else:
+        ordering = find_ordering(conflicts, top_speeds, settings, show_progress)
     ordered = time.perf_counter()
     order = checked_order(conflicts, ordering)
     steps = np.diff(ordering.waypoints, axis=0)
     return Solution(
-        plan=timed_plan(trips, settings.timing, order, ordering.waypoints, speeds),
+        plan=timed_plan(trips, settings.timing, order, ordering.waypoints, motion),
         order=order,
         waypoints=ordering.waypoints - conflicts.start,
         length=path_length(ordering.waypoints),
@@ -130,12 +132,38 @@ def solve(
     )
 
 
+def searches_as_driven(settings: PlannerSettings) -> bool:
+    return (settings.algorithm, settings.timing) == ("refined", "earliest")
+
+
+def _driven_ordering(
+    trips: Sequence[Trip],
+    conflicts: Conflicts,
+    motion: Motion,
+    settings: PlannerSettings,
+    show_progress: bool,
+) -> Ordering:
+    """From the best order at top speed, which slow vehicles drive well and no ranking may match."""
+    began, top_speeds = time.perf_counter(), np.array([trip.spec.max_speed for trip in trips])
+    quick = replace(settings, objective="makespan", time_budget=0.0)
+    first = find_ordering(conflicts, top_speeds.astype(float), quick, show_progress)
+    order = PassingOrder.along(conflicts, first.waypoints)
+    if open_zones(conflicts).any():
+        search = DrivenSearch(trips, conflicts, motion, settings.objective)
+        left = max(settings.time_budget - (time.perf_counter() - began), 1e-9)
+        budget = _USUAL_SEARCH._replace(
+            seconds=left * bool(settings.time_budget), seed=settings.seed
+        )
+        order = min(filter(None, [order, search.ranked(order, budget)]), key=search.cost)
+    return Ordering(
+        path_for(order, top_speeds.astype(float), settings.objective), first.orders_tried
+    )
+
+
 def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:
     """Whatever algorithm made the ordering, no vehicle obeys it before this check."""
     order = PassingOrder.along(conflicts, ordering.waypoints)
-    if not (
-        order.is_deadlock_free() and (order.limits(conflicts.start) >= conflicts.committed).all()
-    ):
+    if not (order.is_deadlock_free() and order.honours_grants()):
         raise NoPlanError("no plan was found: the ordering failed its check", conflicts.vehicles)
     return order
 
@@ -145,14 +173,13 @@ def timed_plan(
     timing: str,
     order: PassingOrder,
     waypoints: Floats,
-    speeds: Floats,
-    eager: Bools | None = None,
+    motion: Motion,
 ) -> Plan:
-    """`earliest` timing takes only the first of the waypoints, which is where the vehicles are."""
+    """Only `relative` timing takes the waypoints, and only `earliest` the motion."""
     if timing == "relative":
         times, progress = relative_timing(trips, waypoints)
     else:
-        times, progress = earliest_timing(trips, order, waypoints[0], speeds, eager=eager)
+        times, progress = earliest_timing(trips, order, motion)
     top_speeds = np.array([trip.spec.max_speed for trip in trips])
     return Plan(
         vehicles=order.conflicts.vehicles,

@@ -6,6 +6,7 @@ from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Clearance, VehicleState
 from intersection_core.names import fresh_name
 from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker.openings import Openings
 
 
 class Authority:
@@ -22,13 +23,18 @@ class Authority:
 
     def begin_visit(self) -> None:
         self.visit = fresh_name()
-        self.granted, self.hold = -math.inf, math.inf
+        self.openings, self.hold = Openings(), math.inf
         self.handed_back = self._left = self._first_visit = False
         self.waiting: Clearance | None = None
         """A first grant on a trip. It counts once the tracker has checked it and called `take`."""
         self._awake_since = self._moved_under = math.inf
         self._rested: float | None = None
         self._time = 0.0
+
+    @property
+    def granted(self) -> float:
+        """The whole grant, with the part that has yet to open."""
+        return self.openings.end
 
     @property
     def stop(self) -> float:
@@ -78,8 +84,10 @@ class Authority:
         if clearance.progress > -math.inf:
             if new_trip:
                 self._moved_under = math.inf
-            kept = self.granted if self.has_grant and not new_trip else -math.inf
-            self.granted, self.handed_back = max(kept, clearance.progress), False
+            if new_trip or not self.has_grant:
+                self.openings.cut_to(-math.inf)
+            self.openings.add(clearance)
+            self.handed_back = False
         self.hold = math.inf if clearance.hold == -math.inf else clearance.hold
         self.waiting = None
 
@@ -104,6 +112,7 @@ class Authority:
         ):
             # Noise hides where it stands, but it never passed the grant under which it last moved.
             here = max(min(progress + spec.allowance, self._moved_under), progress - spec.allowance)
-            still_short = progress - spec.allowance <= self.granted < here
-            self.granted = -math.inf if state.outside else self.granted if still_short else here
+            open_to = self.openings.open_to
+            still_short = progress - spec.allowance <= open_to < here
+            self.openings.cut_to(-math.inf if state.outside else open_to if still_short else here)
             self.handed_back = True

@@ -7,11 +7,14 @@ input, and `room` is less the distance that the lag adds: those two behave as if
 
 import math
 
+import numpy as np
+
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.progress import PathFix
 from intersection_core.speed_limits import top_speed
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker.openings import Barriers
 
 _RESERVE = 0.005  # metres for a car, for what the arithmetic leaves out: rounding, the last crawl
 _STEER_SLACK = 0.02  # rad
@@ -85,25 +88,50 @@ def sparing_the_tail(
 
 
 def within_room(
-    spec: VehicleSpec, speed: float, room: float, accel: float, previous_accel: float
+    spec: VehicleSpec,
+    speed: float,
+    room: float,
+    accel: float,
+    previous_accel: float,
+    barriers: Barriers | None = None,
 ) -> float:
-    """The highest acceleration up to `accel` after which full braking stops within `room`.
+    """The highest acceleration up to `accel` after which full braking keeps to the grant.
 
     `speed` is a bound on the true one.
     """
-    room -= _RESERVE * spec.scale
-    if _worst_distance(spec, speed, accel, previous_accel) <= room:
+    if stops_within(spec, speed, room, (accel, previous_accel), barriers):
         return accel
-    if room <= 0:
-        return -spec.max_decel
     safe, unsafe = -spec.max_decel, accel
+    if not stops_within(spec, speed, room, (safe, previous_accel), barriers):
+        return safe
     for _ in range(12):
         middle = (safe + unsafe) / 2
-        if _worst_distance(spec, speed, middle, previous_accel) <= room:
+        if stops_within(spec, speed, room, (middle, previous_accel), barriers):
             safe = middle
         else:
             unsafe = middle
     return safe
+
+
+def stops_within(
+    spec: VehicleSpec,
+    speed: float,
+    room: float,
+    accels: tuple[float, float],
+    barriers: Barriers | None,
+) -> bool:
+    """Whether the worst case of a command and the one before ends within `room`, and is behind
+    each barrier for as long as that stands."""
+    rolled, highest, speed = _until_it_brakes(spec, speed, *accels)
+    spare = highest * spec.driver_timeout + _RESERVE * spec.scale
+    if rolled + speed * speed / (2 * spec.max_decel) + spare > room:
+        return False
+    if barriers is None:
+        return True
+    braking = (barriers.seconds - CONTROL_LIFETIME).clip(0.0, speed / spec.max_decel)
+    driven = np.minimum(barriers.seconds * highest, rolled)
+    driven += braking * (speed - spec.max_decel / 2 * braking)
+    return bool((barriers.rooms - driven).min() >= spare)
 
 
 def turn_before_driving_off(trip: Trip, fix: PathFix, steer: float, margin: float) -> float:
@@ -144,7 +172,10 @@ def _level_steer(trip: Trip, fix: PathFix) -> float:
     return max(min(level, spec.max_steer), -spec.max_steer)
 
 
-def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_accel: float) -> float:
+def _until_it_brakes(
+    spec: VehicleSpec, speed: float, accel: float, previous_accel: float
+) -> tuple[float, float, float]:
+    """At worst: the distance over a command's life, the highest speed in it, and the last."""
     distance, highest, least = 0.0, speed, spec.creep_speed
     for rate, duration in (
         (max(accel, previous_accel), CONTROL_PERIOD),
@@ -159,4 +190,4 @@ def _worst_distance(spec: VehicleSpec, speed: float, accel: float, previous_acce
         distance += (speed + rate * duration / 2) * duration
         speed = max(speed + rate * duration, 0.0)
         highest = speed if speed > highest else highest
-    return distance + highest * spec.driver_timeout + speed * speed / (2 * spec.max_decel)
+    return distance, highest, speed

@@ -9,6 +9,7 @@ from intersection_core.pose_watch import PoseWatch, Verdict
 from intersection_core.progress import ProgressMeter, candidates, fix_near, meter_for_new_path
 from intersection_core.trip import Trip
 from nmpc_tracker.authority import Authority
+from nmpc_tracker.braking_watch import BrakingWatch
 from nmpc_tracker.course import Course
 from nmpc_tracker.homing import Homing
 
@@ -22,6 +23,9 @@ class Pilot:
         self.authority = Authority()
         self.homing = Homing(trip)
         self.whereabouts = Whereabouts.LAP_UNKNOWN
+        self.braking = BrakingWatch()
+        self.sure_speed = 0.0
+        """The least that it had in the last state, if others may count on that."""
         self._course_is_claimed = False
         self._watch = PoseWatch(unbraked=CONTROL_LIFETIME)
         self._knows_lap = False
@@ -61,7 +65,7 @@ class Pilot:
         announced = self.homing.announced.checksum
         self.authority.receive(clearance, self.course.trip.checksum, {proposed, announced})
 
-    def observe(self, state: VehicleState) -> VehicleState | None:
+    def observe(self, state: VehicleState, age: float) -> VehicleState | None:
         """The state to steer by: with a cautious pose while in doubt, and None if it is old."""
         watch, authority = self._watch, self.authority
         verdict = watch.judge(state, self.homing.announced, self._margin)
@@ -91,7 +95,23 @@ class Pilot:
         else:
             self.homing.wait_afresh()
         self.whereabouts = self._whereabouts(state, trusted)
+        authority.openings.advance(state.time, age)
+        self._vouch_for_speed(state)
         return state if trusted else self.course.least_astray(state, reported)
+
+    def miss_state(self) -> None:
+        """The newest was stale, unusable or out of order."""
+        self.braking.forget()
+        self.sure_speed = 0.0
+
+    def _vouch_for_speed(self, state: VehicleState) -> None:
+        course, spec = self.course, self.course.trip.spec
+        self.braking.observe(spec, state)
+        on_course = self.whereabouts == Whereabouts.ON_ROAD and not (course.astray or self.proposal)
+        if on_course and self.authority.has_grant and not self.braking.slowed_too_hard:
+            self.sure_speed = max(state.speed - spec.speed_doubt, 0.0)
+        else:
+            self.sure_speed = 0.0
 
     def _look_for_way_back(self, state: VehicleState) -> None:
         """For a vehicle with no grant. One that is found is proposed like any new trip."""
@@ -129,6 +149,7 @@ class Pilot:
 
     def _begin_visit(self, state: VehicleState, moved: bool) -> None:
         self.authority.begin_visit()
+        self.braking.forget()
         course = self.course
         course.passed = -math.inf
         for each in filter(None, (course, self.proposal)):

@@ -10,12 +10,30 @@ from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
 from intersection_core.trip import Trip
+from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker.openings import Barriers
 from nmpc_tracker.solvers.problem import HORIZON
 
 _CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
 _NEAR_ENOUGH = contract.STOP_TOLERANCE / 4  # for a car
 _STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
 _STOP_SAMPLES = 12
+_SPARE_TIME = 0.05  # seconds after a barrier falls, so that the last check seldom has to act
+
+
+def room_as_good_as(barriers: Barriers, spec: VehicleSpec, speed: float) -> float:
+    """The room to a fixed stop that would allow the same speed after this step as the barriers."""
+    braking = contract.PLANNED_BRAKING * spec.max_decel
+    reaction, step = contract.REFERENCE_REACTION + spec.driver_timeout, speed * CONTROL_PERIOD
+    rooms = np.maximum(barriers.rooms - step, 0.0)
+    seconds = barriers.seconds + (_SPARE_TIME + spec.driver_timeout - CONTROL_PERIOD)
+    seconds = np.maximum(seconds, 1e-9)
+    # The speeds at which it stops at each barrier, and at which it is still braking as that falls.
+    stopping = np.sqrt((braking * reaction) ** 2 + 2 * braking * rooms) - braking * reaction
+    braked = np.minimum(np.maximum(seconds - reaction, 0.0), stopping / braking)
+    passing = (rooms + braking / 2 * braked * braked) / np.minimum(seconds, reaction + braked)
+    allowed = float(passing.min())
+    return step + allowed * (reaction + allowed / (2 * braking))
 
 
 class Reference:

@@ -23,6 +23,7 @@ from nmpc_tracker import guard
 from nmpc_tracker.full_stop import FullStop
 from nmpc_tracker.momentum import momentum_of
 from nmpc_tracker.pilot import Pilot
+from nmpc_tracker.reference import room_as_good_as
 from nmpc_tracker.settings import TrackerSettings
 from nmpc_tracker.solvers.problem import Solver
 from nmpc_tracker.standstill import Standstill
@@ -73,9 +74,14 @@ class Tracker:
     def receive_clearance(self, clearance: Clearance) -> None:
         self._pilot.receive_clearance(clearance)
 
-    def step(self, state: VehicleState, stale: bool = False) -> tuple[Control, TrackerStatus]:
-        """Answer one state. The same state may be answered again, with what has come in since."""
-        control, status = self._answer(state, stale)
+    def step(
+        self, state: VehicleState, stale: bool = False, age: float = 0.0
+    ) -> tuple[Control, TrackerStatus]:
+        """Answer one state. The same state may be answered again, with what has come in since.
+
+        `age` is the seconds since its stamp, if a clearance may have been received meanwhile.
+        """
+        control, status = self._answer(state, stale, age)
         self._standstill.observe(state, self.trip, status.progress, control.accel)
         wait = self._standstill.explain(status, self._pilot.authority.newest, state.outside)
         if wait.reason:
@@ -92,10 +98,13 @@ class Tracker:
         self._solver, self._momentum = make_solver(spec, self._settings), momentum_of(spec)
         self._helm = (SlowHelm if spec.steers_slowly else Helm)(spec)
 
-    def _answer(self, state: VehicleState, stale: bool) -> tuple[Control, TrackerStatus]:
+    def _answer(
+        self, state: VehicleState, stale: bool, age: float
+    ) -> tuple[Control, TrackerStatus]:
         pilot, self._solved_at = self._pilot, None
-        trusted = None if stale or state.defect() else pilot.observe(state)
+        trusted = None if stale or state.defect() else pilot.observe(state, age)
         if trusted is None:
+            pilot.miss_state()
             return self._refuse()
         state, spec = trusted, self.trip.spec
         if spec is not self._momentum.spec and spec != self._momentum.spec:
@@ -144,8 +153,11 @@ class Tracker:
         short = momentum.in_hand + contract.STOP_TOLERANCE * spec.scale / 2
         settling = max(smooth.speed + lagging, 0.0)
         course.reference.slow_for(helm.mistiming(), pilot.homing.highest_speed)
+        barriers, first_stop = pilot.authority.openings.barriers(progress + momentum.in_hand), stop
+        if barriers:
+            first_stop = min(stop, progress + short + room_as_good_as(barriers, spec, settling))
         places, speeds = course.reference.speeds(
-            state.time, fix.progress, settling, stop - short, last_stop - short
+            state.time, fix.progress, settling, first_stop - short, last_stop - short
         )
         if standing and max(speeds[1:]) < _STANDSTILL:
             if may_be_creeping:
@@ -172,7 +184,7 @@ class Tracker:
             course, aim, margin, max(lagging, 0.0), (accel, wanted[1]), self._previous
         )
         room = stop - momentum.in_hand - progress
-        safe = guard.within_room(spec, momentum.bound, room, accel, self._previous[0])
+        safe = guard.within_room(spec, momentum.bound, room, accel, self._previous[0], barriers)
         if safe < accel and may_be_creeping:
             self._full_stop.begin(stop)
             safe = -spec.max_decel
@@ -220,9 +232,18 @@ class Tracker:
             return Phase.ARRIVED
         if not pilot.course.reference.has_plan or authority.granted == -math.inf:
             return Phase.WAITING
-        if state.outside and pilot.stop < unstoppable_to(spec, progress, state.speed):
+        if state.outside and not self._may_enter(progress, state.speed):
             return Phase.WAITING
         return Phase.DRIVING
+
+    def _may_enter(self, progress: float, speed: float) -> bool:
+        pilot, spec = self._pilot, self.trip.spec
+        if pilot.stop < unstoppable_to(spec, progress, speed):
+            return False
+        fastest = max(speed, 0.0) + spec.speed_doubt
+        unseen = spec.allowance + fastest * (spec.actuator_lag + spec.odometry_age)
+        barriers = pilot.authority.openings.barriers(progress + unseen)
+        return guard.stops_within(spec, fastest, math.inf, (0.0, 0.0), barriers)
 
     def _remember_control(self, state: VehicleState) -> None:
         elapsed = state.time - self._control.time
@@ -270,4 +291,7 @@ class Tracker:
             whereabouts=pilot.whereabouts,
             passed=course.passed,
             way_back=pilot.homing.departure,
+            sure_speed=pilot.sure_speed,
+            counts_on_momentum=authority.openings.open_to < authority.granted,
+            slowed_too_hard=pilot.braking.slowed_too_hard,
         )

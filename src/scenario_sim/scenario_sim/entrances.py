@@ -10,7 +10,7 @@ _NOTICE = 2 * CONTROL_PERIOD  # the handshake takes this long, so it begins befo
 
 
 class Entrances:
-    """Only the front of each queue is announced, so a backlog costs the planner nothing."""
+    """Only the front of each queue is announced. It tells the planner how many wait behind it."""
 
     def __init__(self, vehicles: Iterable[Vehicle]) -> None:
         self._coming = deque(sorted((v for v in vehicles if v.depart > 0), key=lambda v: v.depart))
@@ -28,6 +28,10 @@ class Entrances:
             (v, fronts.get(place, "")) for place, queue in self._queues.items() for v in queue
         ]
         return queued + [(vehicle, "") for vehicle in self._coming]
+
+    def queued_behind(self) -> dict[str, int]:
+        """For each vehicle at the front of a queue."""
+        return {name: len(self._queues.get(place, ())) for name, place in self._fronts.items()}
 
     def entered(self, vehicle: str) -> None:
         del self._fronts[vehicle]

@@ -110,6 +110,8 @@ class Run:
                 self.judge.add(vehicle.trip)
                 self.statuses[vehicle.trip.id], self._moved_at = {}, world.time
                 self.announced[vehicle.trip.id] = vehicle.trip
+            for name, queued in self._entrances.queued_behind().items():
+                world.measured[name] = world.measured[name]._replace(queued_behind=queued)
         self.proposed = self._detours.due(world)
         self.announced |= {trip.id: trip for trip in self.proposed}
 

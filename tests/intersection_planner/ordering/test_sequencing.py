@@ -4,10 +4,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from intersection_planner.ordering.refinement.sequencing import sequenced
 
 from harness.plan_checks import made_conflicts, random_conflicts
 from intersection_planner.ordering import PassingOrder
-from intersection_planner.ordering.refinement.sequencing import sequenced
 from intersection_planner.ordering.timetable import top_speed_timetable
 
 COUNT = 6

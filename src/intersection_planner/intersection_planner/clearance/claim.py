@@ -9,6 +9,7 @@ from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.progress import ProgressMeter, StrayWatch
 from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
 from intersection_core.trip import Trip
+from intersection_planner.clearance.sure_way import SureWay
 
 LONGEST_ROUND_TRIP = 2.0
 """Seconds that a grant will cover."""
@@ -30,6 +31,7 @@ class Claim:
         self.progress = -math.inf
         """How far the vehicle has surely come. It never falls."""
         self.granted = -math.inf
+        self.sure_way = SureWay()
         self.in_order = False
         """Whether the passing order keeps others out of it. If not, the ground itself does."""
         self._meter, self._strays = meter or ProgressMeter(trip), StrayWatch(trip.spec)
@@ -42,6 +44,11 @@ class Claim:
         if self.progress > -math.inf:
             surely = self.progress
         return self.trip.start if abs(surely - self.trip.start) < 1e-3 else surely
+
+    @property
+    def sure(self) -> float:
+        """How far the vehicle is sure to come."""
+        return max(self.progress, self.sure_way.end)
 
     @property
     def end(self) -> float:

@@ -6,9 +6,10 @@ sighted, and the ground beyond the goal of one that leaves.
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from intersection_core.path import Path
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.patch import (
@@ -131,7 +132,7 @@ class Ground:
 
     def is_free(self, record: Record, claim: Claim, begin: float, end: float) -> bool:
         """Whether a first grant may cover this. The passing order answers for the rest."""
-        patches = [*self._others(record), *self._other_exits(record)]
+        patches = [*self._others(record), *self._other_exits(record, claim)]
         if self._free_until(claim, begin, end, patches) < math.inf:
             return False
         if record.outside and touches(claim.trip, self._margin, begin, patches):
@@ -145,7 +146,7 @@ class Ground:
         begin, trip = claim.granted, claim.trip
         free = self._free_beyond_goal(record, claim, begin, wanted)
         if self._obstacles or self._exits:
-            patches = [*self._others(record), *self._other_exits(record)]
+            patches = [*self._others(record), *self._other_exits(record, claim)]
             free = min(free, self._free_until(claim, begin, wanted, patches))
         if trip.leaves and free >= self._last_cell(trip):
             # At its goal it is off the map, so whoever stands beyond can only make it crawl there.
@@ -170,7 +171,7 @@ class Ground:
     def _free_beyond_goal(self, record: Record, claim: Claim, begin: float, end: float) -> float:
         if end <= claim.trip.goal:
             return math.inf
-        patches = [patch for owner, patch in self._ordered.items() if owner is not record]
+        patches = self._as_seen_by(record, claim, self._ordered)
         return self._free_until(claim, max(begin, claim.trip.goal), end, patches)
 
     @cached_property
@@ -186,8 +187,22 @@ class Ground:
     def _others(self, record: Record) -> list[Patch]:
         return [obstacle.patch for obstacle in self._obstacles if obstacle.owner is not record]
 
-    def _other_exits(self, record: Record) -> list[Patch]:
-        return [patch for owner, patch in self._exits.items() if owner is not record]
+    def _other_exits(self, record: Record, claim: Claim) -> list[Patch]:
+        return self._as_seen_by(record, claim, self._exits)
+
+    def _as_seen_by(self, record: Record, claim: Claim, held: dict[Record, Patch]) -> list[Patch]:
+        """Of two that leave the map at one place, the order keeps the second from its goal until
+        the first is gone. So there it may count on the other's momentum too."""
+        patches = []
+        for owner, patch in held.items():
+            theirs = owner.holding.ordered
+            if owner is record:
+                continue
+            if theirs.sure > theirs.progress and _leave_at_one_place(claim.trip, theirs.trip):
+                begin = max(theirs.sure, theirs.trip.goal if held is self._exits else -math.inf)
+                patch = patch_along(theirs.trip, self._margin, begin, max(begin, theirs.end))
+            patches.append(patch)
+        return patches
 
     def _patch(self, claim: Claim, at_least_to: float = -math.inf) -> Patch:
         end = max(claim.start, claim.end, at_least_to)
@@ -195,3 +210,17 @@ class Ground:
 
     def _free_until(self, claim: Claim, begin: float, end: float, patches: list[Patch]) -> float:
         return free_until(claim.trip, self._margin, begin, max(end, begin), patches)
+
+
+def _leave_at_one_place(one: Trip, other: Trip) -> bool:
+    near = min(one.spec.width, other.spec.width) / 2
+    return one.leaves and other.leaves and math.dist(_end_of(one), _end_of(other)) < near
+
+
+def _end_of(trip: Trip) -> tuple[float, float]:
+    return _place(trip.path, trip.goal)
+
+
+@lru_cache(maxsize=1024)
+def _place(path: Path, progress: float) -> tuple[float, float]:
+    return path.pose(progress)[:2]

@@ -12,6 +12,7 @@ from intersection_planner.clearance.holding import Holding
 from intersection_planner.clearance.reports import Reports
 from intersection_planner.clearance.sightings import Sightings
 from intersection_planner.clearance.stages import GRANTED, STOPPING, TRANSITIONS, Event, Stage
+from intersection_planner.clearance.sure_way import SureWay
 
 _SILENCE = round(2.0 / CONTROL_PERIOD)
 _LONG_SURE = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
@@ -36,7 +37,7 @@ class Record:
         self.reports = Reports(since)
         self.visit: int | None = None
         """The one to which grants go: its tracker has the vehicle where the planner does."""
-        self.doubled = False
+        self.doubled = self.slowed_too_hard = False
         self.silent_steps = 0
         self.recall_wanted = False
         """Set this to have the grant handed back once."""
@@ -68,6 +69,11 @@ class Record:
         return self.state.outside if self.state else self._newcomer
 
     @property
+    def queue(self) -> int:
+        """How many wait outside with it, itself included."""
+        return 1 + self.state.queued_behind if self.state and self.state.outside else 0
+
+    @property
     def _off_road(self) -> bool:
         return self.outside or (self.state is not None and self.state.left)
 
@@ -96,6 +102,12 @@ class Record:
     def must_answer(self) -> bool:
         """Whether it may hold an unknown grant. One that waits outside may have an old one."""
         return self.stage == Stage.UNHEARD and not (self._newcomer and self.outside)
+
+    @property
+    def counts_on_old_planner(self) -> bool:
+        """Its claim may meet another's until the rest of its grant has opened."""
+        status = self.reports.newest
+        return self.stage == Stage.UNHEARD and status is not None and status.counts_on_momentum
 
     @property
     def may_be_anywhere(self) -> bool:
@@ -174,6 +186,8 @@ class Record:
             self._tracker_sure_since = sequence
         if state is None or self._has_left(state, status) or status is None:
             return
+        if status.slowed_too_hard and not self.slowed_too_hard:
+            self.slowed_too_hard, self.claim.sure_way = True, SureWay()
         wanted = wanted_trip(self.announced, status.way_back)
         if wanted.checksum != self.trip.checksum:
             self._want(wanted)
@@ -268,6 +282,9 @@ class Record:
         """The first word of a tracker to this planner: what it holds, and where."""
         if status.whereabouts in (Whereabouts.LEFT, Whereabouts.LAP_UNKNOWN):
             return
+        if status.counts_on_momentum:
+            # Only the planner that gave this grant knew who was to go first.
+            return
         holds_grant = -math.inf < status.clearance < math.inf
         outside = status.whereabouts == Whereabouts.OUTSIDE if status.visit else state.outside
         if status.clearance == math.inf or outside != state.outside:
@@ -340,6 +357,8 @@ class Record:
             return
         if status.visit:
             claim.advance(status)
+            if not (self.slowed_too_hard or self.holding.proposes or claim.astray):
+                claim.sure_way.note(claim.trip, status, self._margin)
         elif not (claim.astray or self._beyond_claim):
             claim.progress = max(claim.progress, claim.measured - claim.trip.spec.allowance)
 

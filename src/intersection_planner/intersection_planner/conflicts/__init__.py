@@ -8,7 +8,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.trip import Trip
 from intersection_planner.conflicts.disc import Discs
-from intersection_planner.conflicts.footprint import Footprints
+from intersection_planner.conflicts.footprint import STAIR, Footprints
 from intersection_planner.conflicts.rectangles import Conflicts, PairCover
 from intersection_planner.settings import PlannerSettings
 
@@ -22,14 +22,14 @@ def find_conflicts(
     settings: PlannerSettings,
     starts: Floats | None = None,
     *,
-    close: bool = False,
+    stair: int = STAIR,
 ) -> Conflicts:
     """`starts` replaces the trips' own, for vehicles that are found somewhere else.
 
-    `close` lets vehicles follow more closely, at the cost of more rectangles.
+    A shorter `stair` lets vehicles follow more closely, at the cost of more rectangles.
     """
     start = np.array([trip.start for trip in trips]) if starts is None else starts
-    footprints = Footprints(trips, start, settings.margin, close)
+    footprints = Footprints(trips, start, settings.margin, stair)
     discs = Discs(trips, settings.disc_radius) if settings.conflict_model == "disc" else None
     pairs = [(0, 0)]
     covers = [PairCover(np.empty((0, 2)), np.empty((0, 2)), np.empty(0, dtype=np.int64))]

@@ -18,7 +18,9 @@ from intersection_planner.conflicts.sweep_kernels import (
     swept_boxes,
 )
 
-_CELLS_PER_STAIR, _CELLS_PER_SHORT_STAIR = 8, 2  # 2 m and 0.5 m for a car
+SHORT_STAIR, STAIR, LONG_STAIR = 2, 8, 32
+"""In cells: 0.5 m, 2 m and 8 m for a car. A follower may lose that much room."""
+
 _EXTENSION = 4 * BLOCK  # cells; whole blocks and stairs, so that the others stay as they are
 _FINE_STEPS = np.concatenate([np.arange(0.0, 0.08, 0.0005), np.arange(0.08, 0.5, 0.005)])
 
@@ -61,9 +63,9 @@ def _shared_sweep(path: Path, spec: VehicleSpec, margin: float, before: int, aft
 class Footprints:
     """Covers pairs of trips. Vehicles of one kind on one pair of paths share the geometry."""
 
-    def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float, close: bool) -> None:
+    def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float, stair: int) -> None:
         self._trips, self._starts, self._margin = trips, starts, margin
-        self._stair = _CELLS_PER_SHORT_STAIR if close else _CELLS_PER_STAIR
+        self._stair = stair
         self.sweeps = [
             sweep_of(trip, margin, start, trip.goal)
             for trip, start in zip(trips, starts.tolist(), strict=True)

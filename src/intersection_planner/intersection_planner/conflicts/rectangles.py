@@ -1,6 +1,6 @@
 """The forbidden part of configuration space, as rectangles."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +39,12 @@ class Conflicts:
     zone: Ints
     yields: Bools
     """(N,) vehicles that give way to all the others wherever nothing forces them to lead."""
+    settled: Bools = field(default_factory=lambda: np.empty((0, 2), dtype=bool))
+    """(R, 2) the vehicle that keeps a lead which it has, even if the other's grant reaches in."""
+
+    def __post_init__(self) -> None:
+        if not len(self.settled):
+            object.__setattr__(self, "settled", np.zeros(self.pairs.shape, dtype=bool))
 
     @cached_property
     def zone_rows(self) -> Ints:
@@ -49,11 +55,16 @@ class Conflicts:
         """From (R, 2) to (Z, 2)."""
         return np.logical_or.reduceat(marked, self.zone_rows) if len(marked) else marked
 
+    @property
+    def cannot_yield(self) -> Bools:
+        """(R, 2) those that are committed to a rectangle, unless behind a settled leader."""
+        inside = self.enter < self.committed[self.pairs]
+        return np.asarray(inside & ~self.settled[:, ::-1] | self.settled)
+
     @cached_property
     def must_lead(self) -> Bools:
         """(Z, 2) which vehicle has to go first in each zone. Both means that no plan exists."""
-        inside = self.enter < self.committed[self.pairs]
-        forced = self.any_in_zone(inside | np.isinf(self.exit[:, ::-1]))
+        forced = self.any_in_zone(self.cannot_yield | np.isinf(self.exit[:, ::-1]))
         yields = self.yields[self.pairs[self.zone_rows]]
         return forced | (~forced[:, ::-1] & ~yields & yields[:, ::-1])
 
@@ -81,5 +92,6 @@ class Conflicts:
             enter=self.enter[kept],
             release=self.release[kept],
             exit=self.exit[kept],
+            settled=self.settled[kept],
             zone=np.cumsum(np.diff(self.zone[kept], prepend=-1) > 0) - 1,
         )

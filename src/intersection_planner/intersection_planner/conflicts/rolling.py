@@ -1,7 +1,7 @@
 """Conflicts for a group that vehicles join and leave."""
 
 import math
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -10,11 +10,12 @@ import numpy as np
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts, find_conflicts
+from intersection_planner.conflicts.footprint import LONG_STAIR, SHORT_STAIR, STAIR
 from intersection_planner.settings import PlannerSettings
 
 _MOST_PAIRS = 20_000
 _MOST_KINDS = 200
-_MOST_CLOSE_ROWS = 10_000  # rectangles; a group with more has no time for short stairs
+_MOST_CLOSE_ROWS = 10_000  # rectangles; a group with more has short stairs only in its lanes
 
 
 class PairBook:
@@ -30,14 +31,14 @@ class PairBook:
         _touch(self._kinds, trip.kind, _MOST_KINDS)
 
     def between(
-        self, first: Trip, second: Trip, close: bool = False, starts: Sequence[float] = (0.0, 0.0)
+        self, first: Trip, second: Trip, stair: int = STAIR, starts: Sequence[float] = (0.0, 0.0)
     ) -> Conflicts:
         """From the beginning of both paths, or from a whole metre before that if `starts` is."""
         begins = [min(math.floor(start), 0) for start in starts]
-        key = first.kind, second.kind, close, *begins
+        key = first.kind, second.kind, stair, *begins
         if key not in self._pairs:
             pair, begin = [first, second], np.array(begins, dtype=float)
-            self._pairs[key] = find_conflicts(pair, self._settings, begin, close=close)
+            self._pairs[key] = find_conflicts(pair, self._settings, begin, stair=stair)
         _touch(self._pairs, key, _MOST_PAIRS)
         return self._pairs[key]
 
@@ -64,12 +65,12 @@ class PairBook:
 
         One that is `on_road` cannot wait for more room than it has, so its stairs begin there.
         """
-        close = len(group.zone) < _MOST_CLOSE_ROWS
+        stairs = _stairs(group, trips, newcomer, start)
         pairs = [
-            find_conflicts([trip, newcomer], self._settings, np.array([place, start]), close=close)
+            find_conflicts([trip, newcomer], self._settings, np.array([place, start]), stair=stair)
             if on_road
-            else self.between(trip, newcomer, close, (place, start))
-            for trip, place in zip(trips, group.start.tolist(), strict=True)
+            else self.between(trip, newcomer, stair, (place, start))
+            for trip, place, stair in zip(trips, group.start.tolist(), stairs, strict=True)
         ]
         rows = [len(pair.zone) for pair in pairs]
         zones = np.cumsum([0, *(len(pair.zone_rows) for pair in pairs)])
@@ -91,6 +92,19 @@ class PairBook:
         return whole.remaining(whole.start, whole.committed)
 
 
+def _stairs(group: Conflicts, trips: Sequence[Trip], newcomer: Trip, start: float) -> list[int]:
+    """Short for those that the newcomer may follow closely, and long if others drive between."""
+    stairs = [SHORT_STAIR if len(group.zone) < _MOST_CLOSE_ROWS else STAIR] * len(trips)
+    behind: Counter[Hashable] = Counter()
+    for k in group.start.argsort().tolist():
+        trip = trips[k]
+        same_lane = math.dist(trip.points[0], newcomer.points[0]) < trip.spec.width / 4
+        if same_lane and group.start[k] >= start:
+            stairs[k] = (SHORT_STAIR, STAIR, LONG_STAIR)[min(behind[trip.kind], 2)]
+            behind[trip.kind] += 1
+    return stairs
+
+
 def merged(group: Conflicts, added: Conflicts) -> tuple[Conflicts, Ints]:
     """Both sets of rectangles, and for each row its place in the two sets laid end to end."""
     pairs = np.concatenate([group.pairs, added.pairs])
@@ -98,7 +112,7 @@ def merged(group: Conflicts, added: Conflicts) -> tuple[Conflicts, Ints]:
     zone = np.concatenate([group.zone, added.zone + len(group.zone_rows)])[source]
     edges: dict[str, Floats] = {
         name: np.concatenate([getattr(group, name), getattr(added, name)])[source]
-        for name in ("enter", "release", "exit")
+        for name in ("enter", "release", "exit", "settled")
     }
     zone = np.cumsum(np.diff(zone, prepend=-1) != 0) - 1
     return replace(added, pairs=pairs[source], zone=zone, **edges), source  # type: ignore[arg-type]

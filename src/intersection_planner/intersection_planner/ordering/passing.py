@@ -34,8 +34,7 @@ class Waits(NamedTuple):
     release: Floats
     exit: Floats
     zone: Ints
-    leader_inside: Bools
-    """Whether the leader starts within the rectangle."""
+    settled: Bools
 
 
 class PassingOrder:
@@ -56,7 +55,7 @@ class PassingOrder:
             conflicts.release.ravel()[leads],
             conflicts.exit.ravel()[leads],
             conflicts.zone[leads >> 1],
-            enter[leads] == -np.inf,
+            conflicts.settled.ravel()[leads],
         )
 
     @staticmethod
@@ -76,7 +75,14 @@ class PassingOrder:
 
     def first_waits(self, progress: Floats) -> tuple[Floats, Ints]:
         """Those limits, and whom each vehicle waits for there (or -1)."""
-        return _limits(self.waits, progress)
+        return _limits(self.waits, progress, progress)
+
+    def inherited_limits(self, progress: Floats, sure: Floats) -> Floats:
+        """(N,) as `limits`, with settled leaders where they are `sure` to come."""
+        return _limits(self.waits, progress, sure)[0]
+
+    def honours_grants(self) -> bool:
+        return not (self.conflicts.cannot_yield & ~self.leads).any()
 
     def furthest(self, stops: Floats) -> tuple[Floats, Ints]:
         """How far each vehicle gets if none passes its `stops`, and whom it waits for (or -1)."""
@@ -126,12 +132,13 @@ def _first_leads(waypoints: Floats, pairs: Ints, enter: Floats, exit: Floats) ->
 
 
 @kernel
-def _limits(waits: Waits, progress: Floats) -> tuple[Floats, Ints]:
+def _limits(waits: Waits, progress: Floats, sure: Floats) -> tuple[Floats, Ints]:
     limits, leaders = np.full(len(progress), np.inf), np.full(len(progress), -1)
     for vehicle in range(len(progress)):
         for row in range(waits.rows[vehicle], waits.rows[vehicle + 1]):
             # Written so that a progress of NaN releases nothing.
-            if not progress[waits.leader[row]] >= waits.release[row]:
+            come = sure[waits.leader[row]] if waits.settled[row] else progress[waits.leader[row]]
+            if not come >= waits.release[row]:
                 limits[vehicle], leaders[vehicle] = waits.enter[row], waits.leader[row]
                 break
     return limits, leaders

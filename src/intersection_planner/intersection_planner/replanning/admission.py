@@ -1,6 +1,7 @@
 """Let vehicles into a running passing order, and take out those that have left."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ class Applicant(NamedTuple):
     committed: float
     """The grant that it holds, or needs at that speed."""
     on_road: bool
+    counts_on_momentum: bool = False
+    """It has no grant yet, and its tracker checks the first one before it enters."""
+    queue: int = 0
+    """How many wait outside with it."""
 
 
 class Refusal(NamedTuple):
@@ -37,27 +42,40 @@ class Refusal(NamedTuple):
     """For people to read."""
 
 
-def carried_over(order: PassingOrder, progress: Floats, committed: Floats) -> PassingOrder:
-    """What is left of an order, without the vehicles whose progress is infinite."""
-    whole = order.conflicts
-    live = (progress[whole.pairs] < whole.release).all(axis=1)
-    rest = among(whole.remaining(progress, committed), progress < np.inf)
-    return PassingOrder(rest, order.leads[live])
+def carried_over(
+    order: PassingOrder, progress: Floats, sure: Floats, committed: Floats
+) -> PassingOrder:
+    """What is left of an order, without the vehicles whose progress is infinite.
+
+    The lead is settled in every zone that a grant reaches into.
+    """
+    whole, leads = order.conflicts, order.leads
+    places = progress[whole.pairs]
+    # A follower that counted on its leader may be heard of inside before the leader is heard of.
+    followed = (places > whole.enter)[:, ::-1] & leads & (sure[whole.pairs] >= whole.release)
+    over = followed | (places >= whole.release)
+    live = ~(over[:, 0] | over[:, 1])
+    rest, leads = whole.only(live).remaining(progress, committed), leads[live]
+    reached = rest.any_in_zone(rest.enter < rest.committed[rest.pairs]).any(axis=1)
+    rest = replace(rest, settled=leads & reached[rest.zone, None])
+    return PassingOrder(among(rest, progress < np.inf), leads)
 
 
 def admit(
-    order: PassingOrder, trips: Sequence[Trip], applicant: Applicant, book: PairBook
+    order: PassingOrder, trips: Sequence[Trip], sure: Floats, applicant: Applicant, book: PairBook
 ) -> PassingOrder | Refusal:
     """The newcomer goes last wherever it can. Refinement may move it up later.
 
     If that deadlocks and it is on the road, the whole order is made anew.
     """
-    trip, start, _, committed, on_road = applicant
+    trip, start, _, committed, on_road, *_ = applicant
     book.note(trip)
     added = book.with_newcomer(order.conflicts, trips, trip, start, committed, on_road)
+    if applicant.counts_on_momentum:
+        added = _behind_momentum(added, sure)
     contested = (added.must_lead[:, 0] & added.must_lead[:, 1])[added.zone]
     if contested.any() and not on_road:
-        refusal = _refusal(added, np.flatnonzero(contested & (added.enter[:, 1] < committed)))
+        refusal = _refusal(added, np.flatnonzero(contested & added.cannot_yield[:, 1]))
         parks = contested & np.isinf(added.exit[:, 0])
         other = added.vehicles[added.pairs[(parks if parks.any() else contested).argmax(), 0]]
         cause = Wait(Reason.NO_PLACE, refusal.vehicle or other)
@@ -79,6 +97,14 @@ def admit(
     except NoPlanError as error:
         other = next((name for name in error.vehicles if name != trip.id), "")
         return Refusal(reason=error, cause=Wait(Reason.NO_PLAN, other))
+
+
+def _behind_momentum(added: Conflicts, sure: Floats) -> Conflicts:
+    """The newcomer follows wherever the room that it needs is sure to be left."""
+    enter = added.enter[:, 1]
+    needed = (enter < added.committed[-1]) & (enter > -np.inf)
+    settled = needed & (sure[added.pairs[:, 0]] >= added.release[:, 0])
+    return replace(added, settled=np.column_stack([settled, np.zeros_like(settled)]))
 
 
 def _refusal(added: Conflicts, rows: Ints) -> Refusal:

@@ -1,6 +1,8 @@
 """Who may ask for a place in the passing order now, and for how much."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -37,7 +39,10 @@ def application_as_it_is(record: Record, claim: Claim, end: float | None = None)
     if end > trip.goal and not trip.leaves:
         trip = trip.overshot_to(end)
     start = min(claim.start, trip.goal)
-    return Application(record, claim, Applicant(trip, start, claim.speed, end, not record.outside))
+    applicant = Applicant(trip, start, claim.speed, end, not record.outside)
+    if record.stage == Stage.OUTSIDE:
+        applicant = applicant._replace(counts_on_momentum=True, queue=record.queue)
+    return Application(record, claim, applicant)
 
 
 class Applications:
@@ -47,8 +52,20 @@ class Applications:
         """Of each one's last refusal."""
 
     def refuse(self, claim: Claim, refusal: Refusal, blocker: Claim | None, step: int) -> None:
-        self._waits[claim] = step + _REAPPLY, blocker, refusal.progress
+        self._waits[claim] = step + (1 if blocker else _REAPPLY), blocker, refusal.progress
         self.causes[claim] = refusal.cause
+
+    def queues(self, records: Iterable[Record]) -> Counter[Claim]:
+        """How many wait outside until each of these has made room."""
+        queues: Counter[Claim] = Counter()
+        for record in records:
+            if (
+                record.stage == Stage.OUTSIDE
+                and (wait := self._waits.get(record.claim))
+                and wait[1]
+            ):
+                queues[wait[1]] += record.queue
+        return queues
 
     def of(self, record: Record, ground: Ground, step: int) -> Application | None:
         if record.stage == Stage.DRIVING and not record.holding.offer:
@@ -83,5 +100,7 @@ class Applications:
     def _may_try(self, claim: Claim, step: int) -> bool:
         again, blocker, progress = self._waits.get(claim, (0, None, 0.0))
         if blocker:
-            return not blocker.in_order or blocker.progress >= progress
+            # Where its body is in the way, being sure to leave is not enough.
+            soon = blocker.sure >= progress and step >= again
+            return not blocker.in_order or blocker.progress >= progress or soon
         return step >= again

@@ -16,6 +16,7 @@ from intersection_core.reasons import NO_WAIT, Wait
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.openings import Grant
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import Stage
 from intersection_planner.planning import solve
@@ -73,6 +74,12 @@ class Dispatcher:
         """How far the order in force lets each of its vehicles go."""
         return self._current.limits() if self._current else iter(())
 
+    def timed_grants(self) -> dict[Claim, Grant]:
+        return self._current.timed_grants() if self._current else {}
+
+    def overreaching(self) -> dict[Record, float]:
+        return self._current.overreaching() if self._current else {}
+
     def paused(self, ground: Ground) -> set[Claim]:
         return self._current.paused(ground) if self._current else set()
 
@@ -83,9 +90,7 @@ class Dispatcher:
         """Where the order next holds each vehicle, and for whom."""
         found = {}
         if current := self._current:
-            limits, leaders = (
-                each.tolist() for each in current.order.first_waits(current.progress())
-            )
+            limits, leaders = (each.tolist() for each in current.order.first_waits(current.sure()))
             for (record, claim, _), limit, k in zip(current.members, limits, leaders, strict=True):
                 if claim.in_order and k >= 0:
                     found[record] = limit, current.members[k].claim.trip.id
@@ -177,11 +182,12 @@ class Dispatcher:
             for member in present:
                 member.lateness.note_planned()
         self._unrefined = bool(applications)
+        queues = self._applications.queues(records)
         job = partial(
             self._replanner.revise,
             [member.claim.trip for member in current.members],
             current.order,
-            current.snapshot(limits, _PLANNING_TIME * self._has_executor),
+            current.snapshot(limits, _PLANNING_TIME * self._has_executor, queues),
             [each.applicant for each in applications],
             reorder,
             retime,

@@ -11,6 +11,7 @@ from intersection_core.arrays import Floats
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
+from intersection_planner.clearance.openings import Grant, timed_grants
 from intersection_planner.clearance.record import Record
 from intersection_planner.conflicts.rolling import nobody
 from intersection_planner.ordering import PassingOrder
@@ -43,8 +44,23 @@ class InForce(NamedTuple):
         places = [m.claim.progress if m.claim.in_order else math.inf for m in self.members]
         return np.array(places, dtype=float)
 
+    def sure(self) -> Floats:
+        places = [m.claim.sure if m.claim.in_order else math.inf for m in self.members]
+        return np.array(places, dtype=float)
+
     def order_limits(self) -> Floats:
-        return self.order.limits(self.progress())
+        return self.order.limits(self.sure())
+
+    def timed_grants(self) -> dict[Claim, Grant]:
+        return timed_grants(self.order, [member.claim for member in self.members])
+
+    def overreaching(self) -> dict[Record, float]:
+        """Where those must stop who counted on a leader that has since lost its credit."""
+        return {
+            record: limit
+            for (record, claim, _), limit in zip(self.members, self.order_limits(), strict=True)
+            if claim.in_order and limit < claim.granted
+        }
 
     def limits(self) -> Iterator[tuple[Record, Claim, float]]:
         """How far each of its vehicles may go."""
@@ -87,23 +103,40 @@ class InForce(NamedTuple):
             elif claim.in_order:
                 present[claim] = claim.progress, claim.trip
         progress = [present[m.claim][0] if m.claim in present else math.inf for m in self.members]
-        limits = self.order.limits(np.array(progress, dtype=float)).tolist()
+        places = np.array(progress, dtype=float)
+        sure = np.maximum(places, [member.claim.sure for member in self.members])
+        limits = self.order.inherited_limits(places, sure).tolist()
         for (_, claim, _), limit in zip(self.members, limits, strict=True):
             if claim in present and not _honours(limit, claim, present[claim][1]):
                 return None
         return {record for record, claim, _ in self.members if claim in present}
 
-    def snapshot(self, limits: Floats, seconds: float) -> Snapshot:
+    def snapshot(self, limits: Floats, seconds: float, queues: Mapping[Claim, int]) -> Snapshot:
         """With the grants as they may be in so many `seconds`, within `limits`."""
         rows = [
-            (claim.progress, claim.speed, claim.granted, late.pace, late.overdue, late.bar)
+            (
+                *(claim.speed, claim.granted, late.pace, late.bar),
+                queues.get(claim, max(record.queue - 1, 0)),
+                *(late.overdue, not record.slowed_too_hard),
+            )
             if claim.in_order
-            else (math.inf, 0.0, math.inf, math.inf, False, math.inf)
-            for _, claim, late in self.members
+            else (0.0, math.inf, math.inf, math.inf, 0, False, False)
+            for record, claim, late in self.members
         ]
-        progress, speeds, granted, paces, overdue, bars = np.array(rows).reshape(-1, 6).T.copy()
+        speeds, granted, *figures, overdue, credited = np.array(rows).reshape(-1, 7).T.copy()
         granted = np.maximum(granted, np.minimum(limits, granted + seconds * speeds))
-        return Snapshot(progress, speeds, granted, paces, overdue > 0, bars)
+        paces, bars, waiting = figures
+        return Snapshot(
+            self.progress(),
+            self.sure(),
+            speeds,
+            granted,
+            paces,
+            bars,
+            waiting,
+            overdue > 0,
+            credited > 0,
+        )
 
 
 def _honours(limit: float, claim: Claim, planned: Trip) -> bool:

@@ -17,37 +17,65 @@ from intersection_planner.conflicts.rolling import PairBook
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.precedence import open_zones, order_from
 from intersection_planner.ordering.refinement.improve import Effort, refine
-from intersection_planner.ordering.refinement.sequencing import sequenced
-from intersection_planner.ordering.timetable import driven_timetable
+from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import path_for
-from intersection_planner.planning import checked_order, find_ordering, timed_plan
+from intersection_planner.planning import (
+    checked_order,
+    find_ordering,
+    searches_as_driven,
+    timed_plan,
+)
 from intersection_planner.replanning.admission import Applicant, Refusal, admit, carried_over
 from intersection_planner.settings import PlannerSettings
-from intersection_planner.timing.earliest import earliest_timing
+from intersection_planner.timing.abilities import Motion
+from intersection_planner.timing.search import Budget, DrivenSearch
 
 _LEAST_GAIN = 0.05  # seconds over all vehicles; less is not worth a change of order
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
-_MOST_ROWS_FOR_BOTH = 12_000  # rectangles; with more, a control period holds only one search
+_SEARCH = Budget(rounds=1, moves=200, steps=2000)
 
 
 class Snapshot(NamedTuple):
     """(N,) arrays of the moment at which planning began."""
 
     progress: Floats
+    sure: Floats
     speeds: Floats
     committed: Floats
     paces: Floats
-    overdue: Bools
-    """Vehicles that have waited so long that nobody may overtake them any more."""
     bars: Floats
     """Where ground that is claimed outside the order stops each vehicle; or inf."""
+    queues: Floats
+    """How many wait outside for each to make room."""
+    overdue: Bools
+    """Vehicles that have waited so long that nobody may overtake them any more."""
+    credited: Bools
 
     @property
     def prospects(self) -> Floats:
         """The paces to order by: one that cannot get through counts as stalled."""
         return np.where(self.bars < np.inf, 0.0, self.paces)
+
+    def motion(self, paces: Floats) -> Motion:
+        # One that seems stalled or slow must be free to show that it has recovered.
+        return Motion(self.speeds, paces, np.isfinite(self.paces), self.credited)
+
+    def joined_by(self, applicant: Applicant) -> "Snapshot":
+        _, start, speed, committed, *_ = applicant
+        row = (
+            start,
+            start,
+            speed,
+            committed,
+            np.inf,
+            np.inf,
+            max(applicant.queue - 1, 0),
+            False,
+            True,
+        )
+        return Snapshot._make(np.append(*pair) for pair in zip(self, row, strict=True))
 
 
 class Outcome(NamedTuple):
@@ -72,7 +100,7 @@ class _Group(NamedTuple):
         progress = np.where(gone, np.inf, self.now.progress)
         return _Group(
             list(compress(self.trips, ~gone)),
-            carried_over(self.order, progress, self.now.committed),
+            carried_over(self.order, progress, self.now.sure, self.now.committed),
             Snapshot._make(column[~gone] for column in self.now),
             carried=True,
         )
@@ -100,12 +128,13 @@ class Replanner:
             self._rolling = True
             # A vehicle with a new trip gives up its old place, but only for a new one.
             rest = group.without(np.array([t.id == applicant.trip.id for t in group.trips], bool))
-            answer = admit(rest.order, rest.trips, applicant, self._book)
+            answer = admit(rest.order, rest.trips, rest.now.sure, applicant, self._book)
             if isinstance(answer, Refusal):
                 refusals[applicant.trip.id] = answer
+                for k in (k for k, trip in enumerate(group.trips) if trip.id == answer.vehicle):
+                    group.now.queues[k] = max(group.now.queues[k], applicant.queue)
                 continue
-            added = (applicant.start, applicant.speed, applicant.committed, np.inf, False, np.inf)
-            now = Snapshot._make(np.append(*pair) for pair in zip(rest.now, added, strict=True))
+            now = rest.now.joined_by(applicant)
             group = _Group([*rest.trips, applicant.trip], answer, now, carried=True)
         trips, order, now, _ = group
         best = self._best(trips, order, now) if reorder and trips else order
@@ -120,69 +149,49 @@ class Replanner:
             waypoints = path_for(
                 order, _top_speeds(trips), "delay" if self._rolling else "makespan"
             )
-        # One that seems stalled or slow must be free to show that it has recovered.
-        return timed_plan(trips, timing, order, waypoints, now.speeds, np.isfinite(now.paces))
+        return timed_plan(trips, timing, order, waypoints, now.motion(np.full(len(trips), np.inf)))
 
     def _best(self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot) -> PassingOrder:
-        best, outlook, now = current, None, now._replace(paces=now.prospects)
-        for order in self._candidates(trips, current, now):
-            if (order.leads == best.leads).all():
+        """The one that leaves the fewest vehicles stuck, and then takes the least total time."""
+        conflicts = current.conflicts
+        if not open_zones(conflicts).any():
+            return current
+        weights, motion = 1 + now.queues, now.motion(now.prospects)
+        judge = DrivenSearch(trips, conflicts, motion, "delay", weights)
+        best, least = current, None
+        for problem in _problems(current, now):
+            is_plain = not (problem.yields.any() or now.overdue.any())
+            search = judge if is_plain else DrivenSearch(trips, problem, motion, "delay", weights)
+            proposal = self._proposal(trips, search, PassingOrder(problem, current.leads), now)
+            if proposal is None or (proposal.leads == best.leads).all():
                 continue
-            outlook = outlook or _outlook(trips, current, now)
-            stuck, time = _outlook(trips, order, now)
-            if (stuck, time + _LEAST_GAIN) < outlook:
-                best, outlook = order, (stuck, time)
+            order = PassingOrder(conflicts, proposal.leads)
+            least = judge.cost(current) if least is None else least
+            cost = judge.cost(order)
+            if cost + _LEAST_GAIN < least and order.honours_grants() and order.is_deadlock_free():
+                best, least = order, cost
         return best
 
-    def _candidates(
-        self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot
-    ) -> Iterator[PassingOrder]:
-        conflicts = current.conflicts
-        groups = {}
-        for hampered in (now.paces == 0, np.isfinite(now.paces), np.zeros(len(trips), dtype=bool)):
-            # These, and all who cannot get past them, let the others go first.
-            stuck = hampered
-            if hampered.any():
-                stops = np.where(hampered, conflicts.start, conflicts.goal)
-                stuck = PassingOrder.forced(conflicts).furthest(stops)[0] < conflicts.goal
-            groups[stuck.tobytes()] = stuck
-        for yields in groups.values():
-            # A rectangle that holds its leader's start cannot change hands.
-            kept = current.leads & (now.overdue & ~yields)[conflicts.pairs]
-            enter = np.where(kept, -np.inf, conflicts.enter)
-            problem = replace(conflicts, yields=yields, enter=enter)
-            for proposal in self._proposals(trips, problem, current, now):
-                order = PassingOrder(conflicts, proposal.leads)
-                if (
-                    order.is_deadlock_free()
-                    and (order.limits(conflicts.start) >= conflicts.committed).all()
-                ):
-                    yield order
-
-    def _proposals(
-        self, trips: Sequence[Trip], problem: Conflicts, current: PassingOrder, now: Snapshot
-    ) -> Iterator[PassingOrder]:
-        settings, is_open = self._settings, open_zones(problem)
+    def _proposal(
+        self, trips: Sequence[Trip], search: DrivenSearch, near: PassingOrder, now: Snapshot
+    ) -> PassingOrder | None:
+        settings, problem, top_speeds = self._settings, near.conflicts, _top_speeds(trips)
         self._rounds += 1
-        if settings.algorithm == "refined":
-            order = order_from(problem, current.leads[problem.zone_rows[is_open], 1])
-            timetable = driven_timetable(problem, trips, now.speeds)
-            seed = settings.seed + self._rounds
-            if is_open.any() and (ranked := sequenced(order, timetable, seed)):
-                yield ranked
-                if len(problem.zone) > _MOST_ROWS_FOR_BOTH:
-                    return
-            if order.is_deadlock_free():
-                work = min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK)
-                yield refine(order, "delay", timetable, None, Effort(work=work, seed=seed))
-                return
-        top_speeds = _top_speeds(trips)
-        speeds = np.clip(now.paces, _LEAST_PACE * top_speeds, top_speeds)
+        seed, is_open = settings.seed + self._rounds, open_zones(problem)
+        speeds = np.clip(now.prospects, _LEAST_PACE * top_speeds, top_speeds)
+        if searches_as_driven(settings):
+            if ranked := search.ranked(near, _SEARCH._replace(seed=seed)):
+                return ranked
+        order = order_from(problem, near.leads[problem.zone_rows[is_open], 1])
+        if settings.algorithm == "refined" and order.is_deadlock_free():
+            effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
+            return refine(order, "delay", top_speed_timetable(problem, speeds), None, effort)
         quick = replace(
             settings, orders="auto", time_budget=min(settings.time_budget, _LONGEST_BUDGET)
         )
         with suppress(NoPlanError):
-            yield checked_order(problem, find_ordering(problem, speeds, quick))
+            return checked_order(problem, find_ordering(problem, speeds, quick))
+        return None
 
     def _stops(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Floats:
         """Behind a stalled vehicle, keep the junction clear for those who are yet to come."""
@@ -201,8 +210,17 @@ def _top_speeds(trips: Sequence[Trip]) -> Floats:
     return np.array([trip.spec.max_speed for trip in trips], dtype=float)
 
 
-def _outlook(trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> tuple[int, float]:
-    """How many never arrive if all keep their pace, and the others' total time."""
-    times, progress = earliest_timing(trips, order, order.conflicts.start, now.speeds, now.paces)
-    arrived = progress >= order.conflicts.goal
-    return int((~arrived[-1]).sum()), float(times[arrived.argmax(axis=0)].sum())
+def _problems(current: PassingOrder, now: Snapshot) -> Iterator[Conflicts]:
+    """With the stalled vehicles giving way to all others, then the slow ones too, then nobody."""
+    conflicts, paces = current.conflicts, now.prospects
+    groups = {}
+    for hampered in (paces == 0, np.isfinite(paces), np.zeros(len(paces), dtype=bool)):
+        # All who cannot get past them give way as well.
+        stuck = hampered
+        if hampered.any():
+            stops = np.where(hampered, conflicts.start, conflicts.goal)
+            stuck = PassingOrder.forced(conflicts).furthest(stops)[0] < conflicts.goal
+        groups[stuck.tobytes()] = stuck
+    for yields in groups.values():
+        kept = current.leads & (now.overdue & ~yields)[conflicts.pairs]
+        yield replace(conflicts, yields=yields, settled=conflicts.settled | kept)

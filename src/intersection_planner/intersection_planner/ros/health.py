@@ -21,6 +21,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
     overshot = those(
         lambda r: r.claim.trip.goal > r.trip.goal + r.trip.spec.slack and not r.holding.proposes
     )
+    too_hard = those(lambda r: r.slowed_too_hard)
     stranded = those(lambda r: r.holding.proposes and r.stage in STOPPING)
     waits = dict(coordinator.waits)
     for name, record in coordinator.records.items():
@@ -36,6 +37,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         (ERROR, str(coordinator.error or "")),
         (ERROR, leapt and f"In a place that it cannot have reached: {leapt}"),
         (ERROR, astray and f"Astray: {astray}"),
+        (ERROR, too_hard and f"Has slowed harder than its hardest_decel: {too_hard}"),
         (ERROR, coordinator.trouble),
         (WARN, coordinator.halted and "Emergency stop"),
         (WARN, waiting_for and f"Waiting for {waiting_for}"),

@@ -1,55 +1,155 @@
-"""The vehicles' limits and paths, in arrays that a kernel can read."""
+"""The vehicles' limits, paths and present states, in arrays that a kernel can read."""
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from intersection_core import contract
-from intersection_core.arrays import Floats, Ints
-from intersection_core.speed_limits import stoppable_speed
+from intersection_core.arrays import Bools, Floats, Ints
+from intersection_core.path import Path
+from intersection_core.speed_limits import speed_limits
+from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
-from intersection_planner.compiled import kernel
+from intersection_core.vehicle import VehicleSpec
+from intersection_planner.compiled import kernel_inline
 
 _PLANNED_ACCEL = 0.95  # of the limit; the rest lets a late vehicle catch up
-_LONGEST_STAIR = 1.0  # in wheelbases
+_SPARE_TIME = 0.02  # seconds of travel, so that a vehicle on its plan finds its clearance in time
 
-compiled_stoppable_speed = kernel(stoppable_speed)
+LIMIT, FREE_SPEED, FREE_TIME, FROM_REST, REACHED_AT = range(5)
+"""The columns of `Abilities.table`, at evenly spaced places along a path.
+
+The speed limit. The speed and the time of a *free run*, which nobody holds up. The time on the free
+run's clock at which one sets off from rest here to join it. And where the free run is when it needs
+a clearance up to here.
+"""
+
+
+class Motion(NamedTuple):
+    """(N,) the vehicles as they are now."""
+
+    speeds: Floats
+    paces: Floats
+    """The speed that each seems able to reach: 0 if stalled, inf if sound."""
+    eager: Bools
+    """Those that take no run-up."""
+    credited: Bools
+    """Those on whose momentum others may count, if they declare a `hardest_decel`."""
+
+    @staticmethod
+    def at(speeds: Floats) -> "Motion":
+        none = np.zeros(len(speeds), dtype=bool)
+        return Motion(speeds.astype(float), np.full(len(speeds), np.inf), none, ~none)
 
 
 class Abilities(NamedTuple):
+    start: Floats
+    speed: Floats
     goal: Floats
     stop: Floats
-    """The progress that each may never pass: its goal if it parks."""
+    """Where each aims to stand if it parks; or inf."""
     short: Floats
     """How far short of a clearance each aims."""
     tolerance: Floats
     """How far short of that it may stop."""
+    unseen: Floats
+    """How much further it must come than the planner knows."""
     accel: Floats
     braking: Floats
+    hardest: Floats
+    """Infinite for one that may stop dead."""
+    doubt: Floats
+    """In its speed."""
     reaction: Floats
-    stair: Floats
     pace: Floats
-    samples: Ints
-    """(N + 1,) where each vehicle's part of the next two begins."""
-    along: Floats
-    speed_limits: Floats
+    eager: Bools
+    origin: Floats
+    per_metre: Floats
+    rows: Ints
+    """(N, 2) the first and the last row of each vehicle's part of the table."""
+    table: Floats
 
 
-def abilities_of(trips: Sequence[Trip], paces: Floats | None) -> Abilities:
+def abilities_of(trips: Sequence[Trip], start: Floats, motion: Motion) -> Abilities:
     specs = [trip.spec for trip in trips]
+    kinds = [(trip.path, trip.spec, trip.stretches) for trip in trips]
+    tables = {kind: _table(*kind) for kind in kinds}
+    ends = np.cumsum([len(table) for _, _, table in tables.values()]).tolist()
+    parts = {
+        kind: (origin, per_metre, end - len(table), end - 1)
+        for (kind, (origin, per_metre, table)), end in zip(tables.items(), ends, strict=True)
+    }
+    origin, per_metre, *rows = np.array([parts[kind] for kind in kinds]).T.copy()
+    figures = np.array([_figures(spec) for spec in specs]).T.copy()
+    short, tolerance, unseen, accel, braking, hardest, doubt, reaction = figures
+    goal = np.array([trip.goal for trip in trips])
     return Abilities(
-        goal=np.array([trip.goal for trip in trips]),
-        stop=np.array([math.inf if trip.leaves else trip.goal for trip in trips]),
-        short=np.array([spec.allowance + spec.stop_tolerance / 2 for spec in specs]),
-        tolerance=np.array([spec.stop_tolerance / 2 for spec in specs]),
-        accel=_PLANNED_ACCEL * np.array([spec.max_accel for spec in specs], dtype=float),
-        braking=contract.PLANNED_BRAKING * np.array([spec.max_decel for spec in specs]),
-        reaction=contract.REFERENCE_REACTION + np.array([spec.response_time for spec in specs]),
-        stair=_LONGEST_STAIR * np.array([spec.wheelbase for spec in specs]),
-        pace=np.full(len(trips), np.inf) if paces is None else paces,
-        samples=np.cumsum([0, *(len(trip.speed_limits) for trip in trips)]),
-        along=np.concatenate([trip.path.progress for trip in trips]),
-        speed_limits=np.concatenate([trip.speed_limits for trip in trips]),
+        start=start.astype(float),
+        speed=motion.speeds,
+        goal=goal,
+        stop=np.where([trip.leaves for trip in trips], np.inf, goal - short),
+        short=short,
+        tolerance=tolerance,
+        unseen=unseen,
+        accel=accel,
+        braking=braking,
+        hardest=np.where(motion.credited, hardest, np.inf),
+        doubt=doubt,
+        reaction=reaction,
+        pace=motion.paces,
+        eager=motion.eager,
+        origin=origin,
+        per_metre=per_metre,
+        rows=np.column_stack(rows).astype(np.int64),
+        table=np.concatenate([table for _, _, table in tables.values()]),
     )
+
+
+@kernel_inline
+def look_up(able: Abilities, k: int, column: int, place: float) -> float:
+    """Between rows, and beyond the table's ends, a column goes straight on."""
+    at = able.rows[k, 0] + (place - able.origin[k]) * able.per_metre[k]
+    row = int(min(max(at, able.rows[k, 0]), able.rows[k, 1] - 1))
+    low = able.table[row, column]
+    return float(low + (at - row) * (able.table[row + 1, column] - low))
+
+
+@lru_cache(maxsize=1024)
+def _figures(spec: VehicleSpec) -> tuple[float, ...]:
+    return (
+        spec.allowance + spec.stop_tolerance / 2,
+        spec.stop_tolerance / 2,
+        spec.allowance,
+        _PLANNED_ACCEL * spec.max_accel,
+        contract.PLANNED_BRAKING * spec.max_decel,
+        spec.hardest_decel or math.inf,
+        spec.speed_doubt,
+        contract.REFERENCE_REACTION + spec.response_time + _SPARE_TIME,
+    )
+
+
+@lru_cache(maxsize=1024)
+def _table(
+    path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...]
+) -> tuple[float, float, Floats]:
+    """Its first place, its rows to a metre, and the table."""
+    *_, accel, braking, _, _, reaction = _figures(spec)
+    limits, spacing = speed_limits(path, spec, stretches), path.length / (len(path.progress) - 1)
+    # One that passes the first point at speed has set off this far back.
+    before = min(math.ceil(limits[0] ** 2 / (2 * accel) / spacing), len(limits) * 8) + 2
+    places = spacing * np.arange(-before, len(limits) + 2)
+    limits = np.interp(places, path.progress, limits)
+    gained = 2 * accel * places
+    spare = np.minimum.accumulate(limits**2 - gained)
+    speeds = np.sqrt(np.maximum(spare + gained, 1e-12))
+    times = np.concatenate([[0.0], (2 * spacing / (speeds[1:] + speeds[:-1])).cumsum()])
+    joins = np.minimum(np.searchsorted(-spare, gained), len(places) - 1)
+    joining = np.sqrt(np.maximum(gained[joins] - gained, 0.0))
+    needed = np.maximum.accumulate(places + speeds * (reaction + speeds / (2 * braking)))
+    reached_at = np.interp(places, needed, places)
+    reached_at = np.minimum(reached_at, places - (needed[0] - places[0]) * (places < needed[0]))
+    columns = limits, speeds, times, times[joins] - joining / accel, reached_at
+    return float(places[0]), 1 / spacing, np.column_stack(columns)

@@ -1,237 +1,152 @@
-"""Drive every vehicle as early as its limits and the passing order allow, in a simulation.
-
-A run-up needs to know when a crossing will become free. So each vehicle has its own clock, and
-drives on only when those that it waits for have been simulated far enough.
-"""
+"""Drive a whole passing order in the model, each vehicle after its leaders."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from intersection_core import contract
 from intersection_core.arrays import Bools, Floats, Ints
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.trip import Trip
 from intersection_planner.compiled import kernel, kernel_inline
-from intersection_planner.ordering.passing import PassingOrder, Waits
-from intersection_planner.timing.abilities import Abilities, abilities_of, compiled_stoppable_speed
-from intersection_planner.timing.run_up import Gates, find_gates, is_too_soon
+from intersection_planner.conflicts import Conflicts
+from intersection_planner.ordering.passing import PassingOrder
+from intersection_planner.timing.abilities import Abilities, Motion, abilities_of
+from intersection_planner.timing.bands import Bands, bands_of
+from intersection_planner.timing.driving import STEP, Runs, blank_runs, drive
 
-_STEP = contract.CONTROL_PERIOD
-_ACCEL_RAMP = 0.6  # seconds from no acceleration to the planned one
-_SETTLING = 0.4  # seconds; the time constant with which a speed limit is approached
-_LATENCY = 0.1  # seconds kept in hand, for a leader or a clearance that comes a little late
-_MOST_STEPS = 1_000_000
+_FIRST_STEPS, _MOST_STEPS = 1024, 2**19
+_ROUNDS_WITH_RUN_UPS, _MOST_ROUNDS = 8, 400
+_SAME = 1e-3  # metres
 
 
-class _Drivers(NamedTuple):
-    """(N,) each vehicle at its own step of the simulation."""
+class Model:
+    """How orders of these vehicles drive. `possible` (Z, 2) marks the leads that they may have."""
 
-    step: Ints
-    progress: Floats
-    first_speed: Floats
-    speed: Floats
-    accel: Floats
-    sample: Ints
-    next_wait: Ints
-    next_gate: Ints
-    """The first gate whose opening it does not know yet."""
-    longest_delay: Floats
-    """That any known gate would cause. A later gate that causes less does not matter."""
-    first_shut: Ints
-    end_shut: Ints
-    """Its part of the next two arrays, which list the gates that matter."""
-    shut: Ints
-    opens: Floats
+    def __init__(
+        self,
+        trips: Sequence[Trip],
+        conflicts: Conflicts,
+        motion: Motion,
+        possible: Bools,
+        smooth: bool = True,
+    ) -> None:
+        self.able = abilities_of(trips, conflicts.start, motion)
+        self.bands = bands_of(conflicts, trips, possible, smooth)
+        self._make_room(_FIRST_STEPS)
+
+    def drive(self, leads: Bools, patient: bool = False) -> Floats:
+        """(N,) the arrivals under these (Z, 2) leads; inf for those that never arrive.
+
+        Where vehicles wait for each other in a ring, their run-ups may never fit. All of them then
+        count as stuck, or if the caller is `patient` they go without.
+        """
+        able, chosen, count = self.able, leads.ravel(), len(self.able.goal)
+        turns = in_turn(self.bands, chosen)
+        while True:
+            self.runs.row[:], self.runs.work[1] = -1, 0
+            stale, rounds = np.ones(count, dtype=bool), _ROUNDS_WITH_RUN_UPS
+            if not settle(able, self.bands, chosen, self.runs, turns, stale, rounds):
+                if not patient:
+                    return np.full(count, np.inf)
+                self.runs.row[:], stale[:] = -1, True
+                eager = able._replace(eager=stale.copy())
+                settle(eager, self.bands, chosen, self.runs, turns, stale, _MOST_ROUNDS)
+            steps = self.runs.progress.shape[1]
+            if not self.runs.work[1] or steps >= _MOST_STEPS:
+                return self.runs.arrival[self.runs.row]
+            self._make_room(4 * steps)
+
+    def table(self) -> tuple[Floats, Floats]:
+        """Times (K,) and progress (K, N) of the last drive. It ends when nobody can move."""
+        progress = _sampled(self.able, self.runs)
+        return np.arange(len(progress), dtype=np.float64) * CONTROL_PERIOD, progress
+
+    def _make_room(self, steps: int) -> None:
+        most = int(np.diff(self.bands.rows).max())
+        self.runs = blank_runs(len(self.able.goal), steps, most)
 
 
 def earliest_timing(
-    trips: Sequence[Trip],
-    order: PassingOrder,
-    start: Floats,
-    speeds: Floats,
-    paces: Floats | None = None,
-    eager: Bools | None = None,
+    trips: Sequence[Trip], order: PassingOrder, motion: Motion
 ) -> tuple[Floats, Floats]:
-    """Times (K,) and progress (K, N). It ends when nobody can move.
-
-    `paces` lowers top speeds. Vehicles that are `eager` take no run-up.
-    """
-    able, waits = abilities_of(trips, paces), order.waits
-    start, speeds = start.astype(float), speeds.astype(float)
-    gates = find_gates(able, waits, np.isfinite(able.pace) if eager is None else eager)
-    drivers = _Drivers(
-        step=np.zeros(len(trips), dtype=np.int64),
-        progress=start,
-        first_speed=speeds,
-        speed=speeds.copy(),
-        # As if each had just set off, or frequent replanning would begin the ramp again and again.
-        accel=np.sqrt(2 * speeds * able.accel / _ACCEL_RAMP),
-        sample=able.samples[:-1].copy(),
-        next_wait=waits.rows[:-1].copy(),
-        next_gate=gates.rows[:-1].copy(),
-        longest_delay=np.full(len(trips), -np.inf),
-        first_shut=gates.rows[:-1].copy(),
-        end_shut=gates.rows[:-1].copy(),
-        shut=np.empty_like(gates.wait),
-        opens=np.empty_like(gates.due),
-    )
-    progress = _drive(able, waits, gates, drivers)
-    return np.arange(len(progress), dtype=np.float64) * _STEP, progress
+    """Times (K,) and progress (K, N), with every vehicle as early as the order allows."""
+    leads = order.leads[order.conflicts.zone_rows]
+    model = Model(trips, order.conflicts, motion, leads)
+    if np.isinf(model.drive(leads, patient=True)).any() and (motion.paces > 0).all():
+        # The order needs the room that smoothing the staircases gives away.
+        model = Model(trips, order.conflicts, motion, leads, smooth=False)
+        model.drive(leads, patient=True)
+    return model.table()
 
 
 @kernel
-def _drive(able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers) -> Floats:
-    count, rises = len(able.goal), _stair_rises(able, waits)
-    history = np.empty((count, 256))
+def in_turn(bands: Bands, chosen: Bools) -> Ints:
+    """The vehicles, each after its leaders as far as there is no ring."""
+    count = len(bands.rows) - 1
+    turns, seen = np.empty(count, dtype=np.int64), np.zeros(count, dtype=np.bool_)
+    trail, next_band, done = np.empty(count, dtype=np.int64), bands.rows[:-1].copy(), 0
+    for first in range(count):
+        depth, trail[0] = 0 if seen[first] else 1, first
+        seen[first] = True
+        while depth:
+            k = trail[depth - 1]
+            if next_band[k] == bands.rows[k + 1]:
+                turns[done], done, depth = k, done + 1, depth - 1
+                continue
+            band, next_band[k] = next_band[k], next_band[k] + 1
+            if chosen[bands.option[band]] and not seen[bands.leader[band]]:
+                trail[depth], depth = bands.leader[band], depth + 1
+                seen[bands.leader[band]] = True
+    return turns
+
+
+@kernel
+def settle(
+    able: Abilities, bands: Bands, chosen: Bools, runs: Runs, turns: Ints, stale: Bools, rounds: int
+) -> bool:
+    """Drive the `stale` vehicles again, and all whom that affects. False if that does not end."""
+    count = len(stale)
+    driven_at, changed_at = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
+    clock = 0
+    for _ in range(rounds):
+        began = clock
+        for k in turns:
+            due = stale[k]
+            for band in range(bands.rows[k], bands.rows[k + 1]):
+                due |= chosen[bands.option[band]] & (changed_at[bands.leader[band]] > driven_at[k])
+            if due:
+                old, clock = runs.row[k], clock + 1
+                new = k + count if old == k else k
+                drive(able, bands, chosen, runs, k, new)
+                stale[k], driven_at[k] = False, clock
+                if old < 0 or _differ(runs, old, new):
+                    runs.row[k], changed_at[k] = new, clock
+        if clock == began:
+            return True
+    return False
+
+
+@kernel_inline
+def _differ(runs: Runs, one: int, other: int) -> bool:
+    if runs.last[one] != runs.last[other]:
+        return True
+    for step in range(runs.last[one], -1, -1):
+        if abs(runs.progress[one, step] - runs.progress[other, step]) > _SAME:
+            return True
+    return False
+
+
+@kernel
+def _sampled(able: Abilities, runs: Runs) -> Floats:
+    """At every control period, of which a step has two."""
+    count, steps = len(runs.row), runs.last[runs.row].max()
+    table = np.empty((2 * steps + 2, count))
     for k in range(count):
-        history[k, 0] = min(drivers.progress[k], able.goal[k])
-    last_motion, forced = 0, -1
-    while True:
-        history, advanced, earliest = _with_room(history, last_motion + 2), False, -1
-        for k in range(count):
-            while drivers.progress[k] < able.goal[k]:
-                if drivers.step[k] > last_motion or drivers.step[k] + 1 == history.shape[1]:
-                    break
-                clearance = _smooth_clearance(able, waits, rises, drivers, history, k)
-                informed = _learn_openings(able, waits, gates, drivers, history, k)
-                if np.isnan(clearance) or not (informed or k == forced):
-                    if earliest < 0 or drivers.step[k] < drivers.step[earliest]:
-                        earliest = k
-                    break
-                if _drive_one_step(able, waits, gates, drivers, k, clearance):
-                    last_motion = max(last_motion, drivers.step[k])
-                history[k, drivers.step[k]] = min(drivers.progress[k], able.goal[k])
-                advanced, forced = True, -1
-        if last_motion >= _MOST_STEPS or (not advanced and earliest < 0):
-            break
-        # Where vehicles wait to learn of each other, the one furthest back in time goes on.
-        forced = -1 if advanced else earliest
-    table = np.empty((last_motion + 2, count))
-    for k in range(count):
-        for step in range(len(table)):
-            table[step, k] = history[k, min(step, drivers.step[k])]
+        row = runs.row[k]
+        last, goal = runs.last[row], able.goal[k]
+        for step in range(last):
+            here, speed = runs.progress[row, step], runs.speed[row, step]
+            midway = here + (3 * speed + runs.speed[row, step + 1]) * STEP / 8
+            table[2 * step, k], table[2 * step + 1, k] = min(here, goal), min(midway, goal)
+        table[2 * last :, k] = goal if runs.arrival[row] < np.inf else runs.progress[row, last]
     return table
-
-
-@kernel
-def _with_room(history: Floats, steps: int) -> Floats:
-    if steps < history.shape[1]:
-        return history
-    longer = np.empty((len(history), 2 * steps))
-    for k in range(len(history)):
-        for step in range(history.shape[1]):
-            longer[k, step] = history[k, step]
-    return longer
-
-
-@kernel_inline
-def _drive_one_step(
-    able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, k: int, clearance: float
-) -> bool:
-    """Returns whether the vehicle moves, or is about to."""
-    speed = drivers.speed[k]
-    ahead = drivers.progress[k] + speed * _STEP
-    while drivers.sample[k] < able.samples[k + 1] - 1 and able.along[drivers.sample[k]] < ahead:
-        drivers.sample[k] += 1
-    room = min(clearance, able.stop[k]) - able.short[k] - ahead
-    reaction = able.reaction[k] + _LATENCY * min(room / able.stair[k], 1.0)
-    allowed = min(
-        able.speed_limits[drivers.sample[k]],
-        able.pace[k],
-        compiled_stoppable_speed(room, able.braking[k], reaction),
-        _holding_speed(able, waits, gates, drivers, k),
-    )
-    ramped = max(drivers.accel[k], 0.0) + able.accel[k] * _STEP / _ACCEL_RAMP
-    change = (allowed - speed) / (_SETTLING if allowed > speed else _STEP)
-    hardest = -able.braking[k] / contract.PLANNED_BRAKING
-    drivers.accel[k] = max(min(change, ramped, able.accel[k]), hardest)
-    drivers.speed[k] = max(speed + drivers.accel[k] * _STEP, 0.0)
-    drivers.progress[k] += (speed + drivers.speed[k]) / 2 * _STEP
-    drivers.step[k] += 1
-    if drivers.progress[k] >= able.stop[k] - able.short[k] - able.tolerance[k]:
-        drivers.progress[k] = able.goal[k]
-    arrived = drivers.progress[k] >= able.goal[k]
-    return bool(arrived or (max(drivers.speed[k], allowed) > 1e-3 and able.pace[k] > 0))
-
-
-@kernel_inline
-def _holding_speed(able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, k: int) -> float:
-    """The speed that brings the vehicle to rest where its run-up begins, until it is time to go."""
-    now, progress, speed = drivers.step[k] * _STEP, drivers.progress[k], drivers.speed[k]
-    braking, allowed = able.braking[k], np.inf
-    while (
-        drivers.first_shut[k] < drivers.end_shut[k] and drivers.opens[drivers.first_shut[k]] < now
-    ):
-        drivers.first_shut[k] += 1
-    for place in range(drivers.first_shut[k], drivers.end_shut[k]):
-        gate, left = drivers.shut[place], drivers.opens[place] - now
-        room = waits.enter[gates.wait[gate]] - progress
-        if is_too_soon(able, gates, k, gate, drivers.sample[k], speed, room, left):
-            to_hold = gates.hold[gate] - progress - speed * _STEP
-            allowed = min(allowed, compiled_stoppable_speed(to_hold, braking, _STEP))
-    return float(max(allowed, speed - braking * _STEP))
-
-
-@kernel_inline
-def _learn_openings(
-    able: Abilities, waits: Waits, gates: Gates, drivers: _Drivers, history: Floats, k: int
-) -> bool:
-    """Note when the gates near the vehicle open. False if one of those is not known yet."""
-    speed, braking = drivers.speed[k] + 1.0, able.braking[k]
-    horizon = drivers.progress[k] + speed * (3 * _STEP + speed / (2 * braking))
-    while drivers.next_gate[k] < gates.rows[k + 1] and gates.hold[drivers.next_gate[k]] < horizon:
-        gate = drivers.next_gate[k]
-        leader, release = waits.leader[gates.wait[gate]], waits.release[gates.wait[gate]]
-        shut, opened = -1, drivers.step[leader]
-        if history[leader, opened] < release:
-            return False
-        while opened - shut > 1:
-            middle = (shut + opened) // 2
-            shut, opened = (middle, opened) if history[leader, middle] < release else (shut, middle)
-        if opened * _STEP - gates.due[gate] > drivers.longest_delay[k]:
-            drivers.longest_delay[k] = opened * _STEP - gates.due[gate]
-            place = drivers.end_shut[k]
-            drivers.shut[place], drivers.opens[place] = gate, opened * _STEP
-            drivers.end_shut[k] += 1
-        drivers.next_gate[k] += 1
-    return True
-
-
-@kernel
-def _stair_rises(able: Abilities, waits: Waits) -> Floats:
-    """How far each wait lies beyond the one before it in its zone."""
-    rises = np.zeros(len(waits.enter))
-    previous = np.full(len(waits.zone) and waits.zone.max() + 1, np.inf)
-    for k in range(len(able.goal)):
-        for row in range(waits.rows[k], waits.rows[k + 1]):
-            rise = waits.enter[row] - previous[waits.zone[row]]
-            rises[row] = min(rise, able.stair[k]) if rise > 0 else 0.0
-            previous[waits.zone[row]] = waits.enter[row]
-    return rises
-
-
-@kernel_inline
-def _smooth_clearance(
-    able: Abilities, waits: Waits, rises: Floats, drivers: _Drivers, history: Floats, k: int
-) -> float:
-    """The clearance, with a ramp under each staircase so that a follower does not surge.
-
-    NaN if the vehicle that it waits for has not been simulated up to its own time.
-    """
-    for row in range(drivers.next_wait[k], waits.rows[k + 1]):
-        drivers.next_wait[k], leader = row, waits.leader[row]
-        step = min(drivers.step[k], drivers.step[leader])
-        short = waits.release[row] - history[leader, step]
-        if short <= 0:
-            continue
-        if step < drivers.step[k] and drivers.progress[leader] < able.goal[leader]:
-            return np.nan
-        # Behind a leader that stands, the whole stair is used: the order may need it.
-        speed = drivers.first_speed[leader]
-        if step:
-            speed = (history[leader, step] - history[leader, step - 1]) / _STEP
-        moving = min(speed, 1.0) if step == drivers.step[k] else 0.0
-        return float(waits.enter[row] - moving * min(short, rises[row]))
-    drivers.next_wait[k] = waits.rows[k + 1]
-    return np.inf

@@ -1,94 +1,98 @@
-"""Wait some way back, and reach a crossing at speed just as it becomes free.
+"""Hang back, and reach a crossing at speed just as it becomes free.
 
 A vehicle that waits at the very edge crosses from rest, and holds the crossing several times as
 long. Nothing here bears on safety: the clearance still limits every vehicle.
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
+from intersection_core.arrays import Floats
+from intersection_planner.compiled import kernel_inline
+from intersection_planner.timing.abilities import (
+    FREE_SPEED,
+    FREE_TIME,
+    FROM_REST,
+    REACHED_AT,
+    Abilities,
+    look_up,
+)
 
-from intersection_core.arrays import Bools, Floats, Ints
-from intersection_planner.compiled import kernel, kernel_inline
-from intersection_planner.ordering.passing import Waits
-from intersection_planner.ordering.timetable import drive_alone
-from intersection_planner.timing.abilities import Abilities
+PLACE, OPENS, HOLD, LATENESS, FOR_BODY = range(5)
+"""The columns of a table of *gates*: places that a vehicle must not need before they open.
 
-_RUN_UP = 0.35  # the share of its passing speed that a vehicle regains from rest
-_EARLY = 0.3  # seconds; it sets off this much early, as its acceleration has to build up
+It waits at HOLD. LATENESS is when its free run would have to begin. A gate stands either before its
+body, or before the place at which it could stop.
+"""
 
-
-class Gates(NamedTuple):
-    """The waits that are worth a run-up. Vehicle k has those from `rows[k]` to `rows[k + 1]`."""
-
-    rows: Ints
-    wait: Ints
-    """Its row in `Waits`."""
-    hold: Floats
-    """Where the vehicle waits."""
-    speed: Floats
-    due: Floats
-    """Its speed and the time when it needs the gate open, if nobody holds it up."""
-    solo_time: Floats
-    solo_speed: Floats
-    """At each sample of the paths, if nobody holds the vehicle up."""
-
-
-@kernel
-def find_gates(able: Abilities, waits: Waits, eager: Bools) -> Gates:
-    """The first wait of each zone, unless the vehicle is `eager` or queues behind one inside."""
-    count, samples = len(eager), len(able.along)
-    rows, wait = np.zeros(count + 1, dtype=np.int64), np.empty(len(waits.enter), dtype=np.int64)
-    hold, speed, due = np.empty(len(wait)), np.empty(len(wait)), np.empty(len(wait))
-    solo_time, solo_speed = np.empty(samples), np.empty(samples)
-    seen = np.zeros(len(waits.zone) and waits.zone.max() + 1, dtype=np.bool_)
-    gate = 0
-    for k in range(count):
-        sample, end = able.samples[k], able.samples[k + 1]
-        short = able.short[k]
-        along, limits = able.along[sample:end], able.speed_limits[sample:end]
-        accel, braking, reaction = able.accel[k], able.braking[k], able.reaction[k]
-        # At the speed limits all the way, so that the times hold for a vehicle that has waited.
-        solo = drive_alone(along, limits, (along[0], limits[0]), (accel, braking, reaction))
-        for n in range(len(along)):
-            solo_time[sample + n], solo_speed[sample + n] = solo[0][n], solo[1][n]
-        for row in range(waits.rows[k], waits.rows[k + 1]):
-            zone, enter = waits.zone[row], waits.enter[row]
-            is_first, seen[zone] = not seen[zone], True
-            if is_first and not (eager[k] or waits.leader_inside[row]):
-                while sample < end - 1 and solo[2][sample - able.samples[k]] + short < enter:
-                    sample += 1
-                regained = _RUN_UP * solo_speed[sample]
-                run_up = regained * regained / (2 * accel)
-                room = short + regained * (reaction + regained / (2 * braking))
-                wait[gate], hold[gate] = row, enter - run_up - room
-                speed[gate], due[gate] = solo_speed[sample], solo_time[sample]
-                gate += 1
-        rows[k + 1] = gate
-    return Gates(rows, wait, hold, speed, due, solo_time, solo_speed)
+_RUN_UP = 0.7  # the share of its passing speed that a vehicle regains from rest
+_GENTLY = 0.65  # of its planned braking
 
 
 @kernel_inline
-def is_too_soon(
+def add_gate(
+    able: Abilities, k: int, gates: Floats, count: int, place: float, opens: float, for_body: bool
+) -> int:
+    """Gates come by their places. One that delays less than an earlier one is left out."""
+    passed = place if for_body else look_up(able, k, REACHED_AT, place)
+    lateness = opens - look_up(able, k, FREE_TIME, passed)
+    for gate in range(count):
+        if gates[gate, FOR_BODY] == for_body and gates[gate, LATENESS] >= lateness:
+            if gates[gate, PLACE] <= place:
+                return count
+    if count and gates[count - 1, FOR_BODY] == for_body and gates[count - 1, PLACE] >= place:
+        count -= gates[count - 1, LATENESS] <= lateness
+    regained = _RUN_UP * look_up(able, k, FREE_SPEED, passed)
+    back = regained * regained / (2 * able.accel[k])
+    if not for_body:
+        back += regained * (able.reaction[k] + regained / (2 * able.braking[k]))
+    gates[count, PLACE], gates[count, OPENS], gates[count, HOLD] = place, opens, place - back
+    gates[count, LATENESS], gates[count, FOR_BODY] = lateness, for_body
+    return count + 1
+
+
+@kernel_inline
+def timely_speed(
     able: Abilities,
-    gates: Gates,
     k: int,
+    gates: Floats,
     gate: int,
-    sample: int,
+    then: float,
+    coasted: float,
     speed: float,
-    room: float,
-    left: float,
-) -> bool:
-    """Whether setting off now would need the gate, `room` ahead, before `left` seconds are over."""
-    accel, braking, reaction = able.accel[k], able.braking[k], able.reaction[k]
-    # The speed at which the way so far and the way to stop fill the room: a quadratic.
-    square = 1 / (2 * accel) + 1 / (2 * braking)
-    reach = max(room - able.short[k], 0.0) + speed * speed / (2 * accel)
-    reached = (math.sqrt(reaction * reaction + 4 * square * reach) - reaction) / (2 * square)
-    seconds = (reached - speed) / accel
-    if reached > gates.speed[gate]:
-        cruise = gates.solo_speed[sample]
-        lost = max(cruise - speed, 0.0) ** 2 / (2 * accel * cruise)
-        seconds = max(seconds, gates.due[gate] - gates.solo_time[sample] + lost)
-    return bool(max(seconds, 0.0) < left - _EARLY)
+    fastest: float,
+    step: float,
+) -> float:
+    """The speed to have `then`, at most `fastest`, at which it does not reach the gate too soon.
+
+    It will be at `coasted` plus half a `step` at that speed.
+    """
+    gently, room = _GENTLY * able.braking[k], gates[gate, HOLD] - coasted
+    if fastest * (step / 2 + fastest / (2 * gently)) <= room:
+        return fastest
+    left = gates[gate, OPENS] - then
+    early = left - _time_to_gate(able, k, gates, gate, coasted + fastest * step / 2, fastest)
+    if early <= 0:
+        return fastest
+    half = gently * step / 2
+    holding = math.sqrt(half * half + 2 * gently * room) - half if room > 0 else 0.0
+    slowest = min(max(holding, speed - able.braking[k] * step), fastest)
+    still = left - _time_to_gate(able, k, gates, gate, coasted + slowest * step / 2, slowest)
+    return slowest if still >= 0 else slowest + (fastest - slowest) * still / (still - early)
+
+
+@kernel_inline
+def _time_to_gate(
+    able: Abilities, k: int, gates: Floats, gate: int, progress: float, speed: float
+) -> float:
+    """If it sets off now."""
+    accel, rest = able.accel[k], progress - speed * speed / (2 * able.accel[k])
+    square, linear = 1 / (2 * accel), 0.0
+    if not gates[gate, FOR_BODY]:
+        square, linear = square + 1 / (2 * able.braking[k]), able.reaction[k]
+    # The speed at which the way so far, and any way to stop, fill the room: a quadratic.
+    room = max(gates[gate, PLACE] - rest, 0.0)
+    reached = (math.sqrt(linear * linear + 4 * square * room) - linear) / (2 * square)
+    if reached > look_up(able, k, FREE_SPEED, rest + reached * reached / (2 * accel)):
+        due = gates[gate, OPENS] - gates[gate, LATENESS]
+        return float(due - look_up(able, k, FROM_REST, rest) - speed / accel)
+    return float((reached - speed) / accel)

@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from intersection_core import decoding, topics
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
-from intersection_core.messages import Phase, TrackerStatus, VehicleState
+from intersection_core.messages import Phase, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.reasons import FAULTS
 from intersection_core.ros import convert, qos
@@ -23,6 +23,7 @@ _WARNINGS = {
     Phase.SOLVER_FAILED: "The solver failed; braking",
     Phase.ASTRAY: "The vehicle is off its path; it stops, and steers back if it is near enough",
 }
+_TOO_HARD = "The vehicle has slowed harder than its hardest_decel; nobody counts on that any more"
 
 
 class TrackerShell:
@@ -58,11 +59,14 @@ class TrackerShell:
         if self._tracker is None or 0 < abs(state.time - self._answered) < 0.85 * CONTROL_PERIOD:
             return
         self._pass_on_news(self._tracker)
-        problem = state.defect() or self._mistimed(state, self._tracker.trip.spec.odometry_age)
-        control, status = self._tracker.step(state, stale=bool(problem))
+        age = self._clock.now().nanoseconds / 1e9 - state.time
+        problem = state.defect() or self._mistimed(age, self._tracker.trip.spec.odometry_age)
+        control, status = self._tracker.step(state, stale=bool(problem), age=age)
         # In this order, a judge that has the control also knows the grant under which it was given.
         self._statuses.publish(convert.status_to_message(status, self._tracker.prediction()))
         self._controls.publish(convert.control_to_message(control))
+        if status.slowed_too_hard and not (self._status and self._status.slowed_too_hard):
+            self._logger.error(_TOO_HARD)
         self._status = status
         if status.phase == Phase.BAD_STATE:
             reason = problem or "it cannot follow from the one before"
@@ -90,6 +94,8 @@ class TrackerShell:
             level, message = ERROR, f"No state for {silence:.1f} s"
         elif status.phase in _WARNINGS:
             level, message = ERROR, _WARNINGS[status.phase]
+        elif status.slowed_too_hard:
+            level, message = ERROR, _TOO_HARD
         elif status.halted:
             level, message = WARN, "Halted"
         elif status.reason:
@@ -104,8 +110,7 @@ class TrackerShell:
         values |= {"reason": status.reason.name.lower(), "waits_for": status.waits_for}
         return Health(level, message, self._tracker.trip.id, values)
 
-    def _mistimed(self, state: VehicleState, declared_age: float) -> str:
-        age = self._clock.now().nanoseconds / 1e9 - state.time
+    def _mistimed(self, age: float, declared_age: float) -> str:
         if age > CONTROL_LIFETIME + declared_age:
             return f"it is {age:.2f} s old"
         # A simulator's state may arrive before the /clock message of the same step.

@@ -20,7 +20,7 @@ from intersection_planner.ordering.passing import Ordering, PassingOrder
 from intersection_planner.ordering.ranking import forced_precedence, respectful_orders
 from intersection_planner.ordering.refinement.complete import any_order
 from intersection_planner.ordering.refinement.improve import Effort, refine
-from intersection_planner.ordering.timetable import Timetable, top_speed_timetable
+from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import path_for
 from intersection_planner.settings import PlannerSettings
 
@@ -33,13 +33,12 @@ def decompose_then_refine(
     speeds: Floats,
     settings: PlannerSettings,
     show_progress: bool = False,
-    driven: Timetable | None = None,
 ) -> Ordering:
     began = time.perf_counter()
     first = first_ordering(conflicts, speeds, settings, show_progress)
     left = settings.time_budget - (time.perf_counter() - began)
     timetable = top_speed_timetable(conflicts, speeds)
-    tie_break = timetable if driven is None and settings.objective != "delay" else driven
+    tie_break = timetable if settings.objective != "delay" else None
     order = refine(
         PassingOrder.along(conflicts, first.waypoints),
         settings.objective,

@@ -1,0 +1,178 @@
+"""How one vehicle drives, given how its leaders do. This is the one model of driven time.
+
+It keeps to what the tracker's reference keeps to: the place at which it could stop stays behind the
+one that a leader is sure to reach, and its body stays behind the leader's body.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intersection_core import contract
+from intersection_core.arrays import Bools, Floats, Ints
+from intersection_planner.compiled import kernel_inline
+from intersection_planner.timing.abilities import LIMIT, Abilities, look_up
+from intersection_planner.timing.bands import Bands
+from intersection_planner.timing.run_up import OPENS, add_gate, timely_speed
+
+STEP = 2 * contract.CONTROL_PERIOD
+"""Seconds. A leader's state takes one period to reach a follower, and a command one to act."""
+
+_RAMP = 0.6  # seconds in which a vehicle that sets off now builds up its acceleration
+_STANDING = 1e-3  # m/s
+
+
+class Runs(NamedTuple):
+    """Two runs for each of N vehicles, so that a search can take a change back."""
+
+    progress: Floats
+    """(2N, T) at each step."""
+    speed: Floats
+    last: Ints
+    """(2N,) the step from which it has arrived, or stands for good."""
+    arrival: Floats
+    """(2N,) seconds; inf if it never does."""
+    row: Ints
+    """(N,) the one that counts; or -1 for a vehicle that is yet to be driven."""
+    limits: Floats
+    """(2, T) scratch: for the place at which it could stop, and for its body."""
+    gates: Floats
+    """Scratch."""
+    work: Ints
+    """(2,) steps driven so far, and whether any run has been cut short for want of room."""
+
+
+def blank_runs(count: int, steps: int, most_bands: int) -> Runs:
+    return Runs(
+        *np.empty((2, 2 * count, steps)),
+        last=np.zeros(2 * count, dtype=np.int64),
+        arrival=np.zeros(2 * count),
+        row=np.full(count, -1),
+        limits=np.empty((2, steps)),
+        gates=np.empty((2 * most_bands + 1, 5)),
+        work=np.zeros(2, dtype=np.int64),
+    )
+
+
+@kernel_inline
+def drive(able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int, row: int) -> None:
+    """Write vehicle k's run into `row`. `chosen` marks the options of the order."""
+    known, gates = _find_limits(able, bands, chosen, runs, k)
+    x, v = min(able.start[k], able.goal[k]), able.speed[k]
+    accel, braking, lag = able.accel[k], able.braking[k], able.reaction[k] + STEP / 2
+    hardest, parked = braking / contract.PLANNED_BRAKING, able.stop[k] - able.tolerance[k]
+    end, ramped = min(able.goal[k], parked), math.sqrt(2 * v * _RAMP / accel) + STEP / 2
+    runs.progress[row, 0], runs.speed[row, 0], runs.arrival[row], step = x, v, 0.0, 0
+    while x < end:
+        coasted, then = x + v * STEP / 2, (step + 1) * STEP
+        w = v + accel * STEP * min((ramped + step * STEP) / _RAMP, 1.0)
+        w = min(w, able.pace[k], look_up(able, k, LIMIT, max(x + v * STEP, 0.0)))
+        room = min(runs.limits[0, min(step, known)], able.stop[k]) - coasted
+        if w * (lag + w / (2 * braking)) > room:
+            w = math.sqrt((braking * lag) ** 2 + 2 * braking * max(room, 0.0)) - braking * lag
+        w = min(w, max(runs.limits[1, min(step, known)] - coasted, 0.0) / (STEP / 2))
+        for gate in range(gates):
+            if runs.gates[gate, OPENS] > then:
+                w = timely_speed(able, k, runs.gates, gate, then, coasted, v, w, STEP)
+        w = max(w, v - hardest * STEP, 0.0)
+        if step + 1 == runs.progress.shape[1] or (step >= known and max(v, w) < _STANDING):
+            runs.arrival[row], runs.speed[row, step] = np.inf, 0.0
+            runs.work[1] |= step + 1 == runs.progress.shape[1]
+            break
+        before, x, v, step = x, coasted + w * STEP / 2, w, step + 1
+        runs.progress[row, step], runs.speed[row, step] = x, v
+        if x >= end:
+            runs.arrival[row] = then - STEP * (x - end) / (x - before)
+    runs.last[row] = step
+    runs.work[0] += step + (bands.rows[k + 1] - bands.rows[k]) // 2
+
+
+@kernel_inline
+def sure_place(able: Abilities, runs: Runs, leader: int, step: int, credit: float) -> float:
+    """Where the leader is sure to come. `credit` is metres for each of its speed squared."""
+    row = runs.row[leader]
+    speed = max(runs.speed[row, step] - able.doubt[leader], 0.0)
+    return float(runs.progress[row, step] + credit * speed * speed - able.unseen[leader])
+
+
+@kernel_inline
+def credit_for(able: Abilities, leader: int, follower: int) -> float:
+    """A follower that brakes better could catch the leader midway, so it gains no more than this."""
+    return float(1 / (2 * max(able.hardest[leader], able.braking[follower])))
+
+
+@kernel_inline
+def passes(
+    able: Abilities, runs: Runs, leader: int, credit: float, place: float
+) -> tuple[int, float]:
+    """The first step at which the leader is sure to come to `place`, and the exact time."""
+    row = runs.row[leader]
+    before, after = -1, runs.last[row]
+    if sure_place(able, runs, leader, after, credit) < place:
+        # One that has arrived has left every zone in which it leads.
+        arrives = runs.arrival[row] < np.inf
+        return after + (not arrives), runs.arrival[row]
+    while after - before > 1:
+        middle = (before + after) >> 1
+        if sure_place(able, runs, leader, middle, credit) < place:
+            before = middle
+        else:
+            after = middle
+    if after == 0:
+        return 0, 0.0
+    low = sure_place(able, runs, leader, before, credit)
+    share = (place - low) / (sure_place(able, runs, leader, after, credit) - low)
+    return after, (before + share) * STEP
+
+
+@kernel_inline
+def _find_limits(
+    able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int
+) -> tuple[int, int]:
+    """Fill in limits and gates. Returns the step from which the limits stay, and how many gates."""
+    known = gates = 0
+    runs.limits[0, 0] = runs.limits[1, 0] = for_good = np.inf
+    for band in range(bands.rows[k], bands.rows[k + 1]):
+        leader = bands.leader[band]
+        if not chosen[bands.option[band]] or runs.row[leader] < 0:
+            continue
+        enter, offset = bands.enter[band] - able.short[k], bands.offset[band] - able.short[k]
+        release, last = bands.release[band], runs.last[runs.row[leader]]
+        credit, lane = credit_for(able, leader, k), release + offset > enter + 1e-9
+        for layer in range(2 if credit > 0 else 1):
+            counted = 0.0 if layer else credit
+            left, opens = passes(able, runs, leader, counted, release)
+            moving = left
+            if lane and not (layer and bands.queues[band]):
+                moving, opens = passes(able, runs, leader, counted, enter - offset)
+            elif lane:
+                continue
+            while known < min(left, runs.limits.shape[1] - 1):
+                known += 1
+                runs.limits[0, known] = runs.limits[1, known] = np.inf
+            # A limit is written at the last step for which it holds, and later carried back.
+            if moving:
+                runs.limits[layer, moving - 1] = min(runs.limits[layer, moving - 1], enter)
+            for step in range(moving, left if layer == 0 else 0):
+                limit = sure_place(able, runs, leader, step, credit) + offset
+                runs.limits[0, step] = min(runs.limits[0, step], max(limit, enter))
+            if left > last:
+                for_good = min(
+                    for_good, max(enter, sure_place(able, runs, leader, last, 0.0) + offset)
+                )
+            if (
+                0 < opens < np.inf
+                and enter > able.start[k]
+                and not (able.eager[k] or bands.queues[band])
+            ):
+                opens += STEP + layer * (able.reaction[k] - contract.REFERENCE_REACTION)
+                gates = add_gate(able, k, runs.gates, gates, enter, opens, layer == 1)
+                while known < min(int(opens / STEP) + 1, runs.limits.shape[1] - 1):
+                    known += 1
+                    runs.limits[0, known] = runs.limits[1, known] = np.inf
+    runs.limits[0, known] = min(runs.limits[0, known], for_good)
+    for step in range(known - 1, -1, -1):
+        for layer in range(2):
+            runs.limits[layer, step] = min(runs.limits[layer, step], runs.limits[layer, step + 1])
+    return known, gates

@@ -56,7 +56,23 @@ def test_the_clock_starts_at_the_first_departure_in_any_form_of_route(traffic):
     assert made.scenario.speeds == [10, 10, 6]
     assert len(made.scenario.paths) == 1
     last = made.scenario.trips[-1]
-    assert last.path.pose(last.start)[:2] == pytest.approx((62, 0), abs=0.2)
+    assert last.path.pose(last.start)[:2] == pytest.approx((63.2, 0), abs=0.2)
+
+
+@pytest.mark.parametrize(("kind", "length"), [("passenger", 5), ("bus", 12)])
+def test_the_front_bumper_starts_and_arrives_where_sumos_does(kind, length, traffic):
+    body = f'<vType id="t" vClass="{kind}"/><trip id="t" type="t" depart="0" from="a" to="b"/>'
+    (trip,) = traffic(body).scenario.trips
+    fronts = [trip.path.pose(place + trip.spec.front)[0] for place in (trip.start, trip.goal)]
+    assert fronts == pytest.approx([length + 0.1, 122], abs=0.01)
+
+
+@pytest.mark.parametrize(("to", "places"), [("a", (0, 8)), ("b", (0, 113.36))])
+def test_a_bus_can_start_on_a_lane_that_is_shorter_than_itself(to, places, traffic):
+    net = NET.replace("0,0 60,0", "0,0 8,0").replace("62,0 122,0", "10,0 122,0")
+    body = f'<vType id="t" vClass="bus"/><trip id="t" type="t" depart="0" from="a" to="{to}"/>'
+    (trip,) = traffic(body, net).scenario.trips
+    assert (trip.start, trip.goal) == pytest.approx(places, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +134,7 @@ def test_a_slow_lane_slows_only_itself_and_the_junctions_at_its_ends(
     trip = made.scenario.trips[0]
     (found,) = trip.stretches
     assert found.start == pytest.approx(stretch[0], abs=1)
-    assert found.end == pytest.approx(min(stretch[1], trip.goal), abs=1)
+    assert found.end == pytest.approx(min(stretch[1], trip.path.length), abs=1)
     assert (found.speed_limit, trip.spec.max_speed) == (4, 10)
     assert made.scenario.speeds == speeds
     assert all(journey.enters_at_the_limit for journey in made.journeys)
@@ -209,7 +225,8 @@ def test_every_ingolstadt_trip_runs_between_the_edges_that_sumolib_reads(shared_
         vehicle = vehicles[given.get("id")]
         assert vehicle.depart == pytest.approx(float(given.get("depart")) - 57600.2, abs=0.002)
         trip = vehicle.trip
-        for key, progress, end in (("from", trip.start, 0), ("to", trip.goal, -1)):
+        rear, front = trip.start - trip.spec.rear_overhang, trip.goal + trip.spec.front
+        for key, progress, end in (("from", rear, 0), ("to", front, -1)):
             ends = np.array(
                 [lane.getShape()[end] for lane in net.getEdge(given.get(key)).getLanes()]
             )

@@ -98,6 +98,7 @@ def _vehicles(
             "path": names[journey.way],
             "depart": max(round(journey.wish.depart - first, 3), _JUST_AFTER) if number else 0.0,
             "start": journey.start,
+            "goal": journey.goal,
             "speed": journey.speed,
             **{k: v for k, v in written(SPEC, vars(journey.wish.spec)).items() if v != defaults[k]},
         }

@@ -35,6 +35,7 @@ from intersection_scenarios.maps.routes import Route
 _SPEED_STEP = 2.0
 _U_TURN_SLACK = 1.4
 _ROOM_TO_SPARE = 2.0
+_INSET = 0.1  # metres from a lane's beginning to the rear bumper of a vehicle that SUMO inserts
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,7 @@ class Journey:
     way: Way
     """It may begin further back than `lanes`, to be shared with vehicles that do."""
     start: float
+    goal: float
     speed: float
     enters_at_the_limit: bool
     """That of its first lane."""
@@ -66,7 +68,7 @@ def plan_journeys(graph: LaneGraph, demand: Demand, through: Collection[str] = (
     contested = {lane for junction in find_junctions(graph) for lane in junction.lanes}
 
     @cache
-    def entry(lanes: Route, spec: VehicleSpec) -> tuple[float, float] | None:
+    def entry(lanes: Route, spec: VehicleSpec) -> tuple[float, float, float] | None:
         with suppress(InputError):
             return _entry(graph, lanes, ways[lanes], spec, contested) if lanes in ways else None
         return None
@@ -79,10 +81,10 @@ def plan_journeys(graph: LaneGraph, demand: Demand, through: Collection[str] = (
             continue
         if not ways[lanes].keeps_to_lanes:
             demand.changed["swing wide of a turn that is too tight to steer"] += 1
-        start, highest = found
+        start, goal, highest = found
         speed = highest if wish.speed >= highest else wish.speed // _SPEED_STEP * _SPEED_STEP
         at_the_limit = speed >= graph.lanes[lanes[0]].speed_limit
-        journeys.append(Journey(wish, lanes, ways[lanes], start, speed, at_the_limit))
+        journeys.append(Journey(wish, lanes, ways[lanes], start, goal, speed, at_the_limit))
     return journeys
 
 
@@ -151,18 +153,26 @@ def _way(graph: LaneGraph, lanes: Route, radius: float) -> Way:
 
 def _entry(
     graph: LaneGraph, lanes: Route, way: Way, spec: VehicleSpec, contested: set[str]
-) -> tuple[float, float]:
-    """Where the rear axle starts, and the speed from which it can wait short of a junction."""
+) -> tuple[float, float, float]:
+    """The rear axle's start and goal, and the speed from which it can wait short of a junction.
+
+    As in SUMO, it starts with its body on the first lane, and arrives with its front bumper.
+    """
     spec = replace(spec, max_speed=min(spec.max_speed, way.speed_limit))
     path = Path.through(way.points, spec)
-    nearest = np.hypot(*(path.points - graph.lanes[lanes[0]].centre[0]).T).argmin()
-    start = 0.0 if lanes == way.lanes else round(float(path.progress[nearest]), 2)
+    first = graph.lanes[lanes[0]]
+    nearest = np.hypot(*(path.points - first.centre[0]).T).argmin()
+    beginning = 0.0 if lanes == way.lanes else float(path.progress[nearest])
+    inset = max(min(_INSET + spec.length, first.length) - spec.front, 0.0)
+    start, goal = round(beginning + inset, 2), round(path.length - spec.front, 2)
+    if goal <= start:  # The route is no longer than the vehicle.
+        start, goal = round(beginning, 2), math.floor(100 * path.length) / 100
     planned = float(np.interp(start, path.progress, speed_limits(path, spec, way.stretches)))
     allowed = min(spec.max_speed, speed_for_stretches(way.stretches, spec, start))
     speed = math.floor(100 * min(planned, allowed) + 1e-6) / 100
     if not contested.isdisjoint(lanes):
         approach = graph.length(takewhile(lambda lane: lane not in contested, lanes))
-        room = approach - spec.front - _ROOM_TO_SPARE
+        room = approach - (start - beginning) - spec.front - _ROOM_TO_SPARE
         while speed > 0 and planned_stopping_distance(speed, spec) > room:
             speed = (math.ceil(speed / _SPEED_STEP) - 1) * _SPEED_STEP
-    return start, min(speed, allowed)
+    return start, goal, min(speed, allowed)

@@ -1,5 +1,6 @@
 """One plan, from trips to timed progress."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +26,9 @@ from intersection_planner.timing.earliest import earliest_timing
 from intersection_planner.timing.relative import relative_timing
 from intersection_planner.timing.search import Budget, DrivenSearch
 
-_USUAL_SEARCH = Budget(rounds=4, moves=300, steps=10_000)
+_SEARCH = Budget(tries=16, moves=150, steps=1000, finalists=3, final_steps=6000)
+_MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
+_SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -109,7 +112,7 @@ def solve(
     began = time.perf_counter()
     conflicts = find_conflicts(trips, settings, start).remaining(start, committed)
     found = time.perf_counter()
-    top_speeds = np.array([trip.spec.max_speed for trip in trips], dtype=float)
+    top_speeds = top_speeds_of(trips)
     motion = Motion.at(speeds)
     if searches_as_driven(settings) and settings.objective != "length":
         ordering = _driven_ordering(trips, conflicts, motion, settings, show_progress)
@@ -132,6 +135,10 @@ def solve(
     )
 
 
+def top_speeds_of(trips: Sequence[Trip]) -> Floats:
+    return np.array([trip.spec.max_speed for trip in trips], dtype=float)
+
+
 def searches_as_driven(settings: PlannerSettings) -> bool:
     return (settings.algorithm, settings.timing) == ("refined", "earliest")
 
@@ -144,20 +151,20 @@ def _driven_ordering(
     show_progress: bool,
 ) -> Ordering:
     """From the best order at top speed, which slow vehicles drive well and no ranking may match."""
-    began, top_speeds = time.perf_counter(), np.array([trip.spec.max_speed for trip in trips])
+    began, top_speeds = time.perf_counter(), top_speeds_of(trips)
     quick = replace(settings, objective="makespan", time_budget=0.0)
-    first = find_ordering(conflicts, top_speeds.astype(float), quick, show_progress)
+    first = find_ordering(conflicts, top_speeds, quick, show_progress)
     order = PassingOrder.along(conflicts, first.waypoints)
     if open_zones(conflicts).any():
         search = DrivenSearch(trips, conflicts, motion, settings.objective)
-        left = max(settings.time_budget - (time.perf_counter() - began), 1e-9)
-        budget = _USUAL_SEARCH._replace(
-            seconds=left * bool(settings.time_budget), seed=settings.seed
+        left = max(settings.time_budget - (time.perf_counter() - began), _SPENT)
+        budget = _SEARCH._replace(
+            tries=math.ceil(_SEARCH.tries * min(_MOST_TRIED / len(trips), 1.0) ** 2),
+            seconds=left if settings.time_budget else 0.0,
+            seed=settings.seed,
         )
-        order = min(filter(None, [order, search.ranked(order, budget)]), key=search.cost)
-    return Ordering(
-        path_for(order, top_speeds.astype(float), settings.objective), first.orders_tried
-    )
+        order = min(filter(None, [search.ranked(order, budget), order]), key=search.cost)
+    return Ordering(path_for(order, top_speeds, settings.objective), first.orders_tried)
 
 
 def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:
@@ -180,7 +187,7 @@ def timed_plan(
         times, progress = relative_timing(trips, waypoints)
     else:
         times, progress = earliest_timing(trips, order, motion)
-    top_speeds = np.array([trip.spec.max_speed for trip in trips])
+    top_speeds = top_speeds_of(trips)
     return Plan(
         vehicles=order.conflicts.vehicles,
         trips=tuple(trip.checksum for trip in trips),

@@ -14,7 +14,7 @@ _ROUNDING = 1e-6  # seconds
 
 
 class Barriers(NamedTuple):
-    """For so many seconds from the last state, the vehicle may go no further than so many metres."""
+    """For so many seconds from the last state, the vehicle may go only so many metres."""
 
     seconds: Floats
     rooms: Floats

@@ -18,6 +18,7 @@ _CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
 _NEAR_ENOUGH = contract.STOP_TOLERANCE / 4  # for a car
 _STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
 _STOP_SAMPLES = 12
+_BEHIND_PLAN = 0.2  # seconds by which a clearance may trail the plan and still count as keeping up
 _SPARE_TIME = 0.05  # seconds after a barrier falls, so that the last check seldom has to act
 
 
@@ -91,7 +92,7 @@ class Reference:
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
         planned_speed = (planned[1] - planned[0]) / CONTROL_PERIOD
         reaction = contract.REFERENCE_REACTION + spec.driver_timeout
-        needed = planned_speed * (reaction + planned_speed / (2 * braking))
+        needed = planned_speed * (reaction - _BEHIND_PLAN + planned_speed / (2 * braking))
         least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]

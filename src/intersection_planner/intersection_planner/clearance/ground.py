@@ -171,7 +171,7 @@ class Ground:
     def _free_beyond_goal(self, record: Record, claim: Claim, begin: float, end: float) -> float:
         if end <= claim.trip.goal:
             return math.inf
-        patches = self._as_seen_by(record, claim, self._ordered)
+        patches = _to_avoid(record, claim, self._ordered)
         return self._free_until(claim, max(begin, claim.trip.goal), end, patches)
 
     @cached_property
@@ -188,21 +188,7 @@ class Ground:
         return [obstacle.patch for obstacle in self._obstacles if obstacle.owner is not record]
 
     def _other_exits(self, record: Record, claim: Claim) -> list[Patch]:
-        return self._as_seen_by(record, claim, self._exits)
-
-    def _as_seen_by(self, record: Record, claim: Claim, held: dict[Record, Patch]) -> list[Patch]:
-        """Of two that leave the map at one place, the order keeps the second from its goal until
-        the first is gone. So there it may count on the other's momentum too."""
-        patches = []
-        for owner, patch in held.items():
-            theirs = owner.holding.ordered
-            if owner is record:
-                continue
-            if theirs.sure > theirs.progress and _leave_at_one_place(claim.trip, theirs.trip):
-                begin = max(theirs.sure, theirs.trip.goal if held is self._exits else -math.inf)
-                patch = patch_along(theirs.trip, self._margin, begin, max(begin, theirs.end))
-            patches.append(patch)
-        return patches
+        return _to_avoid(record, claim, self._exits)
 
     def _patch(self, claim: Claim, at_least_to: float = -math.inf) -> Patch:
         end = max(claim.start, claim.end, at_least_to)
@@ -212,15 +198,20 @@ class Ground:
         return free_until(claim.trip, self._margin, begin, max(end, begin), patches)
 
 
-def _leave_at_one_place(one: Trip, other: Trip) -> bool:
-    near = min(one.spec.width, other.spec.width) / 2
-    return one.leaves and other.leaves and math.dist(_end_of(one), _end_of(other)) < near
-
-
-def _end_of(trip: Trip) -> tuple[float, float]:
-    return _place(trip.path, trip.goal)
+def _to_avoid(record: Record, claim: Claim, held: dict[Record, Patch]) -> list[Patch]:
+    """Of two that leave the map at one place, the order keeps the second from its goal until the
+    first is gone. So neither needs room from the other beyond it."""
+    trip, near = claim.trip, claim.trip.spec.width / 2
+    here = _exit_of(trip.path, trip.goal) if trip.leaves else (math.inf, math.inf)
+    return [
+        patch
+        for owner, patch in held.items()
+        for theirs in [owner.holding.ordered.trip]
+        if owner is not record
+        and not (theirs.leaves and math.dist(here, _exit_of(theirs.path, theirs.goal)) < near)
+    ]
 
 
 @lru_cache(maxsize=1024)
-def _place(path: Path, progress: float) -> tuple[float, float]:
-    return path.pose(progress)[:2]
+def _exit_of(path: Path, goal: float) -> tuple[float, float]:
+    return path.pose(goal)[:2]

@@ -24,6 +24,7 @@ from intersection_planner.planning import (
     find_ordering,
     searches_as_driven,
     timed_plan,
+    top_speeds_of,
 )
 from intersection_planner.replanning.admission import Applicant, Refusal, admit, carried_over
 from intersection_planner.settings import PlannerSettings
@@ -34,7 +35,8 @@ _LEAST_GAIN = 0.05  # seconds over all vehicles; less is not worth a change of o
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
-_SEARCH = Budget(rounds=1, moves=200, steps=2000)
+_SEARCH = Budget(tries=1, moves=200, steps=1500)
+_FOR_NEWCOMERS = Budget(tries=1, moves=0, steps=300)
 
 
 class Snapshot(NamedTuple):
@@ -137,8 +139,10 @@ class Replanner:
             now = rest.now.joined_by(applicant)
             group = _Group([*rest.trips, applicant.trip], answer, now, carried=True)
         trips, order, now, _ = group
-        best = self._best(trips, order, now) if reorder and trips else order
-        retime |= len(refusals) < len(applicants) or best is not order
+        best, admitted = order, len(refusals) < len(applicants)
+        if trips and (reorder or (admitted and searches_as_driven(self._settings))):
+            best = self._best(trips, order, now, _SEARCH if reorder else _FOR_NEWCOMERS)
+        retime |= admitted or best is not order
         retime |= reorder and self._settings.timing != "relative"
         plan = self._timed(trips, best, now) if retime and trips else None
         return Outcome(plan, best, self._stops(trips, best, now), refusals)
@@ -147,22 +151,26 @@ class Replanner:
         waypoints, timing = order.conflicts.start[None], self._settings.timing
         if timing == "relative":
             waypoints = path_for(
-                order, _top_speeds(trips), "delay" if self._rolling else "makespan"
+                order, top_speeds_of(trips), "delay" if self._rolling else "makespan"
             )
         return timed_plan(trips, timing, order, waypoints, now.motion(np.full(len(trips), np.inf)))
 
-    def _best(self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot) -> PassingOrder:
+    def _best(
+        self, trips: Sequence[Trip], current: PassingOrder, now: Snapshot, budget: Budget
+    ) -> PassingOrder:
         """The one that leaves the fewest vehicles stuck, and then takes the least total time."""
         conflicts = current.conflicts
         if not open_zones(conflicts).any():
             return current
-        weights, motion = 1 + now.queues, now.motion(now.prospects)
+        weights, motion = 1 + np.sqrt(now.queues), now.motion(now.prospects)
         judge = DrivenSearch(trips, conflicts, motion, "delay", weights)
         best, least = current, None
         for problem in _problems(current, now):
             is_plain = not (problem.yields.any() or now.overdue.any())
             search = judge if is_plain else DrivenSearch(trips, problem, motion, "delay", weights)
-            proposal = self._proposal(trips, search, PassingOrder(problem, current.leads), now)
+            proposal = self._proposal(
+                trips, search, PassingOrder(problem, current.leads), now, budget
+            )
             if proposal is None or (proposal.leads == best.leads).all():
                 continue
             order = PassingOrder(conflicts, proposal.leads)
@@ -173,15 +181,20 @@ class Replanner:
         return best
 
     def _proposal(
-        self, trips: Sequence[Trip], search: DrivenSearch, near: PassingOrder, now: Snapshot
+        self,
+        trips: Sequence[Trip],
+        search: DrivenSearch,
+        near: PassingOrder,
+        now: Snapshot,
+        budget: Budget,
     ) -> PassingOrder | None:
-        settings, problem, top_speeds = self._settings, near.conflicts, _top_speeds(trips)
+        settings, problem, top_speeds = self._settings, near.conflicts, top_speeds_of(trips)
         self._rounds += 1
         seed, is_open = settings.seed + self._rounds, open_zones(problem)
         speeds = np.clip(now.prospects, _LEAST_PACE * top_speeds, top_speeds)
-        if searches_as_driven(settings):
-            if ranked := search.ranked(near, _SEARCH._replace(seed=seed)):
-                return ranked
+        budget = budget._replace(seed=seed)
+        if searches_as_driven(settings) and (ranked := search.ranked(near, budget)):
+            return ranked
         order = order_from(problem, near.leads[problem.zone_rows[is_open], 1])
         if settings.algorithm == "refined" and order.is_deadlock_free():
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
@@ -204,10 +217,6 @@ class Replanner:
                 if conflicts.committed[k] <= enter and reach[k] < leave + trips[k].spec.slack:
                     stops[k] = enter
         return stops
-
-
-def _top_speeds(trips: Sequence[Trip]) -> Floats:
-    return np.array([trip.spec.max_speed for trip in trips], dtype=float)
 
 
 def _problems(current: PassingOrder, now: Snapshot) -> Iterator[Conflicts]:

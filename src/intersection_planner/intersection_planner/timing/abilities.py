@@ -17,7 +17,8 @@ from intersection_core.vehicle import VehicleSpec
 from intersection_planner.compiled import kernel_inline
 
 _PLANNED_ACCEL = 0.95  # of the limit; the rest lets a late vehicle catch up
-_SPARE_TIME = 0.02  # seconds of travel, so that a vehicle on its plan finds its clearance in time
+# Of its passing speed. With more, vehicles wait so far back that the approach holds few of them.
+_RUN_UP = 0.4
 
 LIMIT, FREE_SPEED, FREE_TIME, FROM_REST, REACHED_AT = range(5)
 """The columns of `Abilities.table`, at evenly spaced places along a path.
@@ -65,7 +66,8 @@ class Abilities(NamedTuple):
     """In its speed."""
     reaction: Floats
     pace: Floats
-    eager: Bools
+    run_up: Floats
+    """The share of its passing speed that it regains from rest. With 0 it takes no run-up."""
     origin: Floats
     per_metre: Floats
     rows: Ints
@@ -100,7 +102,7 @@ def abilities_of(trips: Sequence[Trip], start: Floats, motion: Motion) -> Abilit
         doubt=doubt,
         reaction=reaction,
         pace=motion.paces,
-        eager=motion.eager,
+        run_up=np.where(motion.eager, 0.0, _RUN_UP),
         origin=origin,
         per_metre=per_metre,
         rows=np.column_stack(rows).astype(np.int64),
@@ -127,7 +129,7 @@ def _figures(spec: VehicleSpec) -> tuple[float, ...]:
         contract.PLANNED_BRAKING * spec.max_decel,
         spec.hardest_decel or math.inf,
         spec.speed_doubt,
-        contract.REFERENCE_REACTION + spec.response_time + _SPARE_TIME,
+        contract.REFERENCE_REACTION + spec.response_time,
     )
 
 

@@ -40,7 +40,7 @@ class Runs(NamedTuple):
     gates: Floats
     """Scratch."""
     work: Ints
-    """(2,) steps driven so far, and whether any run has been cut short for want of room."""
+    """(1,) steps driven so far."""
 
 
 def blank_runs(count: int, steps: int, most_bands: int) -> Runs:
@@ -51,7 +51,7 @@ def blank_runs(count: int, steps: int, most_bands: int) -> Runs:
         row=np.full(count, -1),
         limits=np.empty((2, steps)),
         gates=np.empty((2 * most_bands + 1, 5)),
-        work=np.zeros(2, dtype=np.int64),
+        work=np.zeros(1, dtype=np.int64),
     )
 
 
@@ -78,7 +78,6 @@ def drive(able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int, row:
         w = max(w, v - hardest * STEP, 0.0)
         if step + 1 == runs.progress.shape[1] or (step >= known and max(v, w) < _STANDING):
             runs.arrival[row], runs.speed[row, step] = np.inf, 0.0
-            runs.work[1] |= step + 1 == runs.progress.shape[1]
             break
         before, x, v, step = x, coasted + w * STEP / 2, w, step + 1
         runs.progress[row, step], runs.speed[row, step] = x, v
@@ -98,7 +97,7 @@ def sure_place(able: Abilities, runs: Runs, leader: int, step: int, credit: floa
 
 @kernel_inline
 def credit_for(able: Abilities, leader: int, follower: int) -> float:
-    """A follower that brakes better could catch the leader midway, so it gains no more than this."""
+    """No more than the follower's own braking: if that is better, it could catch up midway."""
     return float(1 / (2 * max(able.hardest[leader], able.braking[follower])))
 
 
@@ -164,7 +163,8 @@ def _find_limits(
             if (
                 0 < opens < np.inf
                 and enter > able.start[k]
-                and not (able.eager[k] or bands.queues[band])
+                and able.run_up[k] > 0
+                and not bands.queues[band]
             ):
                 opens += STEP + layer * (able.reaction[k] - contract.REFERENCE_REACTION)
                 gates = add_gate(able, k, runs.gates, gates, enter, opens, layer == 1)

@@ -43,16 +43,17 @@ class Model:
         able, chosen, count = self.able, leads.ravel(), len(self.able.goal)
         turns = in_turn(self.bands, chosen)
         while True:
-            self.runs.row[:], self.runs.work[1] = -1, 0
+            self.runs.row[:] = -1
             stale, rounds = np.ones(count, dtype=bool), _ROUNDS_WITH_RUN_UPS
             if not settle(able, self.bands, chosen, self.runs, turns, stale, rounds):
                 if not patient:
                     return np.full(count, np.inf)
                 self.runs.row[:], stale[:] = -1, True
-                eager = able._replace(eager=stale.copy())
+                eager = able._replace(run_up=np.zeros(count))
                 settle(eager, self.bands, chosen, self.runs, turns, stale, _MOST_ROUNDS)
+            # A search needs room for orders that take longer.
             steps = self.runs.progress.shape[1]
-            if not self.runs.work[1] or steps >= _MOST_STEPS:
+            if 2 * self.runs.last[self.runs.row].max() < steps or steps >= _MOST_STEPS:
                 return self.runs.arrival[self.runs.row]
             self._make_room(4 * steps)
 

@@ -27,10 +27,9 @@ def headways(able: Abilities, bands: Bands, runs: Runs) -> Seconds:
             enter, offset = bands.enter[band] - able.short[k], bands.offset[band] - able.short[k]
             credit, end = credit_for(able, leader, k), max(release + offset, enter)
             left, opens = passes(able, runs, leader, credit, release)
-            if left == 0:
-                gap = -np.inf
-            else:
-                gap = min(opens, NEVER) - _needs(able, runs, k, end, 1.0)
+            if left == 0 and (credit == 0 or end > enter + 1e-9):
+                continue
+            gap = min(opens, NEVER) - _needs(able, runs, k, end, 1.0) if left else -np.inf
             if end > enter + 1e-9:
                 moving = passes(able, runs, leader, credit, enter - offset)[0]
                 for step in range(moving, left, _STRIDE):

@@ -24,7 +24,6 @@ It waits at HOLD. LATENESS is when its free run would have to begin. A gate stan
 body, or before the place at which it could stop.
 """
 
-_RUN_UP = 0.7  # the share of its passing speed that a vehicle regains from rest
 _GENTLY = 0.65  # of its planned braking
 
 
@@ -36,12 +35,12 @@ def add_gate(
     passed = place if for_body else look_up(able, k, REACHED_AT, place)
     lateness = opens - look_up(able, k, FREE_TIME, passed)
     for gate in range(count):
-        if gates[gate, FOR_BODY] == for_body and gates[gate, LATENESS] >= lateness:
-            if gates[gate, PLACE] <= place:
-                return count
+        alike = gates[gate, FOR_BODY] == for_body
+        if alike and gates[gate, LATENESS] >= lateness and gates[gate, PLACE] <= place:
+            return count
     if count and gates[count - 1, FOR_BODY] == for_body and gates[count - 1, PLACE] >= place:
         count -= gates[count - 1, LATENESS] <= lateness
-    regained = _RUN_UP * look_up(able, k, FREE_SPEED, passed)
+    regained = able.run_up[k] * look_up(able, k, FREE_SPEED, passed)
     back = regained * regained / (2 * able.accel[k])
     if not for_body:
         back += regained * (able.reaction[k] + regained / (2 * able.braking[k]))

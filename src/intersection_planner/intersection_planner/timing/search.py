@@ -1,11 +1,13 @@
 """Choose the passing order by how it drives in the model."""
 
+import math
 import time
 from collections.abc import Sequence
-from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
@@ -24,21 +26,30 @@ from intersection_planner.timing.sequencing import (
 )
 
 _MEAN_IN_MAKESPAN = 0.1  # how much the mean arrival counts beside the last, to break ties
-_HEAT = 0.4  # seconds for each vehicle that a first move may well cost
-_DRIVEN_HEAT = 0.05
+# Seconds for each vehicle that a first move may well cost, by the estimate and as driven.
+_HEAT, _DRIVEN_HEAT = 0.3, 0.07
+_BLUR = 0.4  # seconds
+_COST = attrgetter("cost")
 
 
 class Budget(NamedTuple):
-    """Without `seconds`, the result depends on nothing but the input."""
+    """Work is for each vehicle. Without `seconds`, the result depends on nothing but the input."""
 
-    rounds: int
+    tries: int
     moves: int
-    """For each vehicle, in a round's search by the estimate."""
+    """In each try, by the estimate."""
     steps: int
-    """Of the model for each vehicle, in a round's search by driving."""
+    """Of the model, with which each try goes on."""
+    finalists: int = 0
+    final_steps: int = 0
     seconds: float = 0.0
-    """If given, rounds go on for this long."""
+    """If given, all that is repeated for this long."""
     seed: int = 0
+
+
+class _Found(NamedTuple):
+    ranking: Ints
+    cost: float
 
 
 class DrivenSearch:
@@ -72,28 +83,43 @@ class DrivenSearch:
 
     def ranked(self, near: PassingOrder, budget: Budget) -> PassingOrder | None:
         """The best ranking found from there. None if no ranking honours the forced leads."""
-        began, problem, model = time.perf_counter(), self._problem, self._model
-        best, least = self._nearest(near), np.inf
-        if (vehicles := len(problem.weights)) > len(best):
+        ends = time.perf_counter() + budget.seconds if budget.seconds else math.inf
+        best, random = _Found(self._nearest(near), math.inf), np.random.default_rng(budget.seed)
+        if len(best.ranking) < len(self._problem.weights):
             return None
-        chosen = np.zeros(self._conflicts.must_lead.size, dtype=bool)
-        for number in count() if budget.seconds else range(budget.rounds):
-            seed = (budget.seed * 7919 + number) % 2**32
-            start = (
-                annealed(problem, best, budget.moves * vehicles, _HEAT * vehicles, seed)
-                if budget.moves
-                else best
-            )
-            driving = model.able, model.bands, model.runs, chosen
-            found, cost = annealed_as_driven(
-                problem, *driving, start, budget.steps * vehicles, _DRIVEN_HEAT * vehicles, seed
-            )
-            if cost < least:
-                best, least = found, cost
-            if budget.seconds and time.perf_counter() > began + budget.seconds:
+        self.cost(near)  # The model makes room for orders that take so long.
+        while True:
+            found: dict[float, _Found] = {}
+            for _ in range(budget.tries):
+                blur = _BLUR if best.cost < math.inf else 0.0
+                start = self._estimated(best.ranking, budget.moves, blur, random)
+                tried = self._driven(start, budget.steps, random)
+                found[round(tried.cost, 2)], best = tried, min(best, tried, key=_COST)
+                if time.perf_counter() > ends:
+                    break
+            for ranking, _ in sorted(found.values(), key=_COST)[: budget.finalists]:
+                if time.perf_counter() < ends:
+                    best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
+            if not budget.seconds or time.perf_counter() > ends:
                 break
-        places = best.argsort()[self._conflicts.pairs]
+        places = best.ranking.argsort()[self._conflicts.pairs]
         return PassingOrder(self._conflicts, places < places[:, ::-1])
+
+    def _estimated(self, ranking: Ints, moves: int, blur: float, random: Generator) -> Ints:
+        """With the headways blurred, tries do not all fall for one error of the estimate."""
+        problem, count = self._problem, len(ranking)
+        errors = blur * random.standard_normal(problem.gaps.shape, np.float32) * ~problem.forced
+        problem = problem._replace(gaps=problem.gaps + errors)
+        return annealed(problem, ranking, moves * count, _HEAT * count, _seed(random))
+
+    def _driven(self, ranking: Ints, steps: int, random: Generator) -> _Found:
+        model, count = self._model, len(ranking)
+        effort = steps * count, _DRIVEN_HEAT * count, _seed(random)
+        return _Found(
+            *annealed_as_driven(
+                self._problem, model.able, model.bands, model.runs, ranking, *effort
+            )
+        )
 
     def _nearest(self, order: PassingOrder) -> Ints:
         rows = self._conflicts.zone_rows
@@ -101,3 +127,7 @@ class DrivenSearch:
         leads: Bools = np.zeros_like(self._problem.forced)
         leads[pairs[marked], pairs[:, ::-1][marked]] = True
         return nearest_ranking(self._problem.forced, leads)
+
+
+def _seed(random: Generator) -> int:
+    return int(random.integers(2**32))

@@ -18,11 +18,11 @@ from intersection_planner.timing.earliest import settle
 from intersection_planner.timing.headways import NEVER, Seconds
 
 _FURTHEST_MOVE, _LONGEST_BLOCK = 24, 8  # in places
-_DOUBT = 0.03  # of the cost: by how much more than is bearable an estimate may rise
+_DOUBT = 0.03  # of the cost: a move that seems so much worse than is bearable is still driven
 
 
 class Problem(NamedTuple):
-    """An order costs the sum of its arrivals by their `weights`, and `last_weight` times the last."""
+    """An order costs its arrivals times their `weights`, plus `last_weight` times the last."""
 
     forced: Bools
     """(N, N) whether the row's vehicle must rank above the column's."""
@@ -99,7 +99,6 @@ def annealed_as_driven(
     able: Abilities,
     bands: Bands,
     runs: Runs,
-    chosen: Bools,
     ranking: Ints,
     work: int,
     heat: float,
@@ -110,6 +109,7 @@ def annealed_as_driven(
     count, ranking, estimate = len(ranking), ranking.copy(), _estimate(problem, ranking)
     best, trial, moved, places = ranking.copy(), ranking.copy(), ranking.copy(), ranking.copy()
     stale, kept = np.ones(count, dtype=np.bool_), runs.row.copy()
+    chosen = np.zeros(bands.option.max() + 1 if len(bands.option) else 0, dtype=np.bool_)
     _choose(bands, ranking, 0, count, places, chosen, stale)
     runs.row[:] = -1
     settle(able, bands, chosen, runs, ranking, stale, 1)

@@ -1,17 +1,14 @@
-"""Delay, measured in one way for every simulator."""
+"""Delay and trip time, measured in one way for every simulator."""
 
-from collections.abc import Hashable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_scenarios import Vehicle
 
-
-def entry_kind(vehicle: Vehicle) -> Hashable:
-    """Equal for vehicles that take the same time alone."""
-    return vehicle.trip.kind, vehicle.trip.start, vehicle.speed
+SEEDS = (0, 1, 2)
 
 
 @dataclass(frozen=True)
@@ -25,10 +22,11 @@ class Outcome:
     alone: list[float]
     end: float
     collisions: int
+    broken_limits: int = 0
 
     @property
-    def served(self) -> int:
-        return sum(time is not None for time in self.arrivals)
+    def unserved(self) -> int:
+        return self.arrivals.count(None)
 
     @property
     def delays(self) -> Floats:
@@ -41,6 +39,22 @@ class Outcome:
     def mean_delay(self) -> float:
         return float(self.delays.mean())
 
+    @property
+    def mean_trip(self) -> float:
+        return fmean(self.alone) + self.mean_delay
+
     def per_hour(self, begin: float, end: float) -> float:
         count = sum(time is not None and begin <= time < end for time in self.arrivals)
         return 3600 * count / (end - begin)
+
+
+def spread(values: Iterable[float], digits: int = 1) -> str:
+    """The mean over seeds, and in brackets the least and the most."""
+    each = list(values)
+    mean, least, most = (f"{of(each):.{digits}f}" for of in (fmean, min, max))
+    return f"{mean} ({least} to {most})" if len(each) > 1 else mean
+
+
+def our_faults(runs: Sequence[Outcome]) -> str:
+    touching, broken = sum(r.collisions for r in runs), sum(r.broken_limits for r in runs)
+    return f"In all our runs, {touching} pairs of bodies touched and {broken} limits were broken."

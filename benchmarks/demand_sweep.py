@@ -2,30 +2,53 @@
 
 import cmath
 import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import product
+from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.delays import Outcome
-from benchmarks.our_side import ALGORITHMS, Ours
+from benchmarks.delays import SEEDS, Outcome, our_faults, spread
+from benchmarks.kept import only_sumo
+from benchmarks.our_side import REFINED, drive
 from benchmarks.page import publish, table
-from benchmarks.sumo_controls import Best, best_of_each, settings
+from benchmarks.sumo_controls import TAUS, best_of_each, settings
 from benchmarks.sumo_side import Sumo, Xml, call, write_xml
 from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
 from intersection_scenarios.maps.readers import read_map
 
-DEMANDS = (1200, 2400, 3600, 4800, 7200)
-_FILLED, _DURATION, _END = 60.0, 300.0, 420.0
+FILLED, DURATION = 60.0, 300.0
+ENDS = {2400: 420.0, 7200: 420.0, 12000: DURATION}
+"""When a run ends, by demand. The last saturates every control, so only its throughput counts."""
+_OUR_ROWS = REFINED[:1]  # each costs up to 20 minutes
 _SHARES = {1: 0.15, 2: 0.7, 3: 0.15}  # by arms further anticlockwise: right, straight on, left
 _APPROACH, _EXIT = 135.0, 55.0  # from the middle
 
+Rows = dict[str, dict[int, list[Outcome]]]
+"""By title and demand, with an outcome for each seed."""
+
 
 def main() -> None:
-    ours, sumo, runs = Ours(), in_sumo(), {}
-    for demand in DEMANDS:
-        with TemporaryDirectory() as name:
-            scenario = traffic(network(Path(name)), demand).scenario
-        runs[demand] = {algorithm: ours.run(scenario, algorithm, _END) for algorithm in ALGORITHMS}
-    report(sumo, runs)
+    traffics = {demand: [traffic(demand, seed) for seed in SEEDS] for demand in ENDS}
+    quickest, fullest = in_sumo(traffics)
+    if only_sumo():
+        print(_tables(quickest, fullest), flush=True)
+        return
+    cases = [
+        (row, demand, each) for row, demand in product(_OUR_ROWS, ENDS) for each in traffics[demand]
+    ]
+    runs = drive([(row, each.scenario, ENDS[demand]) for row, demand, each in cases])
+    ours: Rows = defaultdict(lambda: defaultdict(list))
+    for (row, demand, _), run in zip(cases, runs, strict=True):
+        ours[row.title][demand].append(run)
+    publish(
+        "demand_sweep",
+        "### Delay against demand\n\n`python -m benchmarks demand_sweep`; the method is in "
+        "[the comparison with SUMO](traffic_comparison.md). Columns are demands in vehicles an "
+        f"hour. Figures are means over {len(SEEDS)} seeds, with their range in brackets; counts "
+        f"are of all seeds.\n\n{_tables(quickest | ours, fullest | ours)}\n\n{our_faults(runs)}",
+    )
 
 
 def network(folder: Path) -> Path:
@@ -56,60 +79,68 @@ def network(folder: Path) -> Path:
     return folder / "four_arms.net.xml"
 
 
-def traffic(net: Path, demand: int) -> ImportedTraffic:
+def traffic(demand: int, seed: int = 0) -> ImportedTraffic:
     flows: Xml = []
     for arm in range(4):
         for step, share in _SHARES.items():
             route = {"id": f"{arm}_{step}", "from": f"in{arm}", "to": f"out{(arm + step) % 4}"}
             period = f"exp({demand * share / 4 / 3600})"
-            flows.append(("flow", {**route, "end": _DURATION, "period": period}))
-    routes = write_xml(net.with_name("flows.xml"), "routes", flows)
-    return import_traffic(read_map(net), [routes], f"four_arms_{demand}")
+            flows.append(("flow", {**route, "end": DURATION, "period": period}))
+    with TemporaryDirectory() as name:
+        graph = read_map(network(Path(name)))
+        routes = write_xml(Path(name, "flows.xml"), "routes", flows)
+        return import_traffic(graph, [routes], f"four_arms_{demand}", seed=seed)
 
 
-def in_sumo() -> dict[int, dict[str, Best]]:
+def in_sumo(traffics: dict[int, list[ImportedTraffic]]) -> tuple[Rows, Rows]:
+    """Each control at its setting with the shortest trips, and at that with most throughput."""
+    quickest: Rows = defaultdict(dict)
+    fullest: Rows = defaultdict(dict)
     with TemporaryDirectory() as name:
         folder = Path(name)
         net = network(folder)
         choices = list(settings(net, folder))
-        return {
-            demand: best_of_each(Sumo(traffic(net, demand), net, folder), choices, _END)
-            for demand in DEMANDS
-        }
+        for tau, (demand, end) in product(TAUS, ENDS.items()):
+            seeds = [Sumo(each, net, folder, tau) for each in traffics[demand]]
+            goals: list[tuple[Rows, Callable[[Outcome], float]]]
+            goals = [(fullest, lambda run: -_throughput(run))]
+            goals += [(quickest, attrgetter("mean_trip"))] if end > DURATION else []
+            for rows, cost in goals:
+                for setting, outcomes in best_of_each(seeds, choices, end, cost):
+                    rows[f"SUMO, `tau` {tau:g} s: {setting.control}"][demand] = outcomes
+    return quickest, fullest
 
 
-def report(sumo: dict[int, dict[str, Best]], ours: dict[int, dict[str, Outcome]]) -> None:
-    delays, flows = [], []
-    for demand, controls in sumo.items():
-        runs, bests = ours[demand], list(controls.values())
-        own = [runs[algorithm] for algorithm in ALGORITHMS]
-        level = [demand, len(bests[0].outcome.departures)]
-        delays.append([*level, *map(_delay, [*(best.outcome for best in bests), *own])])
-        tried = [*(best.tried for best in bests), *([run] for run in own)]
-        flows.append([*level, *map(_most_per_hour, tried)])
-    header = [
-        "Demand, vehicles an hour",
-        "Vehicles",
-        *(f"SUMO: {c.lower()}" for c in sumo[DEMANDS[0]]),
+def _tables(quickest: Rows, fullest: Rows) -> str:
+    timed = [demand for demand, end in ENDS.items() if end > DURATION]
+    columns = [f"{demand}: {what}" for demand in timed for what in ("delay, s", "trip, s")]
+    times = [
+        [
+            title,
+            *(
+                spread(map(attrgetter(figure), runs[demand]))
+                for demand, figure in product(timed, ("mean_delay", "mean_trip"))
+            ),
+            sum(run.unserved for demand in timed for run in runs[demand]),
+            _touching(runs, timed),
+        ]
+        for title, runs in quickest.items()
     ]
-    header += [f"Ours: `{algorithm}`" for algorithm in ALGORITHMS]
-    everything = [run for runs in ours.values() for run in runs.values()]
-    publish(
-        "demand_sweep",
-        "### Delay against demand\n\n`python -m benchmarks demand_sweep`; the method is in "
-        "[the comparison with SUMO](traffic_comparison.md).\n\n"
-        f"Mean delay in seconds. In brackets: vehicles still under way at {_END:.0f} s, "
-        f"which make the figure a lower bound.\n\n{table(header, delays)}\n\n"
-        f"Vehicles an hour that arrived from {_FILLED:.0f} to {_DURATION:.0f} s.\n\n"
-        f"{table(header, flows)}\n\n"
-        f"Pairs of bodies touching in all our runs: {sum(run.collisions for run in everything)}.",
+    flows = [
+        [title, *(spread(map(_throughput, runs[d]), 0) for d in ENDS), _touching(runs, list(ENDS))]
+        for title, runs in fullest.items()
+    ]
+    return (
+        "Mean delay and mean trip. Vehicles that are not served by the end make them lower bounds."
+        f"\n\n{table(['Control', *columns, 'Not served', 'Pairs touching'], times)}\n\n"
+        f"Vehicles an hour that arrived from {FILLED:.0f} to {DURATION:.0f} s.\n\n"
+        f"{table(['Control', *map(str, ENDS), 'Pairs touching'], flows)}"
     )
 
 
-def _most_per_hour(runs: list[Outcome]) -> str:
-    return f"{max(run.per_hour(_FILLED, _DURATION) for run in runs):.0f}"
+def _throughput(run: Outcome) -> float:
+    return run.per_hour(FILLED, DURATION)
 
 
-def _delay(outcome: Outcome) -> str:
-    short = len(outcome.departures) - outcome.served
-    return f"{outcome.mean_delay:.1f}" + (f" ({short})" if short else "")
+def _touching(runs: dict[int, list[Outcome]], demands: Sequence[int]) -> int:
+    return sum(run.collisions for demand in demands for run in runs[demand])

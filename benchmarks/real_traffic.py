@@ -1,21 +1,29 @@
 """An hour of recorded demand at two real junctions: SUMO's controls against ours."""
 
 import gzip
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.delays import Outcome
-from benchmarks.our_side import ALGORITHMS, Ours
+from benchmarks.delays import SEEDS, Outcome, our_faults, spread
+from benchmarks.kept import only_sumo
+from benchmarks.our_side import ROWS, drive
 from benchmarks.page import DOCS, publish, table
-from benchmarks.sumo_controls import Best, Setting, best_of_each, settings
+from benchmarks.sumo_controls import TAUS, Setting, best_of_each, settings
 from benchmarks.sumo_side import Sumo, sumo_home
 from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
 from intersection_scenarios.maps.readers import read_map
 
-_END = 4500.0  # a quarter of an hour after the last departure
+END = 4500.0  # about a quarter of an hour after the last departure
+_LONGEST_SHIFT = 120  # seconds; more than a signal's cycle, and little of the hour
+
+Rows = dict[str, list[Outcome]]
+"""By title, with an outcome for each seed."""
 
 
 class Site(NamedTuple):
@@ -23,9 +31,13 @@ class Site(NamedTuple):
     network: Path
     routes: list[Path]
     signal_plan: list[object]
+    without_signal: tuple[object, ...] = ()
+    """SUMO's options for the controls that have none."""
 
-    def traffic(self) -> ImportedTraffic:
-        return import_traffic(read_map(self.network), self.routes, self.name)
+    def traffic(self, seed: int = 0) -> ImportedTraffic:
+        """Seed 0 is the hour as recorded."""
+        recorded = import_traffic(read_map(self.network), self.routes, self.name)
+        return _shifted(recorded, seed) if seed else recorded
 
 
 def main() -> None:
@@ -33,8 +45,20 @@ def main() -> None:
         if not site.network.exists():
             print(f"left out {site.name}: there is no {site.network}")
             continue
-        scenario, ours = site.traffic().scenario, Ours()
-        report(site, in_sumo(site), {each: ours.run(scenario, each, _END) for each in ALGORITHMS})
+        traffics = [site.traffic(seed) for seed in SEEDS]
+        sumo = in_sumo(site, traffics)
+        if only_sumo():
+            print(f"{site.name}\n\n{_table(sumo)}\n", flush=True)
+            continue
+        runs = drive([(row, each.scenario, END) for row, each in product(ROWS, traffics)])
+        ours = {row.title: runs[k * len(SEEDS) :][: len(SEEDS)] for k, row in enumerate(ROWS)}
+        publish(
+            f"traffic_{site.name}",
+            f"### An hour in {site.name.title()}\n\n`python -m benchmarks real_traffic`. "
+            f"{len(runs[0].departures)} vehicles on each of {len(SEEDS)} seeds. Times are means "
+            "over the seeds, with their range in brackets; counts and the worst are of all seeds."
+            f"\n\n{_table(sumo | ours)}\n\n{our_faults(runs)}",
+        )
 
 
 def sites() -> list[Site]:
@@ -47,40 +71,57 @@ def sites() -> list[Site]:
             demo / "fokr_bs.net.xml.gz",
             [demo / "15_16_veh.trips.xml.gz", demo / "vtypes_default.add.xml"],
             ["-a", demo / "signalPlan.add.xml"],
+            # Or its drivers can block each other on this wide junction for good.
+            ("--ignore-junction-blocker", 10),
         ),
     ]
 
 
-def in_sumo(site: Site) -> dict[str, Best]:
+def in_sumo(site: Site, traffics: list[ImportedTraffic]) -> Rows:
     with TemporaryDirectory() as name:
         folder, data = Path(name), site.network.read_bytes()
         network = folder / "site.net.xml"
         network.write_bytes(gzip.decompress(data) if site.network.suffix == ".gz" else data)
-        own = Setting("Its own signal plan", "", ["-n", network, *site.signal_plan])
-        sumo = Sumo(site.traffic(), network, folder)
-        return best_of_each(sumo, [own, *settings(network, folder)], _END)
+        own = Setting("its own signal plan", "", ["-n", network, *site.signal_plan])
+        choices, rows = [own, *settings(network, folder, site.without_signal)], {}
+        for tau in TAUS:
+            seeds = [Sumo(each, network, folder, tau) for each in traffics]
+            for setting, outcomes in best_of_each(seeds, choices, END):
+                rows[f"SUMO, `tau` {tau:g} s: {setting.title}"] = outcomes
+        return rows
 
 
-def report(site: Site, sumo: dict[str, Best], ours: dict[str, Outcome]) -> None:
-    least = min(best.outcome.mean_delay for best in sumo.values())
-    outcomes = {f"SUMO: {best.setting.title}": best.outcome for best in sumo.values()}
-    outcomes |= {f"Ours: `{algorithm}`": outcome for algorithm, outcome in ours.items()}
-    rows = [
-        [
-            name,
-            f"{outcome.served} of {len(outcome.departures)}",
-            outcome.collisions,
-            *(f"{value:.1f}" for value in _seconds(outcome)),
-            f"{outcome.mean_delay / least:.2f}",
-        ]
-        for name, outcome in outcomes.items()
+def _shifted(traffic: ImportedTraffic, seed: int) -> ImportedTraffic:
+    """All who enter by one road come later by the same time: bursts stay, and meet other ones."""
+    scenario, random = traffic.scenario, np.random.default_rng(seed)
+    roads = [journey.wish.roads[0] for journey in traffic.journeys]
+    shifts = {road: int(random.integers(_LONGEST_SHIFT)) for road in sorted(set(roads))}
+    times = [v.depart + shifts[road] for v, road in zip(scenario.vehicles, roads, strict=True)]
+    order = sorted(range(len(times)), key=times.__getitem__)
+    # As in the import, only the first departs at time 0.
+    departs = [0.0, *(max(round(times[n] - times[order[0]], 3), 0.001) for n in order[1:])]
+    vehicles = (replace(scenario.vehicles[n], depart=departs[k]) for k, n in enumerate(order))
+    planner = replace(scenario.planner, seed=seed)
+    scenario = replace(scenario, vehicles=tuple(vehicles), planner=planner)
+    return replace(
+        traffic, scenario=scenario, text="", journeys=[traffic.journeys[n] for n in order]
+    )
+
+
+def _table(rows: Rows) -> str:
+    header = ["Control", "Not served", "Pairs touching", "Alone, s", "Mean trip, s"]
+    header += ["Mean delay, s", "Of it outside, s", "95th percentile, s", "Worst, s"]
+    return table(header, ([title, *_cells(runs)] for title, runs in rows.items()))
+
+
+def _cells(runs: list[Outcome]) -> list[object]:
+    return [
+        sum(run.unserved for run in runs),
+        sum(run.collisions for run in runs),
+        f"{fmean(runs[0].alone):.2f}",
+        spread((run.mean_trip for run in runs), 2),
+        spread((run.mean_delay for run in runs), 2),
+        f"{fmean(fmean(run.waits_outside) for run in runs):.1f}",
+        f"{fmean(np.percentile(run.delays, 95) for run in runs):.1f}",
+        f"{max(run.delays.max() for run in runs):.1f}",
     ]
-    header = ["Control", "Served", "Pairs touching", "Mean delay, s", "Of it outside, s"]
-    header += ["95th percentile, s", "Worst, s", "Mean against SUMO's best"]
-    heading = f"### An hour in {site.name.title()}\n\n`python -m benchmarks real_traffic`"
-    publish(f"traffic_{site.name}", f"{heading}\n\n{table(header, rows)}")
-
-
-def _seconds(outcome: Outcome) -> list[float]:
-    outside = float(np.mean(outcome.waits_outside))
-    return [outcome.mean_delay, outside, *np.percentile(outcome.delays, [95, 100])]

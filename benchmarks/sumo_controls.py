@@ -1,8 +1,9 @@
 """SUMO's junction controls for a network, each in several settings of which the best counts."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,15 @@ _CYCLES = (40, 60, 90, 120)
 _LONGEST_GREENS = (20, 50)
 _TRIAL, _FINALISTS = 900.0, 2  # for a longer run, settings are first ranked on this many seconds
 
-ACTUATED, FIXED, STOP = "Actuated signal", "Fixed-time signal", "All-way stop"
+_ACTUATED, _FIXED = "actuated signal", "fixed-time signal"
+_UNSIGNALLED = {
+    "all-way stop": "allway_stop",
+    "no signal, `priority`": "priority",
+    "no signal, `right_before_left`": "right_before_left",
+}
+
+TAUS = (1.0, 0.5, 0.3)
+"""Reaction times in seconds: SUMO's default for a person, and two for an automated car."""
 
 
 class Setting(NamedTuple):
@@ -28,16 +37,18 @@ class Setting(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.control.lower() + (f" ({self.label})" if self.label else "")
+        return self.control + (f" ({self.label})" if self.label else "")
 
 
 class Best(NamedTuple):
     setting: Setting
-    outcome: Outcome
-    tried: list[Outcome]
+    outcomes: list[Outcome]
+    """One for each seed."""
 
 
-def settings(network: Path, folder: Path) -> Iterator[Setting]:
+def settings(
+    network: Path, folder: Path, without_signal: Sequence[object] = ()
+) -> Iterator[Setting]:
     """netconvert makes the signal plans anew, for motor traffic alone."""
     count = 0
 
@@ -51,29 +62,33 @@ def settings(network: Path, folder: Path) -> Iterator[Setting]:
     rebuilt = ["--tls.rebuild", "--keep-edges.by-vclass", "passenger"]
     for (name, layout), cycle in product(_LAYOUTS.items(), _CYCLES):
         options = variant(*rebuilt, *layout, "--tls.cycle.time", cycle)
-        yield Setting(FIXED, f"{name}, {cycle} s cycle", options)
+        yield Setting(_FIXED, f"{name}, {cycle} s cycle", options)
     kinds = ("actuated", "delay_based")
     for (name, layout), kind, green in product(_LAYOUTS.items(), kinds, _LONGEST_GREENS):
         options = variant(*rebuilt, *layout, "--tls.default-type", kind, "--tls.max-dur", green)
-        yield Setting(ACTUATED, f"`{kind}`, {name}, green up to {green} s", options)
-    stops: Xml = [
-        ("node", {"id": junction.attrib["id"], "type": "allway_stop"})
-        for junction in ET.parse(network).iter("junction")
-        if junction.attrib["type"] == "traffic_light"
-    ]
-    yield Setting(STOP, "", variant("-n", write_xml(folder / "stops.xml", "nodes", stops)))
+        yield Setting(_ACTUATED, f"`{kind}`, {name}, green up to {green} s", options)
+    junctions = ET.parse(network).iter("junction")
+    signals = [each.attrib["id"] for each in junctions if each.attrib["type"] == "traffic_light"]
+    for control, kind in _UNSIGNALLED.items():
+        nodes: Xml = [("node", {"id": id, "type": kind}) for id in signals]
+        options = variant("-n", write_xml(folder / "kinds.xml", "nodes", nodes))
+        yield Setting(control, "", [*options, *without_signal])
 
 
-def best_of_each(sumo: Sumo, choices: list[Setting], end: float) -> dict[str, Best]:
-    """By control. Its best setting is tried with both ways of entering."""
-    bests = {}
+def best_of_each(
+    seeds: Sequence[Sumo],
+    choices: Sequence[Setting],
+    end: float,
+    cost: Callable[[Outcome], float] = attrgetter("mean_trip"),
+) -> list[Best]:
+    """For each control. The first seed chooses its setting, and then its way of entering."""
+    first, bests = seeds[0], []
     for control in dict.fromkeys(setting.control for setting in choices):
         own = [setting for setting in choices if setting.control == control]
         if end > _TRIAL and len(own) > _FINALISTS:
-            own.sort(key=lambda each: sumo.run(each.options, _TRIAL, False).mean_delay)
+            own.sort(key=lambda each: cost(first.run(each.options, _TRIAL, False)))
             own = own[:_FINALISTS]
-        tried = [sumo.run(setting.options, end, wait_for_room=False) for setting in own]
-        best, _ = min(zip(own, tried, strict=True), key=lambda run: run[1].mean_delay)
-        tried.append(sumo.run(best.options, end, wait_for_room=True))
-        bests[control] = Best(best, min(tried, key=lambda run: run.mean_delay), tried)
+        best = min(own, key=lambda each: cost(first.run(each.options, end, False)))
+        waits = cost(first.run(best.options, end, True)) < cost(first.run(best.options, end, False))
+        bests.append(Best(best, [sumo.run(best.options, end, waits) for sumo in seeds]))
     return bests

@@ -1,19 +1,33 @@
 """The same journeys, driven by SUMO under its own junction controls."""
 
+import re
 import subprocess
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
+from dataclasses import astuple
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from benchmarks.delays import Outcome, entry_kind
+from benchmarks.delays import Outcome
+from benchmarks.kept import Job, digest, result
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_scenarios.demand.importer import ImportedTraffic
+from intersection_scenarios.demand.journeys import Journey
 
 Xml = list[tuple[str, dict[str, object]]]
 """Tags with their attributes."""
 
+_Trips = Sequence[tuple[Journey, float]]
+"""Each with its departure."""
+
 _ALONE_EVERY = 120.0  # seconds; longer than any trip on an open road
+_ALWAYS = (
+    *("--step-length", CONTROL_PERIOD, "--time-to-teleport", -1, "--eager-insert"),
+    *("--collision.action", "warn", "--collision.check-junctions", "--collision.mingap-factor", 0),
+    *("--no-step-log", "--no-warnings"),
+)
 
 
 def sumo_home() -> Path:
@@ -39,66 +53,61 @@ def write_xml(file: Path, root: str, children: Xml) -> Path:
 
 
 class Sumo:
-    """`network` has signals, which are all held at green for the times alone."""
+    """`network` has signals, which are all held at green for the times alone.
 
-    def __init__(self, traffic: ImportedTraffic, network: Path, folder: Path) -> None:
-        self._traffic, self._folder = traffic, folder
-        vehicles = traffic.scenario.vehicles
-        examples = {entry_kind(vehicle): n for n, vehicle in enumerate(vehicles)}
-        departures = {n: k * _ALONE_EVERY for k, n in enumerate(examples.values())}
+    `tau` is every driver's reaction time, in seconds.
+    """
+
+    def __init__(self, traffic: ImportedTraffic, network: Path, folder: Path, tau: float) -> None:
+        self._folder, self._tau = folder, tau
+        departures = [vehicle.depart for vehicle in traffic.scenario.vehicles]
+        self._trips = list(zip(traffic.journeys, departures, strict=True))
+        # Sorted, so that every seed finds the same kept run.
+        examples = sorted({_kind(journey): journey for journey in traffic.journeys}.items())
+        trips = [(journey, k * _ALONE_EVERY) for k, (_, journey) in enumerate(examples)]
         options = ["-n", network, "-a", self._all_green(network)]
-        arrivals = self._arrivals(options, departures, len(departures) * _ALONE_EVERY, True)
-        alone = {kind: arrivals[n][1] - departures[n] for kind, n in examples.items()}
-        self._alone = [alone[entry_kind(vehicle)] for vehicle in vehicles]
+        arrivals = self._simulate(options, trips, len(trips) * _ALONE_EVERY, True)["arrivals"]
+        alone = {kind: arrivals[k] - trips[k][1] for k, (kind, _) in enumerate(examples)}
+        self._alone = [alone[_kind(journey)] for journey in traffic.journeys]
 
     def run(self, options: Sequence[object], end: float, wait_for_room: bool) -> Outcome:
         """Without `wait_for_room`, a vehicle enters at any lower speed that is safe."""
-        departures = {n: each.depart for n, each in enumerate(self._traffic.scenario.vehicles)}
-        times = self._arrivals(options, departures, end, wait_for_room)
-        touched = ET.parse(self._folder / "collisions.xml").iter("collision")
-        return Outcome(
-            departures=list(departures.values()),
-            waits_outside=[entry - departures[n] for n, (entry, _) in times.items()],
-            arrivals=[times[n][1] if n in times else None for n in departures],
-            alone=self._alone,
-            end=end,
-            collisions=len(
-                {frozenset((each.get("collider"), each.get("victim"))) for each in touched}
-            ),
-        )
+        figures = self._simulate(options, self._trips, end, wait_for_room)
+        departures = [depart for _, depart in self._trips]
+        return Outcome(departures=departures, alone=self._alone, end=end, **figures)
 
-    def _arrivals(
-        self, options: Sequence[object], departures: dict[int, float], end: float, exact: bool
-    ) -> dict[int, tuple[float, float]]:
-        """When each vehicle that arrived had entered, and when it arrived."""
-        trips, out = self._trips(departures, exact), self._folder / "tripinfo.xml"
-        call(
-            "sumo",
-            *options,
-            *("-r", trips, "--tripinfo-output", out, "--end", end),
-            *("--step-length", CONTROL_PERIOD, "--time-to-teleport", -1),
-            *("--collision.action", "warn", "--collision.check-junctions"),
-            *(
-                "--collision.mingap-factor",
-                0,
-                "--collision-output",
-                self._folder / "collisions.xml",
-            ),
-            *("--no-step-log", "--no-warnings", "--eager-insert"),
-        )
-        return {
-            int(trip.attrib["id"]): (float(trip.attrib["depart"]), float(trip.attrib["arrival"]))
-            for trip in ET.parse(out).iter("tripinfo")
-        }
+    def _simulate(
+        self, options: Sequence[object], trips: _Trips, end: float, exact: bool
+    ) -> dict[str, Any]:
+        arguments = [*options, "-r", self._routes(trips, exact), "--end", end, *_ALWAYS]
+        out, touched = self._folder / "tripinfo.xml", self._folder / "collisions.xml"
 
-    def _trips(self, departures: dict[int, float], exact: bool) -> Path:
+        def measure() -> dict[str, Any]:
+            call("sumo", *arguments, "--tripinfo-output", out, "--collision-output", touched)
+            done = {int(trip.attrib["id"]): trip.attrib for trip in ET.parse(out).iter("tripinfo")}
+            pairs = {
+                frozenset((each.get("collider"), each.get("victim")))
+                for each in ET.parse(touched).iter("collision")
+            }
+            return {
+                "waits_outside": [float(done[n]["depart"]) - trips[n][1] for n in done],
+                "arrivals": [
+                    float(done[n]["arrival"]) if n in done else None for n in range(len(trips))
+                ],
+                "collisions": len(pairs),
+            }
+
+        key = digest(version("eclipse-sumo"), *map(_content, arguments))
+        return result(Job("sumo", key, measure))
+
+    def _routes(self, journeys: _Trips, exact: bool) -> Path:
         types: dict[object, dict[str, object]] = {}
         trips: list[dict[str, object]] = []
-        for n, depart in departures.items():
-            journey = self._traffic.journeys[n]
+        for n, (journey, depart) in enumerate(journeys):
             spec, roads = journey.wish.spec, journey.wish.roads
             figures = {"length": spec.length, "width": spec.width, "maxSpeed": spec.max_speed}
-            figures |= {"accel": spec.max_accel, "decel": spec.max_decel, "sigma": 0, "speedDev": 0}
+            figures |= {"accel": spec.max_accel, "decel": spec.max_decel, "tau": self._tau}
+            figures |= {"sigma": 0, "speedDev": 0}
             kind = types.setdefault(spec, {"id": f"type_{len(types)}", **figures})
             trip = {"id": n, "type": kind["id"], "depart": depart, "departLane": "best"}
             may_be_slower = journey.enters_at_the_limit and not exact
@@ -116,3 +125,16 @@ class Sumo:
             ET.SubElement(logic, "phase", duration="1000", state="G" * links)
         ET.ElementTree(root).write(self._folder / "open.xml")
         return self._folder / "open.xml"
+
+
+def _kind(journey: Journey) -> tuple[object, ...]:
+    """Equal for vehicles that take the same time alone."""
+    wish = journey.wish
+    return wish.roads[0], wish.roads[-1], journey.speed, astuple(wish.spec)
+
+
+def _content(argument: object) -> object:
+    """A file without its comments, in which netconvert notes the date and the folder."""
+    if isinstance(argument, Path):
+        return re.sub(rb"(?s)<!--.*?-->", b"", argument.read_bytes())
+    return argument

@@ -14,7 +14,6 @@ from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.ordering import Ordering
 from intersection_planner.ordering.baselines.exact import Solver, exact
 from intersection_planner.ordering.baselines.highs import solve_on_highs
-from intersection_planner.ordering.timetable import driven_timetable
 from intersection_planner.planning import find_ordering
 from intersection_planner.warm_up import warm_up
 from intersection_scenarios.generate import random_junction
@@ -73,7 +72,7 @@ def compare(objective: str) -> None:
 
 def _runs(seed: int, objective: str, cp_sat: Solver) -> dict[str, _Run]:
     trips = random_junction(seed).trips
-    settings = PlannerSettings(objective=objective, seed=seed)
+    settings = PlannerSettings(objective=objective, timing="relative", seed=seed)
     conflicts = plan_trips(trips, replace(settings, algorithm="fcfs")).order.conflicts
     speeds = np.array([trip.spec.max_speed for trip in trips])
 
@@ -81,9 +80,7 @@ def _runs(seed: int, objective: str, cp_sat: Solver) -> dict[str, _Run]:
         fresh = replace(conflicts)  # so that nothing cached is carried from run to run
         if solver:
             return exact(fresh, speeds, chosen, solver)
-        wanted = (chosen.algorithm, chosen.timing) == ("refined", "earliest")
-        driven = driven_timetable(fresh, trips, np.zeros(len(trips))) if wanted else None
-        return find_ordering(fresh, speeds, chosen, driven=driven)
+        return find_ordering(fresh, speeds, chosen)
 
     def run(chosen: PlannerSettings, solver: Solver | None = None) -> _Run:
         ordering, seconds = timed(order, chosen, solver)
@@ -96,8 +93,8 @@ def _runs(seed: int, objective: str, cp_sat: Solver) -> dict[str, _Run]:
         "`refined`": run(settings),
     }
     if objective == "delay":
-        long = replace(settings, timing="relative", time_budget=_LONG_SEARCH)
-        runs[f"`refined` for {_LONG_SEARCH:g} s, `relative`"] = run(long)
+        long = replace(settings, time_budget=_LONG_SEARCH)
+        runs[f"`refined` for {_LONG_SEARCH:g} s"] = run(long)
     first = runs["`exact` on CP-SAT"] = run(replace(settings, time_budget=_TIME_LIMIT), cp_sat)
     limit = _TIME_LIMIT if objective == "makespan" else min(first.seconds, _HIGHS_ON_DELAY)
     runs["`exact` on HiGHS"] = run(replace(settings, time_budget=limit), solve_on_highs)

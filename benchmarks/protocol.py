@@ -69,7 +69,7 @@ def cause(result: dict) -> str:
     """Read from the events that are left once a script has been cut down."""
     _, fleet, events = result["script"]
     kinds, places = {event[0] for event in events}, [PLACES[car[1]] for car in fleet]
-    kinds -= {"wait", "stall", "crawl", "links", "blackout", "planning"}
+    kinds -= {"wait", "stall", "crawl", "links", "blackout", "planning", "hardest_stop"}
     if any(ahead < 0 for *_, ahead in places):
         # Any event may only have changed the timing.
         return "Other, or several" if kinds else "A vehicle stands before its path"

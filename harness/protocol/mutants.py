@@ -89,6 +89,30 @@ MUTANTS = (
         "if undone or self._is_explained(spec, expected, state, tolerance, misfit):",
         "if True:",
     ),
+    Mutant(
+        "A leader is credited with 10 % too much braking distance",
+        _PLANNER + "clearance/sure_way.py",
+        "decel = spec.hardest_decel\n",
+        "decel = spec.hardest_decel / 1.1\n",
+    ),
+    Mutant(
+        "A vehicle that may stop dead is credited with its max_decel",
+        _PLANNER + "clearance/sure_way.py",
+        "decel = spec.hardest_decel\n",
+        "decel = spec.hardest_decel or spec.max_decel\n",
+    ),
+    Mutant(
+        "Only the end of a stop is held to the grant",
+        _TRACKER + "tracker.py",
+        "pilot.authority.openings.barriers(progress + momentum.in_hand)",
+        "None",
+    ),
+    Mutant(
+        "The part of a grant that has yet to open is sent as unconditional",
+        _PLANNER + "coordinator.py",
+        "grant = timed.get(claim) or Grant(claim.granted)",
+        "grant = Grant(claim.granted)",
+    ),
 )
 
 

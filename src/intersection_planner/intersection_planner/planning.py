@@ -28,6 +28,7 @@ from intersection_planner.timing.search import Budget, DrivenSearch
 
 _SEARCH = Budget(tries=16, moves=150, steps=1000, finalists=3, final_steps=6000)
 _MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
+_FIRST_SHARE = 0.2  # of a time budget, at most, for the order at top speed
 _SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
 
@@ -152,7 +153,7 @@ def _driven_ordering(
 ) -> Ordering:
     """From the best order at top speed, which slow vehicles drive well and no ranking may match."""
     began, top_speeds = time.perf_counter(), top_speeds_of(trips)
-    quick = replace(settings, objective="makespan", time_budget=0.0)
+    quick = replace(settings, objective="makespan", time_budget=_FIRST_SHARE * settings.time_budget)
     first = find_ordering(conflicts, top_speeds, quick, show_progress)
     order = PassingOrder.along(conflicts, first.waypoints)
     if open_zones(conflicts).any():

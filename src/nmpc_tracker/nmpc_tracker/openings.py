@@ -24,7 +24,7 @@ class Openings:
     """Its clock never runs ahead of true time, whatever the stamps do."""
 
     def __init__(self) -> None:
-        self._clock, self._stamp = 0.0, math.nan
+        self._clock, self._stamp, self._usual = 0.0, math.nan, CONTROL_PERIOD
         self.cut_to(-math.inf)
 
     def cut_to(self, progress: float) -> None:
@@ -47,12 +47,14 @@ class Openings:
     def advance(self, stamp: float, age: float) -> None:
         """Call this with each state. A gap may be a jump of the clock, and counts for nothing."""
         elapsed, self._stamp = stamp - self._stamp, stamp
-        if 0 < elapsed < 1.5 * CONTROL_PERIOD:
-            self._clock += min(elapsed, CONTROL_PERIOD)
+        if elapsed > 0:
+            self._clock += min(elapsed, CONTROL_PERIOD) if elapsed < 1.5 * self._usual else 0.0
+            self._usual = max(elapsed, CONTROL_PERIOD)
         times, places = self._times, self._places
         if new := self._untimed:
-            # For a state that is answered again, it may have come at any time in the state's life.
-            received = self._clock + max(age, 0.0 if elapsed else CONTROL_LIFETIME)
+            # The planner may have seen a newer state, and one that is answered again is not new.
+            since = min(new.time - stamp, CONTROL_LIFETIME) if elapsed else CONTROL_LIFETIME
+            received = self._clock + max(age, since, 0.0)
             times = np.concatenate([times, np.add(new.opens_after, received)])
             order = times.argsort(kind="stable")
             times, places = times[order], np.concatenate([places, new.opens_to])[order]

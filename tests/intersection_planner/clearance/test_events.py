@@ -27,7 +27,7 @@ def at(path, start=0.0, ahead=0.0, kind="car", leaves=True):
     return kind, PLACES.index((path, start, ahead)), leaves, 0
 
 
-CROSSING = [at("east"), at("north", kind="slow")]
+CROSSING = [at("east"), at("north", ahead=-3.0, kind="slow")]
 SCRIPTS = {
     "a tracker restarts on its second lap": (
         [at("laps", 42.0), at("north")],
@@ -263,9 +263,15 @@ def test_every_known_fault_still_applies_to_the_source():
     assert all(mutant.faulty in mutated_text(mutant) for mutant in MUTANTS)
 
 
-def test_the_simulation_finds_a_known_fault(tmp_path):
-    write_packages(MUTANTS[-1], tmp_path)
-    script = Script(0, *SCRIPTS["a pose leaps on the crossing"])
+@pytest.mark.parametrize(
+    ("fault", "script"),
+    [
+        ("Any pose is believed", Script(0, *SCRIPTS["a pose leaps on the crossing"])),
+        ("A leader is credited with 10 % too much braking distance", drawn(7)),
+    ],
+)
+def test_the_simulation_finds_a_known_fault(tmp_path, fault, script):
+    write_packages(next(mutant for mutant in MUTANTS if mutant.fault == fault), tmp_path)
     code = f"from harness.protocol.script import *; print(play({script!r})[0].kind)"
     path = os.pathsep.join([str(tmp_path), str(ROOT), os.environ.get("PYTHONPATH", "")])
     printed = subprocess.check_output(

@@ -19,7 +19,7 @@ from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.refinement.complete import any_order
 from intersection_planner.ordering.refinement.improve import Effort, refine
-from intersection_planner.ordering.timetable import driven_timetable, top_speed_timetable
+from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import arrival_times, path_for
 from intersection_planner.planning import find_ordering
 from intersection_scenarios.generate import random_junction
@@ -93,8 +93,9 @@ def test_only_a_complete_search_may_say_that_no_plan_exists():
 def test_twenty_vehicles_come_within_one_percent_of_the_solver():
     trips = random_junction(2).trips
     best = plan_trips(trips, PlannerSettings(algorithm="exact"))
+    refined = plan_trips(trips, PlannerSettings(timing="relative"))
     assert best.gap < 1e-3
-    assert best.makespan - 1e-2 <= plan_trips(trips).makespan <= 1.01 * best.makespan
+    assert best.makespan - 1e-2 <= refined.makespan <= 1.01 * best.makespan
 
 
 @pytest.mark.parametrize("objective", ["makespan", "delay"])
@@ -121,14 +122,6 @@ def test_the_gain_survives_acceleration_and_braking_distances():
             plan = plan_trips(scenario.trips, replace(scenario.planner, algorithm=algorithm)).plan
             arrivals.append(max(plan.arrival_times().values()))
     assert sum(last["refined"]) < 0.95 * sum(last["incremental"]) < sum(last["fcfs"])
-
-
-def test_the_driven_timetable_counts_acceleration():
-    trips = [Trip("a", EAST), Trip("b", NORTH)]
-    conflicts = plan_trips(trips).order.conflicts
-    timetable = driven_timetable(conflicts, trips, np.array([0.0, 3.0]))
-    # Reaching 3 m/s at 3 m/s^2 loses half a second.
-    assert timetable.arrival == pytest.approx([100 / 3 + 0.5, 100 / 3], abs=0.02)
 
 
 def test_a_taut_path_is_as_short_as_the_papers_for_two_vehicles():

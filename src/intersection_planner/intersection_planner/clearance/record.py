@@ -82,6 +82,10 @@ class Record:
         return self.claim.speed <= self.trip.spec.rest_speed
 
     @property
+    def has_momentum(self) -> bool:
+        return bool(self.trip.spec.hardest_decel) and not self.at_rest
+
+    @property
     def silent(self) -> bool:
         return self.silent_steps > _SILENCE and self.stage != Stage.LEFT
 

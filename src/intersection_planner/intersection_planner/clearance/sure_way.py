@@ -23,17 +23,18 @@ class SureWay:
 
     def note(self, trip: Trip, status: TrackerStatus, margin: float) -> None:
         spec, path, speed = trip.spec, trip.path, status.sure_speed
-        if not (spec.hardest_decel and 0 < speed < math.inf and status.passed > -math.inf):
+        decel = spec.hardest_decel
+        if not (decel and 0 < speed < math.inf and status.passed > -math.inf):
             return
         speed = min(speed, spec.max_speed)
-        distance = speed * speed / (2 * spec.hardest_decel)
+        distance = speed * speed / (2 * decel)
         first, last = path.progress.searchsorted((status.passed, status.passed + distance)).tolist()
         turned = _turning(path)
         # On the outside of a curve, a metre driven is less than a metre of progress.
         aside = max(margin, spec.least_stray) + spec.side_doubt
         lost = aside * float(turned[min(last, len(turned) - 1)] - turned[max(first - 1, 0)])
         self.origin = status.passed - lost - _RESERVE * spec.scale
-        self.speed, self.decel = speed, spec.hardest_decel
+        self.speed, self.decel = speed, decel
         self.end = max(self.end, self.origin + distance)
 
 

@@ -87,6 +87,7 @@ class PairBook:
             pairs=np.column_stack([others, np.full(len(others), len(trips))]),
             zone=np.concatenate([others[:0], *(pair.zone for pair in pairs)]) + zones[others],
             yields=np.append(group.yields, False),
+            settled=np.zeros((len(others), 2), dtype=bool),
             **edges,
         )
         return whole.remaining(whole.start, whole.committed)

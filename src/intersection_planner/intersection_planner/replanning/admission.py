@@ -56,8 +56,8 @@ def carried_over(
     over = followed | (places >= whole.release)
     live = ~(over[:, 0] | over[:, 1])
     rest, leads = whole.only(live).remaining(progress, committed), leads[live]
-    reached = rest.any_in_zone(rest.enter < rest.committed[rest.pairs]).any(axis=1)
-    rest = replace(rest, settled=leads & reached[rest.zone, None])
+    reached = rest.any_in_zone(rest.enter < rest.committed[rest.pairs])
+    rest = replace(rest, settled=leads & (reached | reached[:, ::-1]).take(rest.zone, axis=0))
     return PassingOrder(among(rest, progress < np.inf), leads)
 
 

@@ -213,6 +213,10 @@ class Dispatcher:
         try:
             outcome = result.result()
         except IntersectionError as error:
+            if basis.is_first and not answered and any(each.has_momentum for each in records):
+                # Claims may meet for as long as they count on an earlier planner's order.
+                self._retry_at = self._sequence + _SECOND // 3
+                return
             self.error, self._retry_at = error, self._sequence + _SECOND
             if basis.is_first and answered and isinstance(error, NoPlanError):
                 # Now they are admitted one by one, and those for whom there is no place are held.

@@ -29,7 +29,7 @@ class Bands(NamedTuple):
     offset: Floats
     release: Floats
     queues: Bools
-    """Whether the leader starts in the zone."""
+    """Whether the zone is a lane that the leader is in already."""
 
 
 def bands_of(conflicts: Conflicts, trips: Sequence[Trip], possible: Bools, smooth: bool) -> Bands:
@@ -93,7 +93,7 @@ def _straightened(
                 continue
             band, most = band + 1, offset
             whole[band, 0], whole[band, 1], whole[band, 2] = follower, pairs[row, leads], option
-            whole[band, 3] = enter[first, leads] == -np.inf
+            whole[band, 3] = end > first + 1 and enter[first, leads] == -np.inf
             edges[band, 0] = enter[row - 1, follows] if rises else place
             edges[band, 1], edges[band, 2] = offset, release[row, leads]
     return whole[: band + 1], edges[: band + 1]

@@ -21,6 +21,7 @@ STEP = 2 * contract.CONTROL_PERIOD
 
 _RAMP = 0.6  # seconds in which a vehicle that sets off now builds up its acceleration
 _STANDING = 1e-3  # m/s
+_STOP, _BODY = range(2)
 
 
 class Runs(NamedTuple):
@@ -45,7 +46,8 @@ class Runs(NamedTuple):
 
 def blank_runs(count: int, steps: int, most_bands: int) -> Runs:
     return Runs(
-        *np.empty((2, 2 * count, steps)),
+        progress=np.empty((2 * count, steps)),
+        speed=np.empty((2 * count, steps)),
         last=np.zeros(2 * count, dtype=np.int64),
         arrival=np.zeros(2 * count),
         row=np.full(count, -1),
@@ -68,10 +70,10 @@ def drive(able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int, row:
         coasted, then = x + v * STEP / 2, (step + 1) * STEP
         w = v + accel * STEP * min((ramped + step * STEP) / _RAMP, 1.0)
         w = min(w, able.pace[k], look_up(able, k, LIMIT, max(x + v * STEP, 0.0)))
-        room = min(runs.limits[0, min(step, known)], able.stop[k]) - coasted
+        room = min(runs.limits[_STOP, min(step, known)], able.stop[k]) - coasted
         if w * (lag + w / (2 * braking)) > room:
             w = math.sqrt((braking * lag) ** 2 + 2 * braking * max(room, 0.0)) - braking * lag
-        w = min(w, max(runs.limits[1, min(step, known)] - coasted, 0.0) / (STEP / 2))
+        w = min(w, max(runs.limits[_BODY, min(step, known)] - coasted, 0.0) / (STEP / 2))
         for gate in range(gates):
             if runs.gates[gate, OPENS] > then:
                 w = timely_speed(able, k, runs.gates, gate, then, coasted, v, w, STEP)
@@ -129,9 +131,12 @@ def passes(
 def _find_limits(
     able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int
 ) -> tuple[int, int]:
-    """Fill in limits and gates. Returns the step from which the limits stay, and how many gates."""
+    """Fill in limits and gates. Returns the step from which the limits stay, and how many gates.
+
+    A limit is first written at the last step for which it holds, and then carried back.
+    """
     known = gates = 0
-    runs.limits[0, 0] = runs.limits[1, 0] = for_good = np.inf
+    runs.limits[_STOP, 0] = runs.limits[_BODY, 0] = for_good = np.inf
     for band in range(bands.rows[k], bands.rows[k + 1]):
         leader = bands.leader[band]
         if not chosen[bands.option[band]] or runs.row[leader] < 0:
@@ -139,40 +144,36 @@ def _find_limits(
         enter, offset = bands.enter[band] - able.short[k], bands.offset[band] - able.short[k]
         release, last = bands.release[band], runs.last[runs.row[leader]]
         credit, lane = credit_for(able, leader, k), release + offset > enter + 1e-9
-        for layer in range(2 if credit > 0 else 1):
-            counted = 0.0 if layer else credit
-            left, opens = passes(able, runs, leader, counted, release)
-            moving = left
-            if lane and not (layer and bands.queues[band]):
-                moving, opens = passes(able, runs, leader, counted, enter - offset)
-            elif lane:
-                continue
-            while known < min(left, runs.limits.shape[1] - 1):
-                known += 1
-                runs.limits[0, known] = runs.limits[1, known] = np.inf
-            # A limit is written at the last step for which it holds, and later carried back.
+        # Behind one that is in its lane already, or that earns no credit, the stop says it all.
+        for layer in range(1 if credit == 0 or (lane and bands.queues[band]) else 2):
+            counted = credit if layer == _STOP else 0.0
+            moving, opens = passes(able, runs, leader, counted, enter - offset if lane else release)
+            left = passes(able, runs, leader, counted, release)[0] if lane else moving
+            known = _known_until(runs, known, left)
             if moving:
                 runs.limits[layer, moving - 1] = min(runs.limits[layer, moving - 1], enter)
-            for step in range(moving, left if layer == 0 else 0):
-                limit = sure_place(able, runs, leader, step, credit) + offset
-                runs.limits[0, step] = min(runs.limits[0, step], max(limit, enter))
+            for step in range(moving, left if layer == _STOP else 0):
+                limit = max(sure_place(able, runs, leader, step, credit) + offset, enter)
+                runs.limits[_STOP, step] = min(runs.limits[_STOP, step], limit)
             if left > last:
-                for_good = min(
-                    for_good, max(enter, sure_place(able, runs, leader, last, 0.0) + offset)
-                )
-            if (
-                0 < opens < np.inf
-                and enter > able.start[k]
-                and able.run_up[k] > 0
-                and not bands.queues[band]
-            ):
+                limit = max(sure_place(able, runs, leader, last, 0.0) + offset, enter)
+                for_good = min(for_good, limit)
+            # Only a gate slows it in time for a limit on its body.
+            timed = layer == _BODY or (able.run_up[k] > 0 and not bands.queues[band])
+            if timed and 0 < opens < np.inf and enter > able.start[k]:
                 opens += STEP + layer * (able.reaction[k] - contract.REFERENCE_REACTION)
-                gates = add_gate(able, k, runs.gates, gates, enter, opens, layer == 1)
-                while known < min(int(opens / STEP) + 1, runs.limits.shape[1] - 1):
-                    known += 1
-                    runs.limits[0, known] = runs.limits[1, known] = np.inf
-    runs.limits[0, known] = min(runs.limits[0, known], for_good)
+                gates = add_gate(able, k, runs.gates, gates, enter, opens, layer == _BODY)
+                known = _known_until(runs, known, int(opens / STEP) + 1)
+    runs.limits[_STOP, known] = min(runs.limits[_STOP, known], for_good)
     for step in range(known - 1, -1, -1):
         for layer in range(2):
             runs.limits[layer, step] = min(runs.limits[layer, step], runs.limits[layer, step + 1])
     return known, gates
+
+
+@kernel_inline
+def _known_until(runs: Runs, known: int, step: int) -> int:
+    while known < min(step, runs.limits.shape[1] - 1):
+        known += 1
+        runs.limits[_STOP, known] = runs.limits[_BODY, known] = np.inf
+    return known

@@ -1,7 +1,7 @@
 """A vehicle's size, limits and sensors."""
 
 import math
-from dataclasses import astuple, dataclass, fields
+from dataclasses import InitVar, astuple, dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,14 +36,6 @@ _PIVOTING = math.radians(80.0)
 _LEAST_STRAY = 1 / 12  # in widths
 
 
-class _AsMaxDecel(float):
-    """Its type tells a copy of the spec with other brakes that this figure was never declared."""
-
-
-AS_MAX_DECEL: float = _AsMaxDecel()
-"""The `hardest_decel` of a scenario's vehicle that declares none."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class VehicleSpec:
     """SI units and radians. The defaults are the paper's car.
@@ -75,9 +67,13 @@ class VehicleSpec:
     hardest_decel: float = 0.0
     """The most that it can ever slow down. With 0 that is unknown, and it may stop dead."""
 
-    def __post_init__(self) -> None:
-        if isinstance(self.hardest_decel, _AsMaxDecel):
-            object.__setattr__(self, "hardest_decel", _AsMaxDecel(self.max_decel))
+    _undeclared: InitVar[float] = 0.0
+    """The `hardest_decel` that `as_in_a_scenario` filled in. `replace` hands it on."""
+
+    def __post_init__(self, _undeclared: float) -> None:
+        if _undeclared and self.hardest_decel == _undeclared:
+            for name in ("hardest_decel", "_undeclared"):
+                object.__setattr__(self, name, max(_undeclared, self.max_decel))
         elif self.hardest_decel == math.inf:
             object.__setattr__(self, "hardest_decel", 0.0)
         if self.max_yaw_rate:
@@ -110,6 +106,10 @@ class VehicleSpec:
                 f"least_speed {self.least_speed:g} must be under max_speed "
                 f"{self.max_speed:g}{noise}"
             )
+
+    def as_in_a_scenario(self) -> "VehicleSpec":
+        """A copy that never slows harder than `max_decel`, even if `replace` raises that."""
+        return replace(self, hardest_decel=self.max_decel, _undeclared=self.max_decel)
 
     def _check_ranges(self, skipped: tuple[str, ...] = ()) -> None:
         for name in (field.name for field in fields(self) if field.name not in skipped):

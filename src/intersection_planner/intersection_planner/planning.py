@@ -1,8 +1,8 @@
 """One plan, from trips to timed progress."""
 
-import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,13 @@ from intersection_planner.ordering.baselines.fcfs import fcfs
 from intersection_planner.ordering.blocking import refuse_if_blocked
 from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
 from intersection_planner.ordering.precedence import open_zones
-from intersection_planner.ordering.refinement.from_scratch import decompose_then_refine, path_length
+from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.refinement.from_scratch import (
+    decompose_then_refine,
+    first_ordering,
+    path_length,
+)
+from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import path_for
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.abilities import Motion
@@ -26,9 +32,13 @@ from intersection_planner.timing.earliest import earliest_timing
 from intersection_planner.timing.relative import relative_timing
 from intersection_planner.timing.search import Budget, DrivenSearch
 
-_SEARCH = Budget(tries=16, moves=150, steps=1000, finalists=3, final_steps=6000)
+# A last arrival has far more local optima than a sum.
+_SEARCH = {
+    "makespan": Budget(12, moves=110, steps=800, zone_work=8000, finalists=3, final_steps=4000),
+    "delay": Budget(8, moves=110, steps=800, zone_work=8000, finalists=2, final_steps=4000),
+}
 _MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
-_FIRST_SHARE = 0.2  # of a time budget, at most, for the order at top speed
+_FIRST_SHARE = 0.2  # of a time budget, at most, for the decomposition
 _SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
 
@@ -151,20 +161,32 @@ def _driven_ordering(
     settings: PlannerSettings,
     show_progress: bool,
 ) -> Ordering:
-    """From the best order at top speed, which slow vehicles drive well and no ranking may match."""
+    """From the decomposition's order, and from that order refined at top speed."""
     began, top_speeds = time.perf_counter(), top_speeds_of(trips)
-    quick = replace(settings, objective="makespan", time_budget=_FIRST_SHARE * settings.time_budget)
-    first = find_ordering(conflicts, top_speeds, quick, show_progress)
+    quick = replace(settings, time_budget=_FIRST_SHARE * settings.time_budget)
+    first = first_ordering(conflicts, top_speeds, quick, show_progress)
     order = PassingOrder.along(conflicts, first.waypoints)
     if open_zones(conflicts).any():
-        search = DrivenSearch(trips, conflicts, motion, settings.objective)
+        budget = _SEARCH[settings.objective]
+        effort = Effort(budget.zone_work * len(trips), seed=settings.seed)
+        refined = refine(
+            order, "makespan", top_speed_timetable(conflicts, top_speeds), None, effort
+        )
         left = max(settings.time_budget - (time.perf_counter() - began), _SPENT)
-        budget = _SEARCH._replace(
-            tries=math.ceil(_SEARCH.tries * min(_MOST_TRIED / len(trips), 1.0) ** 2),
+        budget = budget._replace(
+            tries=max(round(budget.tries * min(_MOST_TRIED / len(trips), 1.0)), 2),
             seconds=left if settings.time_budget else 0.0,
             seed=settings.seed,
         )
-        order = min(filter(None, [search.ranked(order, budget), order]), key=search.cost)
+        search = DrivenSearch(trips, conflicts, motion, settings.objective)
+        order, _, is_ranking = search.best([order, refined], budget)
+        if not is_ranking and settings.orders == "auto":
+            # Where vehicles give way in a ring, the decomposition's orders are hard to beat.
+            paper = replace(settings, algorithm="incremental", time_budget=0.0)
+            with suppress(NoPlanError):
+                waypoints = find_ordering(conflicts, top_speeds, paper).waypoints
+                starts = [order, PassingOrder.along(conflicts, waypoints)]
+                order = search.best(starts, budget._replace(tries=4, seconds=0.0)).order
     return Ordering(path_for(order, top_speeds, settings.objective), first.orders_tried)
 
 

@@ -10,7 +10,7 @@ from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.settings import check_choice, check_range
 from intersection_core.trip import Trip
-from intersection_core.vehicle import AS_MAX_DECEL, VehicleSpec
+from intersection_core.vehicle import VehicleSpec
 from intersection_planner.settings import PlannerSettings
 from intersection_scenarios import Flow, Noise, Scenario, Vehicle
 from intersection_scenarios.format.keys import AT_GOAL
@@ -21,7 +21,7 @@ from intersection_scenarios.maps.queues import queue_vehicles
 from intersection_scenarios.maps.regular import regular_junction
 
 VEHICLE_TYPES = {
-    "car": VehicleSpec(max_speed=50.0, hardest_decel=AS_MAX_DECEL),
+    "car": VehicleSpec(max_speed=50.0).as_in_a_scenario(),
     "van": VehicleSpec(
         length=6.0,
         width=2.05,
@@ -30,9 +30,8 @@ VEHICLE_TYPES = {
         max_speed=33.0,
         max_accel=2.0,
         max_decel=3.5,
-        hardest_decel=AS_MAX_DECEL,
         max_lateral_accel=2.5,
-    ),
+    ).as_in_a_scenario(),
     "bus": VehicleSpec(
         length=12.0,
         width=2.55,
@@ -41,11 +40,10 @@ VEHICLE_TYPES = {
         max_speed=22.0,
         max_accel=1.2,
         max_decel=3.0,
-        hardest_decel=AS_MAX_DECEL,
         max_steer=math.radians(45.0),
         max_steer_rate=0.35,
         max_lateral_accel=2.0,
-    ),
+    ).as_in_a_scenario(),
 }
 _SHARES = (0.65, 0.2, 0.15)
 _GAP = 3.5

@@ -75,9 +75,17 @@ class Reference:
             self._limits = np.interp(even + even[1], trip.path.progress, limits).tolist()
 
     def speeds(
-        self, time: float, progress: float, speed: float, stop: float, last_stop: float
+        self,
+        time: float,
+        progress: float,
+        speed: float,
+        lagging: float,
+        stop: float,
+        last_stop: float,
     ) -> tuple[list[float], list[float]]:
         """Progress and speed at each step of the horizon, able to halt at `stop`.
+
+        `speed` is the one at which the vehicle will settle, which is `lagging` more than it has.
 
         While the clearance keeps up with the plan, it is expected to go on doing so, and after the
         first step only `last_stop` counts. Otherwise the NMPC would brake for a line that is about
@@ -85,14 +93,20 @@ class Reference:
         """
         if self._plan is None:
             stop = -math.inf
-        planned = np.interp(time + _STEPS, *self._plan).tolist() if self._plan else _STEPS.tolist()
         spec, limits, per_metre = self._trip.spec, self._limits, self._samples_per_metre
-        finished, last = self._trip.goal - 1e-6, len(limits) - 1
+        # A command shows this much later in the states, so it follows the plan from there on.
+        lead = spec.actuator_lag + spec.odometry_age
+        ahead_of_plan = lead * (speed - lagging)
+        due_places = np.interp(time + lead + _STEPS, *self._plan) if self._plan else _STEPS
+        planned = (due_places - ahead_of_plan if lead else due_places).tolist()
+        finished, last = self._trip.goal - 1e-6 - ahead_of_plan, len(limits) - 1
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
         planned_speed = (planned[1] - planned[0]) / CONTROL_PERIOD
+        gaining = max(planned[2] - 2 * planned[1] + planned[0], 0.0) / CONTROL_PERIOD**2
+        earlier = max(planned_speed - _BEHIND_PLAN * gaining, 0.0)
         reaction = contract.REFERENCE_REACTION + spec.driver_timeout
-        needed = planned_speed * (reaction - _BEHIND_PLAN + planned_speed / (2 * braking))
+        needed = earlier * (reaction + earlier / (2 * braking)) - _BEHIND_PLAN * planned_speed
         least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]

@@ -157,7 +157,7 @@ class Tracker:
         if barriers:
             first_stop = min(stop, progress + short + room_as_good_as(barriers, spec, settling))
         places, speeds = course.reference.speeds(
-            state.time, fix.progress, settling, first_stop - short, last_stop - short
+            state.time, fix.progress, settling, lagging, first_stop - short, last_stop - short
         )
         if standing and max(speeds[1:]) < _STANDSTILL:
             if may_be_creeping:

@@ -1,5 +1,5 @@
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import jsonschema
 import pytest
@@ -66,7 +66,9 @@ def test_all_three_cases_survive_saving(load):
     jsonschema.validate(yaml.safe_load(text), json_schema())
     specs = [replace(trip.spec, max_decel=2) for trip in load(text).trips]
     assert hardest(load(text)) == [6, 8, 0]
-    assert [spec.hardest_decel for spec in specs] == [2, 8, 0]
+    assert [spec.hardest_decel for spec in specs] == [6, 8, 0]
+    assert replace(replace(specs[0], max_decel=7), max_decel=9).hardest_decel == 9
+    assert yaml.safe_load(yaml.safe_dump(asdict(specs[0]))) == asdict(specs[0])
 
 
 def test_a_spec_made_in_python_is_saved_as_unknown(load):

@@ -16,6 +16,7 @@ from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.rolling import PairBook
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.precedence import open_zones, order_from
+from intersection_planner.ordering.refinement.complete import any_order
 from intersection_planner.ordering.refinement.improve import Effort, refine
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import path_for
@@ -35,7 +36,7 @@ _LEAST_GAIN = 0.05  # seconds over all vehicles; less is not worth a change of o
 _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
-_SEARCH = Budget(tries=1, moves=200, steps=1500)
+_SEARCH = Budget(tries=1, moves=200, steps=1500, zone_work=15_000)
 _FOR_NEWCOMERS = Budget(tries=1, moves=0, steps=300)
 
 
@@ -192,11 +193,15 @@ class Replanner:
         self._rounds += 1
         seed, is_open = settings.seed + self._rounds, open_zones(problem)
         speeds = np.clip(now.prospects, _LEAST_PACE * top_speeds, top_speeds)
-        budget = budget._replace(seed=seed)
-        if searches_as_driven(settings) and (ranked := search.ranked(near, budget)):
-            return ranked
         order = order_from(problem, near.leads[problem.zone_rows[is_open], 1])
-        if settings.algorithm == "refined" and order.is_deadlock_free():
+        if settings.algorithm == "refined":
+            if not order.is_deadlock_free():
+                try:
+                    order = any_order(problem)
+                except NoPlanError:
+                    return None
+            if searches_as_driven(settings):
+                return search.best([order], budget._replace(seed=seed)).order
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
             return refine(order, "delay", top_speed_timetable(problem, speeds), None, effort)
         quick = replace(

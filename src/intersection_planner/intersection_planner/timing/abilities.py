@@ -17,6 +17,7 @@ from intersection_core.vehicle import VehicleSpec
 from intersection_planner.compiled import kernel_inline
 
 _PLANNED_ACCEL = 0.95  # of the limit; the rest lets a late vehicle catch up
+_RAMP = 0.6  # seconds
 # Of its passing speed. With more, vehicles wait so far back that the approach holds few of them.
 _RUN_UP = 0.4
 
@@ -65,6 +66,8 @@ class Abilities(NamedTuple):
     doubt: Floats
     """In its speed."""
     reaction: Floats
+    ramp: Floats
+    """Seconds in which one that sets off now builds up its acceleration."""
     pace: Floats
     run_up: Floats
     """The share of its passing speed that it regains from rest. With 0 it takes no run-up."""
@@ -86,7 +89,7 @@ def abilities_of(trips: Sequence[Trip], start: Floats, motion: Motion) -> Abilit
     }
     origin, per_metre, *rows = np.array([parts[kind] for kind in kinds]).T.copy()
     figures = np.array([_figures(spec) for spec in specs]).T.copy()
-    short, tolerance, unseen, accel, braking, hardest, doubt, reaction = figures
+    short, tolerance, unseen, accel, braking, hardest, doubt, reaction, ramp = figures
     goal = np.array([trip.goal for trip in trips])
     return Abilities(
         start=start.astype(float),
@@ -101,6 +104,7 @@ def abilities_of(trips: Sequence[Trip], start: Floats, motion: Motion) -> Abilit
         hardest=np.where(motion.credited, hardest, np.inf),
         doubt=doubt,
         reaction=reaction,
+        ramp=ramp,
         pace=motion.paces,
         run_up=np.where(motion.eager, 0.0, _RUN_UP),
         origin=origin,
@@ -130,6 +134,7 @@ def _figures(spec: VehicleSpec) -> tuple[float, ...]:
         spec.hardest_decel or math.inf,
         spec.speed_doubt,
         contract.REFERENCE_REACTION + spec.response_time,
+        _RAMP + 2 * (spec.actuator_lag + spec.odometry_age),
     )
 
 
@@ -138,7 +143,7 @@ def _table(
     path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...]
 ) -> tuple[float, float, Floats]:
     """Its first place, its rows to a metre, and the table."""
-    *_, accel, braking, _, _, reaction = _figures(spec)
+    *_, accel, braking, _, _, reaction, _ = _figures(spec)
     limits, spacing = speed_limits(path, spec, stretches), path.length / (len(path.progress) - 1)
     # One that passes the first point at speed has set off this far back.
     before = min(math.ceil(limits[0] ** 2 / (2 * accel) / spacing), len(limits) * 8) + 2

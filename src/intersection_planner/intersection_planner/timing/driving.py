@@ -19,7 +19,6 @@ from intersection_planner.timing.run_up import OPENS, add_gate, timely_speed
 STEP = 2 * contract.CONTROL_PERIOD
 """Seconds. A leader's state takes one period to reach a follower, and a command one to act."""
 
-_RAMP = 0.6  # seconds in which a vehicle that sets off now builds up its acceleration
 _STANDING = 1e-3  # m/s
 _STOP, _BODY = range(2)
 
@@ -64,16 +63,17 @@ def drive(able: Abilities, bands: Bands, chosen: Bools, runs: Runs, k: int, row:
     x, v = min(able.start[k], able.goal[k]), able.speed[k]
     accel, braking, lag = able.accel[k], able.braking[k], able.reaction[k] + STEP / 2
     hardest, parked = braking / contract.PLANNED_BRAKING, able.stop[k] - able.tolerance[k]
-    end, ramped = min(able.goal[k], parked), math.sqrt(2 * v * _RAMP / accel) + STEP / 2
+    end, ramped = min(able.goal[k], parked), math.sqrt(2 * v * able.ramp[k] / accel) + STEP / 2
     runs.progress[row, 0], runs.speed[row, 0], runs.arrival[row], step = x, v, 0.0, 0
+    per_ramp, per_braking = 1 / able.ramp[k], 0.5 / braking
     while x < end:
         coasted, then = x + v * STEP / 2, (step + 1) * STEP
-        w = v + accel * STEP * min((ramped + step * STEP) / _RAMP, 1.0)
+        w = v + accel * STEP * min((ramped + step * STEP) * per_ramp, 1.0)
         w = min(w, able.pace[k], look_up(able, k, LIMIT, max(x + v * STEP, 0.0)))
         room = min(runs.limits[_STOP, min(step, known)], able.stop[k]) - coasted
-        if w * (lag + w / (2 * braking)) > room:
+        if w * (lag + w * per_braking) > room:
             w = math.sqrt((braking * lag) ** 2 + 2 * braking * max(room, 0.0)) - braking * lag
-        w = min(w, max(runs.limits[_BODY, min(step, known)] - coasted, 0.0) / (STEP / 2))
+        w = min(w, max(runs.limits[_BODY, min(step, known)] - coasted, 0.0) * (2 / STEP))
         for gate in range(gates):
             if runs.gates[gate, OPENS] > then:
                 w = timely_speed(able, k, runs.gates, gate, then, coasted, v, w, STEP)

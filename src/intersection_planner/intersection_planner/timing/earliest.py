@@ -34,11 +34,11 @@ class Model:
         self.bands = bands_of(conflicts, trips, possible, smooth)
         self._make_room(_FIRST_STEPS)
 
-    def drive(self, leads: Bools, patient: bool = False) -> Floats:
+    def drive(self, leads: Bools) -> Floats:
         """(N,) the arrivals under these (Z, 2) leads; inf for those that never arrive.
 
-        Where vehicles wait for each other in a ring, their run-ups may never fit. All of them then
-        count as stuck, or if the caller is `patient` they go without.
+        Where vehicles wait for each other in a ring, their run-ups may never fit. Then
+        nobody takes one.
         """
         able, chosen, count = self.able, leads.ravel(), len(self.able.goal)
         turns = in_turn(self.bands, chosen)
@@ -46,8 +46,6 @@ class Model:
             self.runs.row[:] = -1
             stale, rounds = np.ones(count, dtype=bool), _ROUNDS_WITH_RUN_UPS
             if not settle(able, self.bands, chosen, self.runs, turns, stale, rounds):
-                if not patient:
-                    return np.full(count, np.inf)
                 self.runs.row[:], stale[:] = -1, True
                 eager = able._replace(run_up=np.zeros(count))
                 settle(eager, self.bands, chosen, self.runs, turns, stale, _MOST_ROUNDS)
@@ -73,10 +71,10 @@ def earliest_timing(
     """Times (K,) and progress (K, N), with every vehicle as early as the order allows."""
     leads = order.leads[order.conflicts.zone_rows]
     model = Model(trips, order.conflicts, motion, leads)
-    if np.isinf(model.drive(leads, patient=True)).any() and (motion.paces > 0).all():
+    if np.isinf(model.drive(leads)).any() and (motion.paces > 0).all():
         # The order needs the room that smoothing the staircases gives away.
         model = Model(trips, order.conflicts, motion, leads, smooth=False)
-        model.drive(leads, patient=True)
+        model.drive(leads)
     return model.table()
 
 

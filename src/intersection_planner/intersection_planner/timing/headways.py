@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from intersection_core.arrays import Floats, Ints
 from intersection_planner.compiled import kernel, kernel_inline
 from intersection_planner.timing.abilities import Abilities
 from intersection_planner.timing.bands import Bands
@@ -40,6 +41,27 @@ def headways(able: Abilities, bands: Bands, runs: Runs) -> Seconds:
                 gap = max(gap, opens - _needs(able, runs, k, enter, 0.0))
             gaps[leader, k] = max(gaps[leader, k], gap + STEP)
     return gaps
+
+
+@kernel
+def timetable_of(
+    able: Abilities, runs: Runs, pairs: Ints, enter: Floats, exit: Floats, braking: float
+) -> tuple[Floats, Floats]:
+    """(R, 2) twice: when each run needs a rectangle to be free, and when it is sure to leave it.
+
+    Only the share `braking` of both vehicles' braking distances counts.
+    """
+    needs, leaves = np.empty_like(enter), np.empty_like(exit)
+    for row in range(len(pairs)):
+        for side in range(2):
+            k, other = pairs[row, side], pairs[row, 1 - side]
+            needed = _needs(able, runs, k, enter[row, side] - able.short[k], braking)
+            left = passes(able, runs, k, braking * credit_for(able, k, other), exit[row, side])[1]
+            needs[row, side], leaves[row, side] = (
+                min(needed, NEVER),
+                min(left, NEVER) + braking * STEP,
+            )
+    return needs, leaves
 
 
 @kernel_inline

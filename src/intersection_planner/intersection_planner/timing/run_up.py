@@ -66,7 +66,7 @@ def timely_speed(
     It will be at `coasted` plus half a `step` at that speed.
     """
     gently, room = _GENTLY * able.braking[k], gates[gate, HOLD] - coasted
-    if fastest * (step / 2 + fastest / (2 * gently)) <= room:
+    if fastest * (gently * step + fastest) <= 2 * gently * room or fastest <= 0:
         return fastest
     left = gates[gate, OPENS] - then
     early = left - _time_to_gate(able, k, gates, gate, coasted + fastest * step / 2, fastest)
@@ -84,14 +84,14 @@ def _time_to_gate(
     able: Abilities, k: int, gates: Floats, gate: int, progress: float, speed: float
 ) -> float:
     """If it sets off now."""
-    accel, rest = able.accel[k], progress - speed * speed / (2 * able.accel[k])
-    square, linear = 1 / (2 * accel), 0.0
+    per_accel = 1 / able.accel[k]
+    rest, square, linear = progress - speed * speed * per_accel / 2, per_accel / 2, 0.0
     if not gates[gate, FOR_BODY]:
-        square, linear = square + 1 / (2 * able.braking[k]), able.reaction[k]
+        square, linear = square + 0.5 / able.braking[k], able.reaction[k]
     # The speed at which the way so far, and any way to stop, fill the room: a quadratic.
     room = max(gates[gate, PLACE] - rest, 0.0)
-    reached = (math.sqrt(linear * linear + 4 * square * room) - linear) / (2 * square)
-    if reached > look_up(able, k, FREE_SPEED, rest + reached * reached / (2 * accel)):
+    reached = (math.sqrt(linear * linear + 4 * square * room) - linear) * (0.5 / square)
+    if reached > look_up(able, k, FREE_SPEED, rest + reached * reached * per_accel / 2):
         due = gates[gate, OPENS] - gates[gate, LATENESS]
-        return float(due - look_up(able, k, FROM_REST, rest) - speed / accel)
-    return float((reached - speed) / accel)
+        return float(due - look_up(able, k, FROM_REST, rest) - speed * per_accel)
+    return float((reached - speed) * per_accel)

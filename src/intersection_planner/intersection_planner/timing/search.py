@@ -13,10 +13,13 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.ordering.passing import PassingOrder
+from intersection_planner.ordering.precedence import open_zones
 from intersection_planner.ordering.ranking import forced_precedence
+from intersection_planner.ordering.refinement import Effort, refine
+from intersection_planner.ordering.timetable import Timetable
 from intersection_planner.timing.abilities import Motion
 from intersection_planner.timing.earliest import Model
-from intersection_planner.timing.headways import NEVER, headways
+from intersection_planner.timing.headways import NEVER, headways, timetable_of
 from intersection_planner.timing.sequencing import (
     Problem,
     annealed,
@@ -29,6 +32,9 @@ _MEAN_IN_MAKESPAN = 0.1  # how much the mean arrival counts beside the last, to 
 # Seconds for each vehicle that a first move may well cost, by the estimate and as driven.
 _HEAT, _DRIVEN_HEAT = 0.3, 0.07
 _BLUR = 0.4  # seconds
+_CLEARLY = 0.02  # of the cost
+_CROWD = 48  # vehicles; with more, single zones are tried only where a ranking gains nothing
+_BRAKING = (1.0, 0.6, 0.3, 0.0)  # the shares of the room to brake that timetables count
 _COST = attrgetter("cost")
 
 
@@ -40,6 +46,8 @@ class Budget(NamedTuple):
     """In each try, by the estimate."""
     steps: int
     """Of the model, with which each try goes on."""
+    zone_work: int = 0
+    """In each try by zones, as in `Effort`."""
     finalists: int = 0
     final_steps: int = 0
     seconds: float = 0.0
@@ -47,9 +55,16 @@ class Budget(NamedTuple):
     seed: int = 0
 
 
-class _Found(NamedTuple):
+class _Ranked(NamedTuple):
     ranking: Ints
     cost: float
+
+
+class Found(NamedTuple):
+    order: PassingOrder
+    cost: float
+    is_ranking: bool = False
+    """Or else a ranking does about as well."""
 
 
 class DrivenSearch:
@@ -65,45 +80,111 @@ class DrivenSearch:
     ) -> None:
         self._conflicts, must_lead, vehicles = conflicts, conflicts.must_lead, len(trips)
         self._model = model = Model(trips, conflicts, motion, ~must_lead[:, ::-1])
-        earliest = model.drive(must_lead, patient=True)
+        self._objective, earliest = objective, model.drive(must_lead)
+        earliest[earliest > NEVER * vehicles] = 0.0
         forced, gaps = forced_precedence(conflicts), headways(model.able, model.bands, model.runs)
         # Those runs keep to the forced leads already.
         gaps[forced] = np.minimum(gaps[forced], 0.0)
         weights, last_weight = np.ones(vehicles) if weights is None else weights, 0.0
         if objective != "delay":
             weights, last_weight = np.full(vehicles, _MEAN_IN_MAKESPAN), float(vehicles)
-        self._problem = Problem(
-            forced, gaps, np.where(earliest < NEVER, earliest, 0.0), weights, last_weight
-        )
+        self._problem = Problem(forced, gaps, earliest, weights, last_weight)
+        self._timetables: dict[float, Timetable] = {}
 
     def cost(self, order: PassingOrder) -> float:
         """In seconds over all vehicles. Each that never arrives costs more than any delay."""
-        arrivals = self._model.drive(order.leads[self._conflicts.zone_rows])
-        return np.inf if np.isinf(arrivals).all() else cost_of(self._problem, self._model.runs)
+        self._model.drive(order.leads[self._conflicts.zone_rows])
+        return cost_of(self._problem, self._model.runs)
 
-    def ranked(self, near: PassingOrder, budget: Budget) -> PassingOrder | None:
-        """The best ranking found from there. None if no ranking honours the forced leads."""
+    def best(self, starts: Sequence[PassingOrder], budget: Budget) -> Found:
+        """No worse than any of these deadlock-free orders.
+
+        Rankings do best at a crossing, and single zones where vehicles give way in a ring, as on
+        a roundabout. Both get a try, and the better gets the rest of the budget.
+        """
         ends = time.perf_counter() + budget.seconds if budget.seconds else math.inf
-        best, random = _Found(self._nearest(near), math.inf), np.random.default_rng(budget.seed)
+        random, once = np.random.default_rng(budget.seed), budget._replace(tries=1, finalists=0)
+        given = min((Found(order, self.cost(order)) for order in starts), key=_COST)
+        ranked = self._by_ranking(given.order, once, random, ends, first=True) or given
+        if len(self._conflicts.start) > _CROWD and ranked.cost < given.cost:
+            budget = budget._replace(zone_work=0)
+        once, rest = (
+            once._replace(zone_work=budget.zone_work),
+            budget._replace(tries=budget.tries - 1),
+        )
+        zoned = self._by_zones(given, once, random, ends, first=True)
+        while rest.tries and time.perf_counter() < ends:
+            if zoned.cost < (1 - _CLEARLY) * ranked.cost or ranked is given:
+                zoned = self._by_zones(zoned, rest, random, ends)
+            else:
+                again = self._by_ranking(ranked.order, rest, random, ends)
+                ranked = min(ranked, again or ranked, key=_COST)
+                zoned = min(zoned, self._by_zones(ranked, once, random, ends), key=_COST)
+            if not budget.seconds:
+                break
+        best = min(ranked, zoned, key=_COST)
+        return best._replace(
+            is_ranking=ranked.is_ranking and best.cost > (1 - _CLEARLY) * ranked.cost
+        )
+
+    def _by_ranking(
+        self,
+        near: PassingOrder,
+        budget: Budget,
+        random: Generator,
+        ends: float,
+        first: bool = False,
+    ) -> Found | None:
+        """None if no ranking honours the forced leads."""
+        best = _Ranked(self._nearest(near), math.inf)
         if len(best.ranking) < len(self._problem.weights):
             return None
-        self.cost(near)  # The model makes room for orders that take so long.
-        while True:
-            found: dict[float, _Found] = {}
-            for _ in range(budget.tries):
-                blur = _BLUR if best.cost < math.inf else 0.0
-                start = self._estimated(best.ranking, budget.moves, blur, random)
-                tried = self._driven(start, budget.steps, random)
-                found[round(tried.cost, 2)], best = tried, min(best, tried, key=_COST)
-                if time.perf_counter() > ends:
-                    break
-            for ranking, _ in sorted(found.values(), key=_COST)[: budget.finalists]:
-                if time.perf_counter() < ends:
-                    best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
-            if not budget.seconds or time.perf_counter() > ends:
+        found: dict[float, _Ranked] = {}
+        for _ in range(budget.tries):
+            start = self._estimated(best.ranking, budget.moves, 0.0 if first else _BLUR, random)
+            tried = self._driven(start, budget.steps, random)
+            found[round(tried.cost, 2)], best = tried, min(best, tried, key=_COST)
+            if time.perf_counter() > ends:
                 break
+        for ranking, _ in sorted(found.values(), key=_COST)[: budget.finalists]:
+            if time.perf_counter() < ends:
+                best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
         places = best.ranking.argsort()[self._conflicts.pairs]
-        return PassingOrder(self._conflicts, places < places[:, ::-1])
+        return Found(PassingOrder(self._conflicts, places < places[:, ::-1]), best.cost, True)
+
+    def _by_zones(
+        self, best: Found, budget: Budget, random: Generator, ends: float, first: bool = False
+    ) -> Found:
+        """Refinement, on timetables that are read off the model's runs."""
+        conflicts = self._conflicts
+        if not budget.zone_work:
+            return best
+        for _ in range(budget.tries):
+            errors = (0.0 if first else _BLUR) * random.standard_normal(conflicts.must_lead.shape)
+            errors = np.abs(errors * open_zones(conflicts)[:, None])[conflicts.zone]
+            effort = Effort(budget.zone_work * len(conflicts.start), seed=_seed(random))
+            objective = self._objective if first or random.random() < 0.5 else "delay"
+            # An order in which vehicles wait inside a ring fits only one with less room to brake.
+            for braking in _BRAKING[0 if first else random.integers(len(_BRAKING)) :]:
+                timetable = self._timetable(braking)
+                timetable = timetable._replace(exit=timetable.exit + braking * errors)
+                order = refine(best.order, objective, timetable, None, effort)
+                if order is not best.order:
+                    break
+            if (order.leads != best.order.leads).any() and order.is_deadlock_free():
+                best = min(best, Found(order, self.cost(order)), key=_COST)
+            if time.perf_counter() > ends:
+                break
+        return best
+
+    def _timetable(self, braking: float) -> Timetable:
+        if braking not in self._timetables:
+            conflicts, model = self._conflicts, self._model
+            model.drive(conflicts.must_lead)
+            edges = conflicts.pairs, conflicts.enter, conflicts.exit
+            times = timetable_of(model.able, model.runs, *edges, braking)
+            self._timetables[braking] = Timetable(*times, self._problem.earliest)
+        return self._timetables[braking]
 
     def _estimated(self, ranking: Ints, moves: int, blur: float, random: Generator) -> Ints:
         """With the headways blurred, tries do not all fall for one error of the estimate."""
@@ -112,10 +193,10 @@ class DrivenSearch:
         problem = problem._replace(gaps=problem.gaps + errors)
         return annealed(problem, ranking, moves * count, _HEAT * count, _seed(random))
 
-    def _driven(self, ranking: Ints, steps: int, random: Generator) -> _Found:
+    def _driven(self, ranking: Ints, steps: int, random: Generator) -> _Ranked:
         model, count = self._model, len(ranking)
         effort = steps * count, _DRIVEN_HEAT * count, _seed(random)
-        return _Found(
+        return _Ranked(
             *annealed_as_driven(
                 self._problem, model.able, model.bands, model.runs, ranking, *effort
             )

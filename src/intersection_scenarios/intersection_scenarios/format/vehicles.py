@@ -9,7 +9,7 @@ from intersection_core.path import Path
 from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
 from intersection_core.topics import namespace_for
 from intersection_core.trip import Trip, check_id
-from intersection_core.vehicle import AS_MAX_DECEL, VehicleSpec, place
+from intersection_core.vehicle import VehicleSpec, place
 from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.limits import MAX_AT_START, MAX_VEHICLES, MAX_WHEELBASES
@@ -94,13 +94,14 @@ def _vehicle(
     speed, wished = given["speed"], given["max_speed"]
     points, speed_limit, stretches = paths[name]
     figures["max_speed"] = min(wished, speed_limit)
-    figures["hardest_decel"] = given.get("hardest_decel", AS_MAX_DECEL)
+    figures["hardest_decel"] = given.get("hardest_decel", 0.0)
     if given.get("tyres") and "steer_lag" not in record:
         figures["steer_lag"] = STEER_LAG_ON_TYRES
     with entry.blamed():
         spec = VehicleSpec(
             **figures, position_noise=noise.position, yaw_noise=noise.yaw, speed_noise=noise.speed
         )
+        spec = spec if "hardest_decel" in given else spec.as_in_a_scenario()
         trip = Trip(id, points, spec, start=start, goal=goal, leaves=leaves, stretches=stretches)
     trip.points = points  # in place of a copy for each vehicle
     if speed > spec.max_speed:

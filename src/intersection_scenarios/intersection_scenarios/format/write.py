@@ -10,7 +10,6 @@ import yaml
 
 from intersection_core.arrays import Floats
 from intersection_core.stretch import Stretch
-from intersection_core.vehicle import AS_MAX_DECEL
 from intersection_scenarios.format import keys, sections
 from intersection_scenarios.format.model import Fault, Scenario, Vehicle
 from intersection_scenarios.format.records import written
@@ -83,7 +82,7 @@ def _figures(vehicle: Vehicle) -> dict[str, Any]:
     figures = written(keys.DEFAULTS, vars(spec) | vars(vehicle.trip) | vars(vehicle))
     if vehicle.tyres:
         figures["steer_lag"] = spec.steer_lag
-    if isinstance(spec.hardest_decel, type(AS_MAX_DECEL)):
+    if spec.hardest_decel == spec.max_decel:
         del figures["hardest_decel"]  # so that it still follows max_decel if the file is edited
     derived = keys.OF_STEERED_WHEELS if spec.max_yaw_rate else ()
     return {key: value for key, value in figures.items() if key not in derived}

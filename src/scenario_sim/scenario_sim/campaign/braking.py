@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from intersection_core.vehicle import AS_MAX_DECEL
 from intersection_scenarios import Fault, Vehicle
 
 SAME_LANE = 0.05
@@ -29,14 +28,18 @@ def with_brakes(random: np.random.Generator, vehicles: tuple[Vehicle, ...]) -> t
         makes = [makes[random.integers(len(makes))]]
     changed = []
     for vehicle in vehicles:
-        spec = replace(vehicle.trip.spec, **makes[random.integers(len(makes))])
+        make = makes[random.integers(len(makes))]
+        brakes = make.get("max_decel", vehicle.trip.spec.max_decel)
+        hardest = brakes if math.isnan(make["hardest_decel"]) else make["hardest_decel"]
+        spec = replace(vehicle.trip.spec, max_decel=brakes, hardest_decel=hardest)
         changed.append(replace(vehicle, trip=vehicle.trip.changed(spec=spec)))
     return tuple(changed)
 
 
 def _hardest_decel(random: np.random.Generator, least: float) -> float:
+    """NaN stands for each vehicle's own `max_decel`."""
     between, great = (round(random.uniform(each, _HARDEST), 1) for each in (least, _HARDEST - 1))
-    return (AS_MAX_DECEL, between, great, 0.0)[random.choice(4, p=[0.45, 0.1, 0.25, 0.2])]
+    return (math.nan, between, great, 0.0)[random.choice(4, p=[0.45, 0.1, 0.25, 0.2])]
 
 
 def with_hardest_stalls(

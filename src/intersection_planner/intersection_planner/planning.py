@@ -2,8 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,29 +16,15 @@ from intersection_planner.ordering import Ordering, PassingOrder
 from intersection_planner.ordering.baselines.fcfs import fcfs
 from intersection_planner.ordering.blocking import refuse_if_blocked
 from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
-from intersection_planner.ordering.precedence import open_zones
-from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.refinement.from_scratch import (
     decompose_then_refine,
-    first_ordering,
     path_length,
 )
-from intersection_planner.ordering.timetable import top_speed_timetable
-from intersection_planner.ordering.waypoints import path_for
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.timing.abilities import Motion
 from intersection_planner.timing.earliest import earliest_timing
+from intersection_planner.timing.first_order import driven_ordering
 from intersection_planner.timing.relative import relative_timing
-from intersection_planner.timing.search import Budget, DrivenSearch
-
-# A last arrival has far more local optima than a sum.
-_SEARCH = {
-    "makespan": Budget(12, moves=110, steps=800, zone_work=8000, finalists=3, final_steps=4000),
-    "delay": Budget(8, moves=110, steps=800, zone_work=8000, finalists=2, final_steps=4000),
-}
-_MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
-_FIRST_SHARE = 0.2  # of a time budget, at most, for the decomposition
-_SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -126,7 +111,7 @@ def solve(
     top_speeds = top_speeds_of(trips)
     motion = Motion.at(speeds)
     if searches_as_driven(settings) and settings.objective != "length":
-        ordering = _driven_ordering(trips, conflicts, motion, settings, show_progress)
+        ordering = driven_ordering(trips, conflicts, motion, top_speeds, settings, show_progress)
     else:
         ordering = find_ordering(conflicts, top_speeds, settings, show_progress)
     ordered = time.perf_counter()
@@ -152,42 +137,6 @@ def top_speeds_of(trips: Sequence[Trip]) -> Floats:
 
 def searches_as_driven(settings: PlannerSettings) -> bool:
     return (settings.algorithm, settings.timing) == ("refined", "earliest")
-
-
-def _driven_ordering(
-    trips: Sequence[Trip],
-    conflicts: Conflicts,
-    motion: Motion,
-    settings: PlannerSettings,
-    show_progress: bool,
-) -> Ordering:
-    """From the decomposition's order, and from that order refined at top speed."""
-    began, top_speeds = time.perf_counter(), top_speeds_of(trips)
-    quick = replace(settings, time_budget=_FIRST_SHARE * settings.time_budget)
-    first = first_ordering(conflicts, top_speeds, quick, show_progress)
-    order = PassingOrder.along(conflicts, first.waypoints)
-    if open_zones(conflicts).any():
-        budget = _SEARCH[settings.objective]
-        effort = Effort(budget.zone_work * len(trips), seed=settings.seed)
-        refined = refine(
-            order, "makespan", top_speed_timetable(conflicts, top_speeds), None, effort
-        )
-        left = max(settings.time_budget - (time.perf_counter() - began), _SPENT)
-        budget = budget._replace(
-            tries=max(round(budget.tries * min(_MOST_TRIED / len(trips), 1.0)), 2),
-            seconds=left if settings.time_budget else 0.0,
-            seed=settings.seed,
-        )
-        search = DrivenSearch(trips, conflicts, motion, settings.objective)
-        order, _, is_ranking = search.best([order, refined], budget)
-        if not is_ranking and settings.orders == "auto":
-            # Where vehicles give way in a ring, the decomposition's orders are hard to beat.
-            paper = replace(settings, algorithm="incremental", time_budget=0.0)
-            with suppress(NoPlanError):
-                waypoints = find_ordering(conflicts, top_speeds, paper).waypoints
-                starts = [order, PassingOrder.along(conflicts, waypoints)]
-                order = search.best(starts, budget._replace(tries=4, seconds=0.0)).order
-    return Ordering(path_for(order, top_speeds, settings.objective), first.orders_tried)
 
 
 def checked_order(conflicts: Conflicts, ordering: Ordering) -> PassingOrder:

@@ -11,7 +11,7 @@ from intersection_scenarios import scenario_from_data
 from intersection_scenarios.generate import random_junction
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
-from tests.builders import PATHS, assert_clean, drive
+from tests.builders import PATHS, assert_clean, drive, junction
 
 SPEED = 13.89
 
@@ -126,6 +126,14 @@ def test_the_planner_hears_how_many_wait_outside():
     while loop.run.world.time < 0.6:
         loop.step()
     assert [record.queue for record in loop.coordinator.records.values()] == [0, 5]
+
+
+def test_the_model_predicts_vehicles_whose_drive_lags():
+    cars = [(f"{way}{k}", way, 8 * k) for way in ("east", "north", "west") for k in range(3)]
+    summary = drive(junction(*cars, speed=SPEED, defaults={"actuator_lag": 0.3}))
+    assert_clean(summary)
+    for vehicle in summary["vehicles"].values():
+        assert vehicle["predicted_trip_time_s"] == pytest.approx(vehicle["trip_time_s"], rel=0.03)
 
 
 @pytest.mark.parametrize("seed", [20, 21])

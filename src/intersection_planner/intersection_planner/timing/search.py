@@ -29,9 +29,10 @@ from intersection_planner.timing.sequencing import (
 )
 
 _MEAN_IN_MAKESPAN = 0.1  # how much the mean arrival counts beside the last, to break ties
-# Seconds for each vehicle that a first move may well cost, by the estimate and as driven.
-_HEAT, _DRIVEN_HEAT = 0.3, 0.07
-_BLUR = 0.4  # seconds
+# Seconds for each vehicle that a first move may well cost: by the estimate in the first try and
+# in later ones, and as driven.
+_HEAT, _LATER_HEAT, _DRIVEN_HEAT = 0.3, 0.65, 0.07
+_BLUR = 0.3  # seconds
 _CLEARLY = 0.02  # of the cost
 _CROWD = 48  # vehicles; with more, single zones are tried only where a ranking gains nothing
 _BRAKING = (1.0, 0.6, 0.3, 0.0)  # the shares of the room to brake that timetables count
@@ -63,8 +64,8 @@ class _Ranked(NamedTuple):
 class Found(NamedTuple):
     order: PassingOrder
     cost: float
-    is_ranking: bool = False
-    """Or else a ranking does about as well."""
+    has_rings: bool = False
+    """Whether it is clearly better than any ranking that was found."""
 
 
 class DrivenSearch:
@@ -107,14 +108,15 @@ class DrivenSearch:
         given = min((Found(order, self.cost(order)) for order in starts), key=_COST)
         ranked = self._by_ranking(given.order, once, random, ends, first=True) or given
         if len(self._conflicts.start) > _CROWD and ranked.cost < given.cost:
-            budget = budget._replace(zone_work=0)
-        once, rest = (
-            once._replace(zone_work=budget.zone_work),
-            budget._replace(tries=budget.tries - 1),
-        )
+            once = once._replace(zone_work=0)
         zoned = self._by_zones(given, once, random, ends, first=True)
+        rest = budget._replace(tries=budget.tries - 1)
+
+        def has_rings() -> bool:
+            return ranked is given or zoned.cost < (1 - _CLEARLY) * ranked.cost
+
         while rest.tries and time.perf_counter() < ends:
-            if zoned.cost < (1 - _CLEARLY) * ranked.cost or ranked is given:
+            if has_rings():
                 zoned = self._by_zones(zoned, rest, random, ends)
             else:
                 again = self._by_ranking(ranked.order, rest, random, ends)
@@ -122,10 +124,7 @@ class DrivenSearch:
                 zoned = min(zoned, self._by_zones(ranked, once, random, ends), key=_COST)
             if not budget.seconds:
                 break
-        best = min(ranked, zoned, key=_COST)
-        return best._replace(
-            is_ranking=ranked.is_ranking and best.cost > (1 - _CLEARLY) * ranked.cost
-        )
+        return min(ranked, zoned, key=_COST)._replace(has_rings=has_rings())
 
     def _by_ranking(
         self,
@@ -141,7 +140,7 @@ class DrivenSearch:
             return None
         found: dict[float, _Ranked] = {}
         for _ in range(budget.tries):
-            start = self._estimated(best.ranking, budget.moves, 0.0 if first else _BLUR, random)
+            start = self._estimated(best.ranking, budget.moves, first, random)
             tried = self._driven(start, budget.steps, random)
             found[round(tried.cost, 2)], best = tried, min(best, tried, key=_COST)
             if time.perf_counter() > ends:
@@ -150,7 +149,7 @@ class DrivenSearch:
             if time.perf_counter() < ends:
                 best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
         places = best.ranking.argsort()[self._conflicts.pairs]
-        return Found(PassingOrder(self._conflicts, places < places[:, ::-1]), best.cost, True)
+        return Found(PassingOrder(self._conflicts, places < places[:, ::-1]), best.cost)
 
     def _by_zones(
         self, best: Found, budget: Budget, random: Generator, ends: float, first: bool = False
@@ -186,12 +185,13 @@ class DrivenSearch:
             self._timetables[braking] = Timetable(*times, self._problem.earliest)
         return self._timetables[braking]
 
-    def _estimated(self, ranking: Ints, moves: int, blur: float, random: Generator) -> Ints:
-        """With the headways blurred, tries do not all fall for one error of the estimate."""
+    def _estimated(self, ranking: Ints, moves: int, first: bool, random: Generator) -> Ints:
+        """With the headways blurred, later tries do not all fall for one error of the estimate."""
         problem, count = self._problem, len(ranking)
+        blur, heat = (0.0, _HEAT) if first else (_BLUR, _LATER_HEAT)
         errors = blur * random.standard_normal(problem.gaps.shape, np.float32) * ~problem.forced
         problem = problem._replace(gaps=problem.gaps + errors)
-        return annealed(problem, ranking, moves * count, _HEAT * count, _seed(random))
+        return annealed(problem, ranking, moves * count, heat * count, _seed(random))
 
     def _driven(self, ranking: Ints, steps: int, random: Generator) -> _Ranked:
         model, count = self._model, len(ranking)

@@ -22,7 +22,7 @@ from intersection_planner.timing.search import Budget, DrivenSearch
 
 _SEARCH = Budget(tries=28, moves=90, steps=0, zone_work=5000, finalists=5, final_steps=2500)
 _MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
-_TRIES_IN_RINGS = 4
+_TRIES_IN_RINGS = 2
 _FIRST_SHARE = 0.2  # of a time budget, at most, for the decomposition
 _SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
@@ -58,5 +58,6 @@ def driven_ordering(
             with suppress(NoPlanError):
                 waypoints = best_decomposition(conflicts, top_speeds, paper, False).waypoints
                 starts = [order, PassingOrder.along(conflicts, waypoints)]
-                order = search.best(starts, budget._replace(tries=_TRIES_IN_RINGS, seconds=0)).order
+                short = budget._replace(tries=_TRIES_IN_RINGS, finalists=0, seconds=0.0)
+                order = search.best(starts, short).order
     return Ordering(path_for(order, top_speeds, settings.objective), first.orders_tried)

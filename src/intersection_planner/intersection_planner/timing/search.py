@@ -33,7 +33,7 @@ _MEAN_IN_MAKESPAN = 0.1  # how much the mean arrival counts beside the last, to 
 # in later ones, and as driven.
 _HEAT, _LATER_HEAT, _DRIVEN_HEAT = 0.3, 0.65, 0.07
 _BLUR = 0.3  # seconds
-_CLEARLY = 0.02  # of the cost
+_CLOSE, _HOPELESS = 0.025, 0.12  # shares of the cost, between a try by zones and the best ranking
 _CROWD = 48  # vehicles; with more, single zones are tried only where a ranking gains nothing
 _BRAKING = (1.0, 0.6, 0.3, 0.0)  # the shares of the room to brake that timetables count
 _COST = attrgetter("cost")
@@ -65,7 +65,7 @@ class Found(NamedTuple):
     order: PassingOrder
     cost: float
     has_rings: bool = False
-    """Whether it is clearly better than any ranking that was found."""
+    """Whether tries by zones did about as well as rankings, or better."""
 
 
 class DrivenSearch:
@@ -101,7 +101,7 @@ class DrivenSearch:
         """No worse than any of these deadlock-free orders.
 
         Rankings do best at a crossing, and single zones where vehicles give way in a ring, as on
-        a roundabout. Both get a try, and the better gets the rest of the budget.
+        a roundabout. Both get a try, and then more unless the other is clearly better.
         """
         ends = time.perf_counter() + budget.seconds if budget.seconds else math.inf
         random, once = np.random.default_rng(budget.seed), budget._replace(tries=1, finalists=0)
@@ -110,21 +110,17 @@ class DrivenSearch:
         if len(self._conflicts.start) > _CROWD and ranked.cost < given.cost:
             once = once._replace(zone_work=0)
         zoned = self._by_zones(given, once, random, ends, first=True)
-        rest = budget._replace(tries=budget.tries - 1)
-
-        def has_rings() -> bool:
-            return ranked is given or zoned.cost < (1 - _CLEARLY) * ranked.cost
-
+        best, rest = min(ranked, zoned, key=_COST), budget._replace(tries=budget.tries - 1)
         while rest.tries and time.perf_counter() < ends:
-            if has_rings():
-                zoned = self._by_zones(zoned, rest, random, ends)
-            else:
+            if ranked is not given and zoned.cost > (1 - _HOPELESS) * ranked.cost:
                 again = self._by_ranking(ranked.order, rest, random, ends)
                 ranked = min(ranked, again or ranked, key=_COST)
-                zoned = min(zoned, self._by_zones(ranked, once, random, ends), key=_COST)
+                best = min(best, self._by_zones(ranked, once, random, ends), key=_COST)
+            if zoned.cost < (1 - _CLOSE) * ranked.cost or ranked is given:
+                best = zoned = self._by_zones(best, rest, random, ends)
             if not budget.seconds:
                 break
-        return min(ranked, zoned, key=_COST)._replace(has_rings=has_rings())
+        return best._replace(has_rings=zoned.cost < (1 + _CLOSE) * ranked.cost)
 
     def _by_ranking(
         self,

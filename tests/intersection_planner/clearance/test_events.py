@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 from harness import ROOT
-from harness.protocol.events import Eventful
+from harness.protocol.events import MISHAPS, Eventful
 from harness.protocol.layout import PLACES
 from harness.protocol.mutants import MUTANTS, mutated_text, write_packages
 from harness.protocol.script import Script, drawn, play
@@ -263,14 +263,22 @@ def test_every_known_fault_still_applies_to_the_source():
     assert all(mutant.faulty in mutated_text(mutant) for mutant in MUTANTS)
 
 
+CONVOY = Script(
+    0,
+    [at("avenue", 14.0, kind="fast"), at("avenue", 7.0, kind="fast")],
+    [("wait", 40), ("hardest_stop", "furthest", MISHAPS[0], 0, 50), ("wait", 50)],
+)
+
+
 @pytest.mark.parametrize(
     ("fault", "script"),
     [
         ("Any pose is believed", Script(0, *SCRIPTS["a pose leaps on the crossing"])),
-        ("A leader is credited with 10 % too much braking distance", drawn(7)),
+        ("A leader is credited with 10 % too much braking distance", CONVOY),
     ],
 )
 def test_the_simulation_finds_a_known_fault(tmp_path, fault, script):
+    assert play(script)[0] is None
     write_packages(next(mutant for mutant in MUTANTS if mutant.fault == fault), tmp_path)
     code = f"from harness.protocol.script import *; print(play({script!r})[0].kind)"
     path = os.pathsep.join([str(tmp_path), str(ROOT), os.environ.get("PYTHONPATH", "")])

@@ -38,7 +38,7 @@ def city_runs(request):
 
 MISSED = pytest.mark.xfail(
     strict=True,
-    reason="the braking distance between followers limits the gain; see docs/benchmarks.md",
+    reason="it saves only about an eighth on this junction; see docs/benchmarks.md",
 )
 
 

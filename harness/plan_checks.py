@@ -9,6 +9,7 @@ import shapely
 
 from intersection_core.vehicle import place
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.zones import spans_of, zones_in
 
 ROUNDING = 1e-6
 
@@ -54,18 +55,18 @@ def makespan_and_total(waypoints, speeds):
 def made_conflicts(size, rows, committed=None):
     """Vehicles that go from 0 to `size`. Each row is (i, j, enter_i, enter_j, exit_i, exit_j)."""
     table = np.array(sorted(rows), dtype=float).reshape(-1, 6)
+    edges, pairs = np.hstack([table[:, 2:], table[:, 4:]]), table[:, :2].astype(np.int64)
+    start = np.zeros(len(size))
     return Conflicts(
         vehicles=tuple(f"v{k}" for k in range(len(size))),
-        start=np.zeros(len(size)),
+        start=start,
         goal=np.array(size, dtype=float),
-        committed=np.zeros(len(size)) if committed is None else np.array(committed, dtype=float),
-        pairs=table[:, :2].astype(np.int64),
-        enter=table[:, 2:4].copy(),
-        release=table[:, 4:].copy(),
-        exit=table[:, 4:].copy(),
-        zone=np.arange(len(table)),
+        committed=start,
+        kinds=np.arange(len(size)),
         yields=np.zeros(len(size), dtype=bool),
-    )
+        zones=zones_in(edges, pairs, spans_of(np.arange(len(table)))),
+        settled=np.zeros(pairs.shape, dtype=bool),
+    ).remaining(start, start if committed is None else np.array(committed, dtype=float))
 
 
 def random_conflicts(random, vehicles, zones, size=6, forced=0.25):

@@ -4,7 +4,6 @@ import copy
 import math
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
@@ -125,7 +124,7 @@ class Trip:
     @cached_property
     def checksum(self) -> int:
         """Equal for two trips on which the same progress means the same thing."""
-        declared = astuple(self.spec)
+        declared = self.spec.figures
         # A trip that uses none of the newer figures keeps the checksum that older bags have.
         for newer in (1, len(OPTIONAL_FIGURES)):
             if any(declared[-newer:]):

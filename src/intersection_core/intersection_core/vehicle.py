@@ -1,7 +1,7 @@
 """A vehicle's size, limits and sensors."""
 
 import math
-from dataclasses import InitVar, astuple, dataclass, fields, replace
+from dataclasses import InitVar, dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -131,7 +131,12 @@ class VehicleSpec:
 
     @cached_property
     def _hash(self) -> int:
-        return hash(astuple(self))
+        return hash(self.figures)
+
+    @cached_property
+    def figures(self) -> tuple[float, ...]:
+        """Its fields, in their order."""
+        return tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
     def front(self) -> float:

@@ -106,7 +106,7 @@ def solve(
     show_progress: bool = False,
 ) -> Solution:
     began = time.perf_counter()
-    conflicts = find_conflicts(trips, settings, start).remaining(start, committed)
+    conflicts = find_conflicts(trips, settings, start, committed)
     found = time.perf_counter()
     top_speeds = top_speeds_of(trips)
     motion = Motion.at(speeds)

@@ -10,12 +10,15 @@ from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.openings import timed_grants
 from intersection_planner.conflicts.footprint import sweep_of
 from intersection_planner.conflicts.sweep_kernels import first_blocked
+from intersection_planner.ordering.passing import PassingOrder
 from intersection_planner.ordering.precedence import choices_of, precedence_graph
 from intersection_planner.ordering.refinement.branching import MAKESPAN, new_search
 from intersection_planner.ordering.refinement.labels import blank_labels
 from intersection_planner.ordering.refinement.neighbourhoods import reinsert
+from intersection_planner.ordering.stepping import stepped_path
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.planning import plan_trips
+from intersection_planner.replanning.admission import carried_over
 from intersection_planner.settings import CONFLICT_MODELS, TIMINGS, PlannerSettings
 from intersection_planner.timing.abilities import Motion
 from intersection_planner.timing.search import DrivenSearch
@@ -37,8 +40,13 @@ def warm_up(settings: PlannerSettings) -> None:
     order.limits(order.conflicts.start)
     timed_grants(order, [Claim(trip, small.margin) for trip in trips])
     # Replanning judges every algorithm's orders by the model.
-    DrivenSearch(trips, order.conflicts, Motion.at(np.zeros(len(trips))), "delay").cost(order)
+    search = DrivenSearch(trips, order.conflicts, Motion.at(np.zeros(len(trips))), "delay")
+    search.cost(order)
+    carried_over(order, *[order.conflicts.start] * 3)
     if settings.algorithm == "refined":
+        ranking = search.built(0)
+        assert ranking is not None
+        stepped_path(PassingOrder.ranked(order.conflicts, ranking), ranking, np.ones(len(trips)))
         # These three trips need no single order or reinsertion, but others do.
         plan_trips(trips, replace(small, orders="auto"))
         timetable = top_speed_timetable(order.conflicts, np.ones(len(trips)))

@@ -8,7 +8,7 @@ from harness.plan_checks import assert_bodies_apart, bodies
 from intersection_core import NoPlanError, Trip
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.conflicts import find_conflicts
-from intersection_planner.conflicts.footprint import LONG_STAIR, SHORT_STAIR, STAIR
+from intersection_planner.conflicts.footprint import SHORT_STAIR, STAIR
 from tests.intersection_planner.layouts import CAR_GAP, EAST, LAYOUTS, NORTH, layout, random_trips
 
 FOOTPRINT, DISC = PlannerSettings(), PlannerSettings(conflict_model="disc")
@@ -40,14 +40,14 @@ def test_no_overlap_of_bodies_is_missed(name, settings):
         PlannerSettings(conflict_model="disc", disc_radius=2.0),
     ],
 )
-@pytest.mark.parametrize("stair", [SHORT_STAIR, STAIR, LONG_STAIR])
+@pytest.mark.parametrize("stair", [SHORT_STAIR, STAIR, 32])
 def test_no_overlap_is_missed_on_random_curves(settings, stair):
     random = np.random.default_rng(3)
     pairs = (random_trips(random, 2) for _ in range(40))
     assert np.count_nonzero([assert_covered(*pair, settings, random, stair) for pair in pairs]) > 20
 
 
-@pytest.mark.parametrize(("stair", "metres"), [(LONG_STAIR, 8.0), (STAIR, 2.0), (SHORT_STAIR, 0.5)])
+@pytest.mark.parametrize(("stair", "metres"), [(32, 8.0), (STAIR, 2.0), (SHORT_STAIR, 0.5)])
 def test_a_follower_s_stairs_have_the_documented_length(stair, metres):
     trips = [Trip(f"at_{start}", [(0, 0), (100, 0)], start=start, leaves=True) for start in (10, 0)]
     enter = find_conflicts(trips, FOOTPRINT, stair=stair).enter[1:, 0]

@@ -74,7 +74,7 @@ def test_a_plan_is_found_exactly_where_one_exists():
             )
         else:
             # The vehicles named have no plan even with the road to themselves.
-            assert not grid_has_path(conflicts.only(blocked[conflicts.pairs].all(axis=1)))
+            assert not grid_has_path(conflicts.only(blocked[conflicts.zones.pairs].all(axis=1)))
     assert outcomes.count("found") > 50
     assert outcomes.count("searched") > 5
 

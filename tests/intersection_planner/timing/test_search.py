@@ -20,7 +20,7 @@ BUDGET = Budget(tries=2, moves=100, steps=500, zone_work=5000)
 
 
 def ranked(conflicts, ranking):
-    places = np.argsort(ranking)[conflicts.pairs]
+    places = np.argsort(ranking)[conflicts.zones.pairs]
     return PassingOrder(conflicts, places < places[:, ::-1])
 
 
@@ -40,7 +40,7 @@ def test_each_objective_gets_the_best_of_all_rankings(seed):
     trips = random_junction(seed, 6, lanes=1, mixed=True, max_speed=13.9).trips
     conflicts = plan_trips(trips).order.conflicts
     orders = (ranked(conflicts, ranking) for ranking in permutations(range(6)))
-    allowed = {o.leads.tobytes(): o for o in orders if o.leads[conflicts.cannot_yield].all()}
+    allowed = {o.leads.tobytes(): o for o in orders if o.firsts[conflicts.cannot_yield].all()}
     every = np.array([arrivals(trips, order) for order in allowed.values()])
     assert every.max(axis=1).max() > 1.1 * every.max(axis=1).min()
     for objective, measure in (("makespan", np.max), ("delay", np.mean)):

@@ -58,5 +58,5 @@ def _meetings(trips: Sequence[Trip], settings: PlannerSettings) -> list[Passing]
     """Every zone among these trips, in no particular order of passing."""
     conflicts = find_conflicts(trips, settings)
     return list(
-        PassingOrder(conflicts, np.tile([True, False], (len(conflicts.zone), 1))).passings()
+        PassingOrder(conflicts, np.tile([True, False], (len(conflicts.settled), 1))).passings()
     )

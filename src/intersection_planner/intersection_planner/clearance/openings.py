@@ -30,7 +30,8 @@ def timed_grants(order: PassingOrder, claims: Sequence[Claim]) -> dict[Claim, Gr
         else _GONE
         for claim, way in ((claim, claim.sure_way) for claim in claims)
     ]
-    rows, *steps = _steps(order.waits, np.array(figures, dtype=float).reshape(-1, 5))
+    table = np.array(figures, dtype=float).reshape(-1, 5)
+    rows, *steps = _steps(order.waits, order.stand_ins(table[:, 0]), table)
     bounds, times, places = (column.tolist() for column in (rows, *steps))
     return {
         claim: Grant(places[first], tuple(times[first + 1 : end]), tuple(places[first + 1 : end]))
@@ -40,7 +41,7 @@ def timed_grants(order: PassingOrder, claims: Sequence[Claim]) -> dict[Claim, Gr
 
 
 @kernel
-def _steps(waits: Waits, figures: Floats) -> tuple[Ints, Floats, Floats]:
+def _steps(waits: Waits, stand_ins: Ints, figures: Floats) -> tuple[Ints, Floats, Floats]:
     """Each vehicle's part of the times and places. Its first place is open now."""
     count = len(figures)
     rows = np.zeros(count + 1, dtype=np.int64)
@@ -49,7 +50,7 @@ def _steps(waits: Waits, figures: Floats) -> tuple[Ints, Floats, Floats]:
     for vehicle in range(count):
         granted = places[step] = figures[vehicle, 1]
         for row in range(waits.rows[vehicle], waits.rows[vehicle + 1]):
-            leader = waits.leader[row]
+            leader = stand_ins[waits.leader[row]]
             if waits.enter[row] >= granted or figures[vehicle, 0] == np.inf:
                 break
             if figures[leader, 0] >= waits.release[row]:

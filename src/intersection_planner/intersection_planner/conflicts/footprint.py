@@ -13,13 +13,14 @@ from intersection_planner.conflicts.rectangles import PairCover
 from intersection_planner.conflicts.sweep_kernels import (
     BLOCK,
     cover_runs,
+    longest_stride,
     overlap_runs,
     rectangle_edges,
     swept_boxes,
 )
 
-SHORT_STAIR, STAIR, LONG_STAIR = 2, 8, 32
-"""In cells: 0.5 m, 2 m and 8 m for a car. A follower may lose that much room."""
+SHORT_STAIR, STAIR = 2, 8
+"""In cells: 0.5 m and 2 m for a car. A follower may lose that much room."""
 
 _EXTENSION = 4 * BLOCK  # cells; whole blocks and stairs, so that the others stay as they are
 _FINE_STEPS = np.concatenate([np.arange(0.0, 0.08, 0.0005), np.arange(0.08, 0.5, 0.005)])
@@ -33,6 +34,11 @@ class Sweep:
         poses = path.poses(edges)
         self.cells = swept_boxes(poses, outline, 1)
         self.blocks = swept_boxes(poses, outline, BLOCK)
+        self._strides = longest_stride(self.cells), longest_stride(self.blocks)
+
+    def runs_of(self, other: "Sweep") -> Ints:
+        """Where each cell of the other overlaps this one."""
+        return overlap_runs(other.cells, other.blocks, self.cells, self.blocks, self._strides)
 
     def cell_at(self, progress: float) -> int:
         cell = int(self.edges.searchsorted(progress, side="right")) - 1
@@ -66,27 +72,29 @@ class Footprints:
     def __init__(self, trips: Sequence[Trip], starts: Floats, margin: float, stair: int) -> None:
         self._trips, self._starts, self._margin = trips, starts, margin
         self._stair = stair
-        self.sweeps = [
-            sweep_of(trip, margin, start, trip.goal)
-            for trip, start in zip(trips, starts.tolist(), strict=True)
-        ]
-        self._ranges = [self._range(k, sweep) for k, sweep in enumerate(self.sweeps)]
+        self._swept: dict[int, tuple[Sweep, tuple[int, int]]] = {}
         self._parks_by = np.array([np.inf if t.leaves else t.goal - t.spec.slack for t in trips])
         self._runs: dict[tuple[Sweep, Sweep], Ints] = {}
 
     def cover(self, i: int, j: int) -> PairCover | None:
-        a, b = self.sweeps[i], self.sweeps[j]
+        (a, a_range), (b, b_range) = self._sweep(i), self._sweep(j)
         if (a, b) not in self._runs:
-            self._runs[a, b] = overlap_runs(a.cells, a.blocks, b.cells, b.blocks)
+            self._runs[a, b] = b.runs_of(a)
         if not len(self._runs[a, b]):
             return None
-        cover = self._cover(a, b, self._runs[a, b], self._ranges[i] + self._ranges[j])
-        if cover is None or not self._blocks_an_end(cover, i, j):
+        cover = self._cover(a, b, self._runs[a, b], a_range + b_range)
+        if cover is None or i == j or not self._blocks_an_end(cover, i, j):
             return cover
         # A tight queue, at the start or where they park: look closer before calling it blocked.
         a, b = self._fine_sweep(i), self._fine_sweep(j)
-        runs = overlap_runs(a.cells, a.blocks, b.cells, b.blocks)
-        return self._cover(a, b, runs, self._range(i, a) + self._range(j, b))
+        return self._cover(a, b, b.runs_of(a), self._range(i, a) + self._range(j, b))
+
+    def _sweep(self, k: int) -> tuple[Sweep, tuple[int, int]]:
+        if k not in self._swept:
+            trip = self._trips[k]
+            sweep = sweep_of(trip, self._margin, float(self._starts[k]), trip.goal)
+            self._swept[k] = sweep, self._range(k, sweep)
+        return self._swept[k]
 
     def _range(self, k: int, sweep: Sweep) -> tuple[int, int]:
         return sweep.cell_at(self._starts[k]), sweep.cell_at(self._trips[k].goal)
@@ -102,7 +110,7 @@ class Footprints:
         trip, start = self._trips[k], self._starts[k]
         steps = _FINE_STEPS * trip.spec.length
         end = max(trip.goal, start + steps[1])
-        edges = np.concatenate([self.sweeps[k].edges, start + steps, end - steps])
+        edges = np.concatenate([self._sweep(k)[0].edges, start + steps, end - steps])
         edges = np.unique(edges[(edges >= start) & (edges <= end)])
         return Sweep(trip.path, trip.spec.reserved_outline(self._margin), edges)
 

@@ -1,5 +1,6 @@
-"""The forbidden part of configuration space, as rectangles."""
+"""The forbidden part of configuration space, as zones of rectangles."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.arrays import Bools, Floats, Ints
+from intersection_planner.conflicts.zones import Zones, rectangles_of, trimmed
 
 
 class PairCover(NamedTuple):
@@ -19,10 +21,11 @@ class PairCover(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Conflicts:
-    """R open rectangles among N vehicles, sorted by zone. The zones of one pair are adjacent.
+    """Z zones among N vehicles, which together have R open rectangles.
 
-    Column 0 of each (R, 2) array belongs to the pair's lower-numbered vehicle. An edge is infinite
-    where the rectangle holds a start, or a goal at which the vehicle parks.
+    Column 0 of each (Z, 2) or (R, 2) array belongs to the pair's lower-numbered vehicle. An edge is
+    infinite where the rectangle holds a start, or a goal at which the vehicle parks. The arrays of
+    rectangles are made when first asked for, which nothing does for a crowd.
     """
 
     vehicles: tuple[str, ...]
@@ -30,68 +33,88 @@ class Conflicts:
     goal: Floats
     committed: Floats
     """(N,) the progress up to which each vehicle can no longer be made to yield."""
-    pairs: Ints
-    enter: Floats
-    release: Floats
-    """Where the vehicle has left the rectangle."""
-    exit: Floats
-    """`release` plus the slack that a vehicle needs which stops a little short. Plans use this."""
-    zone: Ints
+    kinds: Ints
+    """(N,) equal for trips of one kind."""
     yields: Bools
     """(N,) vehicles that give way to all the others wherever nothing forces them to lead."""
-    settled: Bools = field(default_factory=lambda: np.empty((0, 2), dtype=bool))
-    """(R, 2) the vehicle that keeps a lead which it has, even if the other's grant reaches in."""
+    zones: Zones
+    settled: Bools
+    """(Z, 2) the vehicle that keeps a lead which it has, even if the other's grant reaches in."""
+    shared: Mapping[Hashable, int] = field(default_factory=dict)
+    """Where the rows of some pairs of kinds begin in the zones' table."""
 
-    def __post_init__(self) -> None:
-        if not len(self.settled):
-            object.__setattr__(self, "settled", np.zeros(self.pairs.shape, dtype=bool))
+    @property
+    def zone(self) -> Ints:
+        """(R,) it never falls."""
+        return self._rectangles[0]
+
+    @cached_property
+    def pairs(self) -> Ints:
+        return self.zones.pairs.take(self.zone, axis=0)
+
+    @property
+    def enter(self) -> Floats:
+        return np.asarray(self._rectangles[1][0])
+
+    @property
+    def release(self) -> Floats:
+        """Where the vehicle has left the rectangle."""
+        return np.asarray(self._rectangles[1][1])
+
+    @property
+    def exit(self) -> Floats:
+        """`release` and the slack of a vehicle that stops a little short. Plans use this."""
+        return np.asarray(self._rectangles[1][2])
 
     @cached_property
     def zone_rows(self) -> Ints:
         """(Z,) the first rectangle of each zone."""
         return np.flatnonzero(np.diff(self.zone, prepend=-1))
 
-    def any_in_zone(self, marked: Bools) -> Bools:
-        """From (R, 2) to (Z, 2)."""
-        return np.logical_or.reduceat(marked, self.zone_rows) if len(marked) else marked
-
     @property
+    def reached(self) -> Bools:
+        """(Z, 2) those that are committed to some rectangle of a zone."""
+        return self.zones.enter < self.committed[self.zones.pairs]
+
+    @cached_property
     def cannot_yield(self) -> Bools:
-        """(R, 2) those that are committed to a rectangle, unless behind a settled leader."""
-        inside = self.enter < self.committed[self.pairs]
-        return np.asarray(inside & ~self.settled[:, ::-1] | self.settled)
+        """(Z, 2) those that have reached a zone, unless behind a settled leader."""
+        return np.asarray(self.reached & ~swapped(self.settled) | self.settled)
 
     @cached_property
     def must_lead(self) -> Bools:
         """(Z, 2) which vehicle has to go first in each zone. Both means that no plan exists."""
-        forced = self.any_in_zone(self.cannot_yield | np.isinf(self.exit[:, ::-1]))
-        yields = self.yields[self.pairs[self.zone_rows]]
-        return forced | (~forced[:, ::-1] & ~yields & yields[:, ::-1])
+        forced = self.cannot_yield | swapped(self.zones.exit == np.inf)
+        if not self.yields.any():
+            return np.asarray(forced)
+        yields = self.yields[self.zones.pairs]
+        return np.asarray(forced | (~swapped(forced) & ~yields & swapped(yields)))
 
     def remaining(self, progress: Floats, committed: Floats) -> "Conflicts":
         """What is left to order once the vehicles have come this far."""
-        before = progress[self.pairs] < self.release
-        kept, start = (
-            self.only(before[:, 0] & before[:, 1]),
-            np.clip(progress, self.start, self.goal),
-        )
-        return replace(
-            kept,
-            start=start,
-            committed=np.maximum(committed, start),
-            enter=np.where(kept.enter < start[kept.pairs], -np.inf, kept.enter),
-        )
+        return self.after(progress[self.zones.pairs], progress, committed)[0]
+
+    def after(
+        self, passed: Floats, progress: Floats, committed: Floats
+    ) -> tuple["Conflicts", Bools]:
+        """The same, with what is `passed` (Z, 2) given for each zone; and which zones are left."""
+        zones, start = trimmed(self.zones, passed), np.clip(progress, self.start, self.goal)
+        left = zones.spans[:, 0] < zones.spans[:, 1]
+        moved = replace(self, zones=zones, start=start, committed=np.maximum(committed, start))
+        return moved.only(left), left
 
     def only(self, kept: Bools) -> "Conflicts":
-        """The same vehicles with just these (R,) rectangles."""
+        """The same vehicles with just these (Z,) zones."""
         if kept.all():
             return self
-        return replace(
-            self,
-            pairs=self.pairs[kept],
-            enter=self.enter[kept],
-            release=self.release[kept],
-            exit=self.exit[kept],
-            settled=self.settled[kept],
-            zone=np.cumsum(np.diff(self.zone[kept], prepend=-1) > 0) - 1,
-        )
+        settled = self.settled.compress(kept, axis=0)
+        return replace(self, zones=self.zones.take(kept), settled=settled)
+
+    @cached_property
+    def _rectangles(self) -> tuple[Ints, Floats]:
+        return rectangles_of(self.zones, self.start)
+
+
+def swapped(marks: Bools) -> Bools:
+    """`marks[:, ::-1]`, as a copy that is several times quicker to work on."""
+    return np.ascontiguousarray(marks).view(np.uint16).byteswap().view(bool)

@@ -1,7 +1,7 @@
 """Conflicts for a group that vehicles join and leave."""
 
 import math
-from collections import Counter, OrderedDict
+from collections import OrderedDict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -9,13 +9,15 @@ import numpy as np
 
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
-from intersection_planner.conflicts import Conflicts, find_conflicts
-from intersection_planner.conflicts.footprint import LONG_STAIR, SHORT_STAIR, STAIR
+from intersection_planner.conflicts.finding import find_conflicts, kinds_of
+from intersection_planner.conflicts.footprint import SHORT_STAIR
+from intersection_planner.conflicts.rectangles import Conflicts
+from intersection_planner.conflicts.zones import Zones, compacted, zones_in
 from intersection_planner.settings import PlannerSettings
 
 _MOST_PAIRS = 20_000
 _MOST_KINDS = 200
-_MOST_CLOSE_ROWS = 10_000  # rectangles; a group with more has short stairs only in its lanes
+_MOST_SPARE_ROWS = 50_000
 
 
 class PairBook:
@@ -30,15 +32,11 @@ class PairBook:
         self._kinds[trip.kind] = trip
         _touch(self._kinds, trip.kind, _MOST_KINDS)
 
-    def between(
-        self, first: Trip, second: Trip, stair: int = STAIR, starts: Sequence[float] = (0.0, 0.0)
-    ) -> Conflicts:
-        """From the beginning of both paths, or from a whole metre before that if `starts` is."""
-        begins = [min(math.floor(start), 0) for start in starts]
-        key = first.kind, second.kind, stair, *begins
+    def between(self, first: Trip, second: Trip, begins: tuple[int, int] = (0, 0)) -> Conflicts:
+        """From the beginning of both paths, or from so many metres along them."""
+        key = first.kind, second.kind, begins
         if key not in self._pairs:
-            pair, begin = [first, second], np.array(begins, dtype=float)
-            self._pairs[key] = find_conflicts(pair, self._settings, begin, stair=stair)
+            self._pairs[key] = self._found(first, second, begins)
         _touch(self._pairs, key, _MOST_PAIRS)
         return self._pairs[key]
 
@@ -61,66 +59,73 @@ class PairBook:
         committed: float,
         on_road: bool,
     ) -> Conflicts:
-        """The group and the newcomer, who is numbered last, with only the newcomer's rectangles.
+        """The group and the newcomer, who is numbered last, with only the newcomer's zones.
 
-        One that is `on_road` cannot wait for more room than it has, so its stairs begin there.
+        Its table begins with the group's. One that is `on_road` cannot wait for more room than it
+        has, so its stairs begin there.
         """
-        stairs = _stairs(group, trips, newcomer, start)
-        pairs = [
-            find_conflicts([trip, newcomer], self._settings, np.array([place, start]), stair=stair)
-            if on_road
-            else self.between(trip, newcomer, stair, (place, start))
-            for trip, place, stair in zip(trips, group.start.tolist(), stairs, strict=True)
-        ]
-        rows = [len(pair.zone) for pair in pairs]
-        zones = np.cumsum([0, *(len(pair.zone_rows) for pair in pairs)])
-        others = np.repeat(np.arange(len(trips)), rows)
-        edges = {
-            name: np.concatenate([np.empty((0, 2)), *(getattr(pair, name) for pair in pairs)])
-            for name in ("enter", "release", "exit")
-        }
+        kinds, places = kinds_of([*trips, newcomer]), group.start.tolist()
+        known: dict[Hashable, Conflicts] = {}
+        pairs = []
+        for trip, kind, place in zip(trips, kinds.tolist(), places, strict=False):
+            begins = min(math.floor(place), 0), min(math.floor(start), 0)
+            if on_road:
+                known[kind, begins] = self._found(trip, newcomer, (place, start))
+            elif (kind, begins) not in known:
+                known[kind, begins] = self.between(trip, newcomer, begins)
+            pairs.append(known[kind, begins])
+        table, shared = _table_with(group, pairs)
+        counts = [len(pair.zones.pairs) for pair in pairs]
+        others = np.arange(len(trips)).repeat(counts)
+        spans = np.concatenate([group.zones.spans[:0], *(pair.zones.spans for pair in pairs)])
+        spans += np.array([shared[pair] for pair in pairs], dtype=np.int64)[others, None]
         whole = Conflicts(
             vehicles=(*group.vehicles, newcomer.id),
             start=np.append(group.start, start),
             goal=np.append(group.goal, newcomer.goal),
             committed=np.append(group.committed, committed),
-            pairs=np.column_stack([others, np.full(len(others), len(trips))]),
-            zone=np.concatenate([others[:0], *(pair.zone for pair in pairs)]) + zones[others],
+            kinds=kinds,
             yields=np.append(group.yields, False),
-            settled=np.zeros((len(others), 2), dtype=bool),
-            **edges,
+            zones=zones_in(
+                table, np.column_stack([others, np.full_like(others, len(trips))]), spans
+            ),
+            settled=np.zeros(spans.shape, dtype=bool),
+            shared=shared,
         )
         return whole.remaining(whole.start, whole.committed)
 
+    def _found(self, first: Trip, second: Trip, starts: tuple[float, float]) -> Conflicts:
+        begin = np.array(starts, dtype=float)
+        return find_conflicts([first, second], self._settings, begin, stair=SHORT_STAIR)
 
-def _stairs(group: Conflicts, trips: Sequence[Trip], newcomer: Trip, start: float) -> list[int]:
-    """Short for those that the newcomer may follow closely, and long if others drive between."""
-    stairs = [SHORT_STAIR if len(group.zone) < _MOST_CLOSE_ROWS else STAIR] * len(trips)
-    behind: Counter[Hashable] = Counter()
-    for k in group.start.argsort().tolist():
-        trip = trips[k]
-        same_lane = math.dist(trip.points[0], newcomer.points[0]) < trip.spec.width / 4
-        if same_lane and group.start[k] >= start:
-            stairs[k] = (SHORT_STAIR, STAIR, LONG_STAIR)[min(behind[trip.kind], 2)]
-            behind[trip.kind] += 1
-    return stairs
+
+def _table_with(group: Conflicts, pairs: Sequence[Conflicts]) -> tuple[Floats, dict[Hashable, int]]:
+    """The group's table with the rows of these pairs too, and where those of each begin."""
+    tables, shared, end = [group.zones.table], dict(group.shared), len(group.zones.table)
+    for pair in pairs:
+        if pair not in shared:
+            shared[pair], end = end, end + len(pair.zones.table)
+            tables.append(pair.zones.table)
+    return np.concatenate(tables) if end > len(tables[0]) else tables[0], shared
 
 
 def merged(group: Conflicts, added: Conflicts) -> tuple[Conflicts, Ints]:
-    """Both sets of rectangles, and for each row its place in the two sets laid end to end."""
-    pairs = np.concatenate([group.pairs, added.pairs])
-    source = pairs[:, 0].argsort(kind="stable")
-    zone = np.concatenate([group.zone, added.zone + len(group.zone_rows)])[source]
-    edges: dict[str, Floats] = {
-        name: np.concatenate([getattr(group, name), getattr(added, name)])[source]
-        for name in ("enter", "release", "exit", "settled")
-    }
-    zone = np.cumsum(np.diff(zone, prepend=-1) != 0) - 1
-    return replace(added, pairs=pairs[source], zone=zone, **edges), source  # type: ignore[arg-type]
+    """Both sets of zones, and for each zone its place in the two sets laid end to end."""
+    columns = map(np.concatenate, zip(group.zones[:-1], added.zones[:-1], strict=True))
+    zones = Zones._make([*columns, added.zones.table])
+    source = zones.pairs[:, 0].argsort(kind="stable")
+    settled = np.concatenate([group.settled, added.settled]).take(source, axis=0)
+    both = replace(added, zones=zones.take(source), settled=settled)
+    if len(both.shared) > len(group.shared):
+        lean = compacted(both.zones)
+        spare = len(zones.table) - len(lean.table)
+        if spare > _MOST_SPARE_ROWS or len(both.shared) > _MOST_PAIRS:
+            both = replace(both, zones=lean, shared={})
+    return both, source
 
 
 def among(conflicts: Conflicts, staying: Bools) -> Conflicts:
-    """Renumber without the other vehicles, which must have no rectangle left."""
+    """Renumber without the other vehicles, which must have no zone left."""
     return replace(
         conflicts,
         vehicles=tuple(
@@ -130,23 +135,22 @@ def among(conflicts: Conflicts, staying: Bools) -> Conflicts:
         goal=conflicts.goal[staying],
         committed=conflicts.committed[staying],
         yields=conflicts.yields[staying],
-        pairs=(np.cumsum(staying) - 1)[conflicts.pairs],
+        kinds=conflicts.kinds[staying],
+        zones=conflicts.zones._replace(pairs=(np.cumsum(staying) - 1)[conflicts.zones.pairs]),
     )
 
 
 def nobody() -> Conflicts:
-    edges, none = np.empty((0, 2)), np.empty(0)
+    none, pairs = np.empty(0), np.empty((0, 2), dtype=np.int64)
     return Conflicts(
         vehicles=(),
         start=none,
         goal=none,
         committed=none,
-        pairs=edges.astype(np.int64),
-        enter=edges,
-        release=edges,
-        exit=edges,
-        zone=none.astype(np.int64),
+        kinds=none.astype(np.int64),
         yields=none.astype(bool),
+        zones=zones_in(np.empty((0, 6)), pairs, pairs),
+        settled=pairs.astype(bool),
     )
 
 

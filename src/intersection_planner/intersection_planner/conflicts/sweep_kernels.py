@@ -17,6 +17,7 @@ BLOCK = 16
 # Metres. Round figures make boxes touch exactly, and rounding must not then decide differently for
 # a later order than it did for the grants that were given.
 _TOUCH = 1e-7
+_SEAM = 1e-9  # metres by which stairs overlap, so that one who stands where two meet is inside
 _CROSSING_COSINE = math.cos(math.radians(45.0))
 
 
@@ -57,39 +58,72 @@ def swept_boxes(poses: Floats, outline: Floats, cells_per_box: int) -> Floats:
 
 @kernel_inline
 def boxes_overlap(a: Floats, i: int, b: Floats, j: int) -> bool:
-    """The separating-axis test of `a[i]` and `b[j]`."""
+    return _separation(a, i, b, j) < -_TOUCH
+
+
+@kernel_inline
+def _separation(a: Floats, i: int, b: Floats, j: int) -> float:
+    """Of `a[i]` and `b[j]`, along the best of their four axes. Negative if they overlap."""
     dx, dy = b[j, 0] - a[i, 0], b[j, 1] - a[i, 1]
     cos = abs(a[i, 2] * b[j, 2] + a[i, 3] * b[j, 3])
     sin = abs(a[i, 2] * b[j, 3] - a[i, 3] * b[j, 2])
-    return bool(
-        abs(dy * a[i, 2] - dx * a[i, 3]) + _TOUCH < a[i, 5] + b[j, 4] * sin + b[j, 5] * cos
-        and abs(dx * a[i, 2] + dy * a[i, 3]) + _TOUCH < a[i, 4] + b[j, 4] * cos + b[j, 5] * sin
-        and abs(dy * b[j, 2] - dx * b[j, 3]) + _TOUCH < b[j, 5] + a[i, 4] * sin + a[i, 5] * cos
-        and abs(dx * b[j, 2] + dy * b[j, 3]) + _TOUCH < b[j, 4] + a[i, 4] * cos + a[i, 5] * sin
+    return float(
+        max(
+            abs(dy * a[i, 2] - dx * a[i, 3]) - (a[i, 5] + b[j, 4] * sin + b[j, 5] * cos),
+            abs(dx * a[i, 2] + dy * a[i, 3]) - (a[i, 4] + b[j, 4] * cos + b[j, 5] * sin),
+            abs(dy * b[j, 2] - dx * b[j, 3]) - (b[j, 5] + a[i, 4] * sin + a[i, 5] * cos),
+            abs(dx * b[j, 2] + dy * b[j, 3]) - (b[j, 4] + a[i, 4] * cos + a[i, 5] * sin),
+        )
     )
 
 
 @kernel
-def overlap_runs(a: Floats, a_blocks: Floats, b: Floats, b_blocks: Floats) -> Ints:
-    """Rows (cell of a, first cell of b, last cell of b) that cover every overlap, sorted."""
+def longest_stride(boxes: Floats) -> float:
+    """No point of a box is further than this from the box before or after it."""
+    longest = 1e-9
+    for k in range(1, len(boxes)):
+        moved = math.hypot(boxes[k, 0] - boxes[k - 1, 0], boxes[k, 1] - boxes[k - 1, 1])
+        turned = math.hypot(boxes[k, 2] - boxes[k - 1, 2], boxes[k, 3] - boxes[k - 1, 3])
+        grown = math.hypot(boxes[k, 4] - boxes[k - 1, 4], boxes[k, 5] - boxes[k - 1, 5])
+        longest = max(longest, moved + turned * math.hypot(boxes[k, 4], boxes[k, 5]) + grown)
+    return longest
+
+
+@kernel_inline
+def _first_overlap(a: Floats, i: int, b: Floats, stride: float, first: int, end: int) -> int:
+    """From `b[first]` towards `b[end]`, either way, leaping over those that cannot be near."""
+    way = 1 if end > first else -1
+    while (end - first) * way > 0:
+        separation = _separation(a, i, b, first)
+        if separation < -_TOUCH:
+            return first
+        first += way * (1 + int(min(max(separation / stride, 0.0), len(b))))
+    return end
+
+
+@kernel
+def overlap_runs(
+    a: Floats, a_blocks: Floats, b: Floats, b_blocks: Floats, strides: tuple[float, float]
+) -> Ints:
+    """Rows (cell of a, first cell of b, last cell of b) that cover every overlap, sorted.
+
+    `strides` are the longest of b's cells and of its blocks.
+    """
     runs = []
     spans = np.empty((len(b_blocks), 2), dtype=np.int64)
     for block in range(len(a_blocks)):
-        count = 0
-        for other in range(len(b_blocks)):
-            if boxes_overlap(a_blocks, block, b_blocks, other):
-                if count == 0 or spans[count - 1, 1] != other * BLOCK - 1:
-                    spans[count, 0] = other * BLOCK
-                    count += 1
-                spans[count - 1, 1] = min((other + 1) * BLOCK, len(b)) - 1
+        count, other = 0, _first_overlap(a_blocks, block, b_blocks, strides[1], 0, len(b_blocks))
+        while other < len(b_blocks):
+            if count == 0 or spans[count - 1, 1] != other * BLOCK:
+                spans[count, 0] = other * BLOCK
+                count += 1
+            spans[count - 1, 1] = min((other + 1) * BLOCK, len(b))
+            other = _first_overlap(a_blocks, block, b_blocks, strides[1], other + 1, len(b_blocks))
         for cell in range(block * BLOCK, min((block + 1) * BLOCK, len(a))):
             for span in range(count):
-                low, high = spans[span, 0], spans[span, 1]
-                while low <= high and not boxes_overlap(a, cell, b, low):
-                    low += 1
-                while low < high and not boxes_overlap(a, cell, b, high):
-                    high -= 1
-                if low <= high:
+                low = _first_overlap(a, cell, b, strides[0], spans[span, 0], spans[span, 1])
+                if low < spans[span, 1]:
+                    high = _first_overlap(a, cell, b, strides[0], spans[span, 1] - 1, low)
                     runs.append((cell, low, high))
     table = np.empty((len(runs), 3), dtype=np.int64)
     for row, (cell, low, high) in enumerate(runs):
@@ -148,6 +182,8 @@ def rectangle_edges(
         zone[row] = boxes[row, 0]
         enter[row, 0] = -np.inf if boxes[row, 1] == limits[0] else a_edges[boxes[row, 1]]
         enter[row, 1] = -np.inf if boxes[row, 2] == limits[2] else b_edges[boxes[row, 2]]
+        if row and zone[row] == zone[row - 1]:
+            enter[row, 0] -= _SEAM
         release[row, 0], release[row, 1] = a_edges[boxes[row, 3] + 1], b_edges[boxes[row, 4] + 1]
     return enter, release, zone
 

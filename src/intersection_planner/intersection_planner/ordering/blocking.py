@@ -14,7 +14,7 @@ def refuse_if_blocked(conflicts: Conflicts) -> None:
     contested = np.flatnonzero(conflicts.must_lead.all(axis=1))
     if len(contested):
         zone = int(contested[0])
-        circle = conflicts.pairs[conflicts.zone_rows[zone]].tolist()
+        circle = conflicts.zones.pairs[zone].tolist()
         reasons = [_why_first(conflicts, zone, side) for side in range(2)]
     else:
         waits_for = PassingOrder.forced(conflicts).furthest(conflicts.goal)[1].tolist()
@@ -62,17 +62,16 @@ def none_exists(conflicts: Conflicts, group: Ints) -> NoPlanError:
 
 def _why_waits(conflicts: Conflicts, vehicle: int, leader: int) -> str:
     side = int(leader > vehicle)
-    shared = (conflicts.pairs[conflicts.zone_rows] == sorted((vehicle, leader))).all(axis=1)
+    shared = (conflicts.zones.pairs == sorted((vehicle, leader))).all(axis=1)
     return _why_first(conflicts, int((shared & conflicts.must_lead[:, side]).argmax()), side)
 
 
 def _why_first(conflicts: Conflicts, zone: int, side: int) -> str:
-    rows = conflicts.zone == zone
-    pair = conflicts.pairs[rows][0]
+    zones, pair = conflicts.zones, conflicts.zones.pairs[zone]
     leader, follower = conflicts.vehicles[pair[side]], conflicts.vehicles[pair[1 - side]]
-    if np.isinf(conflicts.enter[rows, side]).any():
+    if zones.enter[zone, side] < conflicts.start[pair[side]]:
         return f"{leader} starts in the way of {follower}"
-    if np.isinf(conflicts.exit[rows, 1 - side]).any():
+    if zones.exit[zone, 1 - side] == np.inf:
         return f"{follower} parks in the way of {leader}"
     return f"{leader} is too fast or too close to yield to {follower}"
 

@@ -9,6 +9,8 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.plan import Passing
 from intersection_planner.compiled import kernel
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.implied import convoys, implied
+from intersection_planner.conflicts.zones import EXIT, Zones, edge, entry, rectangles_of
 from intersection_planner.ordering.interpolation import first_at_or_after, last_at_or_before
 
 _ROUNDING = 1e-6
@@ -33,41 +35,72 @@ class Waits(NamedTuple):
     enter: Floats
     release: Floats
     exit: Floats
-    zone: Ints
     settled: Bools
 
 
 class PassingOrder:
-    """`leads` (R, 2) marks the vehicle that goes first in each rectangle."""
+    """`firsts` (Z, 2) marks the vehicle that goes first in each zone."""
 
-    def __init__(self, conflicts: Conflicts, leads: Bools) -> None:
-        self.conflicts, self.leads = conflicts, leads
+    def __init__(self, conflicts: Conflicts, firsts: Bools) -> None:
+        self.conflicts, self.firsts = conflicts, firsts
+
+    @property
+    def leads(self) -> Bools:
+        """(R, 2) the same for each rectangle."""
+        return self.firsts.take(self.conflicts.zone, axis=0)
 
     @cached_property
     def waits(self) -> Waits:
-        conflicts, leads = self.conflicts, np.flatnonzero(self.leads)
-        pairs, enter = conflicts.pairs.ravel(), conflicts.enter.ravel()
+        """Without those that others imply."""
+        conflicts, needed = self.conflicts, ~implied(self.conflicts, self.firsts)
+        zones, firsts = conflicts.zones.take(needed), self.firsts.compress(needed, axis=0)
+        zone, edges = rectangles_of(zones, conflicts.start)
+        enter, release, exit = edges.reshape(3, -1)
+        leads, pairs = np.flatnonzero(firsts.take(zone, axis=0)), zones.pairs.take(zone, 0).ravel()
         leads = leads[by_vehicle(pairs[leads ^ 1], enter[leads ^ 1])]
         return Waits(
             pairs[leads ^ 1].searchsorted(np.arange(len(conflicts.start) + 1)),
             pairs[leads],
             enter[leads ^ 1],
-            conflicts.release.ravel()[leads],
-            conflicts.exit.ravel()[leads],
-            conflicts.zone[leads >> 1],
-            conflicts.settled.ravel()[leads],
+            release[leads],
+            exit[leads],
+            conflicts.settled.compress(needed, axis=0).take(zone, axis=0).ravel()[leads],
         )
 
     @staticmethod
     def along(conflicts: Conflicts, waypoints: Floats) -> "PassingOrder":
         """The order that a conflict-free path (k, N) of progress values realises."""
-        first = _first_leads(waypoints, conflicts.pairs, conflicts.enter, conflicts.exit)
+        first = _first_leads(np.ascontiguousarray(waypoints.T), conflicts.zones, conflicts.start)
         return PassingOrder(conflicts, np.column_stack([first, ~first]))
 
     @staticmethod
     def forced(conflicts: Conflicts) -> "PassingOrder":
         """Only what no plan can avoid. It decides nothing in the other zones."""
-        return PassingOrder(conflicts, conflicts.must_lead[conflicts.zone])
+        return PassingOrder(conflicts, conflicts.must_lead)
+
+    @staticmethod
+    def ranked(conflicts: Conflicts, ranking: Ints) -> "PassingOrder":
+        """Whoever comes earlier in the ranking leads everywhere."""
+        first = np.less(*ranking.argsort()[conflicts.zones.pairs].T)
+        return PassingOrder(conflicts, np.column_stack([first, ~first]))
+
+    def stand_ins(self, progress: Floats) -> Ints:
+        """(N,) who is waited for in each one's place. Those at infinite progress have dropped out.
+
+        For them it is the next ahead in their convoy, as the waits for that one were left out.
+        """
+        stand_ins, gone = np.arange(len(progress)), progress == np.inf
+        for vehicle in np.flatnonzero(gone).tolist():
+            while gone[stand_ins[vehicle]] and self._ahead[stand_ins[vehicle]] >= 0:
+                stand_ins[vehicle] = self._ahead[stand_ins[vehicle]]
+        return stand_ins
+
+    @cached_property
+    def _ahead(self) -> Ints:
+        behind = convoys(self.conflicts, self.firsts)
+        ahead = np.full(len(behind), -1)
+        ahead[behind[behind >= 0]] = np.flatnonzero(behind >= 0)
+        return ahead
 
     def limits(self, progress: Floats) -> Floats:
         """(N,) the start of the first rectangle that a vehicle ahead has not yet left."""
@@ -75,14 +108,14 @@ class PassingOrder:
 
     def first_waits(self, progress: Floats) -> tuple[Floats, Ints]:
         """Those limits, and whom each vehicle waits for there (or -1)."""
-        return _limits(self.waits, progress, progress)
+        return _limits(self.waits, self.stand_ins(progress), progress, progress)
 
     def inherited_limits(self, progress: Floats, sure: Floats) -> Floats:
         """(N,) as `limits`, with settled leaders where they are `sure` to come."""
-        return _limits(self.waits, progress, sure)[0]
+        return _limits(self.waits, self.stand_ins(progress), progress, sure)[0]
 
     def honours_grants(self) -> bool:
-        return not (self.conflicts.cannot_yield & ~self.leads).any()
+        return not (self.conflicts.cannot_yield & ~self.firsts).any()
 
     def furthest(self, stops: Floats) -> tuple[Floats, Ints]:
         """How far each vehicle gets if none passes its `stops`, and whom it waits for (or -1)."""
@@ -92,26 +125,21 @@ class PassingOrder:
         return bool((self.furthest(self.conflicts.goal)[1] < 0).all())
 
     def passings(self) -> tuple[Passing, ...]:
-        conflicts = self.conflicts
-        rows = conflicts.zone_rows
-        if not len(rows):
-            return ()
-        pairs = conflicts.pairs[rows]
-        enter = np.maximum(np.minimum.reduceat(conflicts.enter, rows), conflicts.start[pairs])
-        exit = np.minimum(np.maximum.reduceat(conflicts.exit, rows), conflicts.goal[pairs])
-        leads = self.leads[rows]
+        conflicts, zones = self.conflicts, self.conflicts.zones
+        names = np.array(conflicts.vehicles, dtype=object)[zones.pairs].ravel()
+        enter = np.maximum(zones.enter, conflicts.start[zones.pairs]).ravel()
+        exit = np.minimum(zones.exit, conflicts.goal[zones.pairs]).ravel()
+        first = np.flatnonzero(self.firsts)
+        second = first ^ 1
         columns = (
-            pairs[leads],
-            pairs[~leads],
-            enter[leads],
-            exit[leads],
-            enter[~leads],
-            exit[~leads],
+            names[first],
+            names[second],
+            enter[first],
+            exit[first],
+            enter[second],
+            exit[second],
         )
-        return tuple(
-            Passing(conflicts.vehicles[first], conflicts.vehicles[second], *extent)
-            for first, second, *extent in zip(*(column.tolist() for column in columns), strict=True)
-        )
+        return tuple(map(Passing._make, zip(*(each.tolist() for each in columns), strict=True)))
 
 
 def by_vehicle(vehicle: Ints, progress: Floats) -> Ints:
@@ -121,25 +149,27 @@ def by_vehicle(vehicle: Ints, progress: Floats) -> Ints:
 
 
 @kernel
-def _first_leads(waypoints: Floats, pairs: Ints, enter: Floats, exit: Floats) -> Bools:
-    steps = np.arange(len(waypoints)).astype(np.float64)
-    first = np.empty(len(pairs), dtype=np.bool_)
-    for row in range(len(pairs)):
-        a, b = waypoints[:, pairs[row, 0]], waypoints[:, pairs[row, 1]]
-        a_out = first_at_or_after(a, steps, exit[row, 0] - _ROUNDING / 2)
-        first[row] = a_out <= last_at_or_before(b, steps, enter[row, 1] + _ROUNDING / 2)
+def _first_leads(tracks: Floats, zones: Zones, start: Floats) -> Bools:
+    """A path passes all of a zone on the side on which it passes the first rectangle."""
+    steps = np.arange(tracks.shape[1]).astype(np.float64)
+    first = np.empty(len(zones.pairs), dtype=np.bool_)
+    for zone in range(len(first)):
+        a, b, row = tracks[zones.pairs[zone, 0]], tracks[zones.pairs[zone, 1]], zones.spans[zone, 0]
+        a_out = first_at_or_after(a, steps, edge(zones, zone, row, EXIT, 0) - _ROUNDING / 2)
+        b_in = last_at_or_before(b, steps, entry(zones, start, zone, row, 1) + _ROUNDING / 2)
+        first[zone] = a_out <= b_in
     return first
 
 
 @kernel
-def _limits(waits: Waits, progress: Floats, sure: Floats) -> tuple[Floats, Ints]:
+def _limits(waits: Waits, stand_ins: Ints, progress: Floats, sure: Floats) -> tuple[Floats, Ints]:
     limits, leaders = np.full(len(progress), np.inf), np.full(len(progress), -1)
     for vehicle in range(len(progress)):
         for row in range(waits.rows[vehicle], waits.rows[vehicle + 1]):
+            leader = stand_ins[waits.leader[row]]
             # Written so that a progress of NaN releases nothing.
-            come = sure[waits.leader[row]] if waits.settled[row] else progress[waits.leader[row]]
-            if not come >= waits.release[row]:
-                limits[vehicle], leaders[vehicle] = waits.enter[row], waits.leader[row]
+            if not (sure[leader] if waits.settled[row] else progress[leader]) >= waits.release[row]:
+                limits[vehicle], leaders[vehicle] = waits.enter[row], leader
                 break
     return limits, leaders
 

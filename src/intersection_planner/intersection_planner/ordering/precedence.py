@@ -76,7 +76,7 @@ def precedence_graph(
         owner=owner,
         last_node=owner.searchsorted(np.arange(len(conflicts.start)), side="right") - 1,
         arrival=np.array([table.arrival for table in timetables]),
-        pairs=conflicts.pairs[conflicts.zone_rows[is_open]],
+        pairs=conflicts.zones.pairs.compress(is_open, axis=0),
         arcs=option[kept].searchsorted(np.arange(always + 2)),
         option=option[kept],
         source=source[kept],
@@ -92,14 +92,13 @@ def open_zones(conflicts: Conflicts) -> Bools:
 
 def choices_of(order: PassingOrder) -> Bools:
     """(Z,) whether the second vehicle leads in each open zone."""
-    conflicts = order.conflicts
-    return order.leads[:, 1].take(conflicts.zone_rows[open_zones(conflicts)])
+    return order.firsts[:, 1].compress(open_zones(order.conflicts))
 
 
 def order_from(conflicts: Conflicts, choices: Bools) -> PassingOrder:
     second = conflicts.must_lead[:, 1].copy()
     second[open_zones(conflicts)] = choices
-    return PassingOrder(conflicts, np.column_stack([~second, second]).take(conflicts.zone, 0))
+    return PassingOrder(conflicts, np.column_stack([~second, second]))
 
 
 def _nodes(conflicts: Conflicts, leads: Ints, divides: Bools) -> tuple[Ints, Ints, Ints]:

@@ -10,8 +10,8 @@ from intersection_planner.conflicts import Conflicts
 def forced_precedence(conflicts: Conflicts) -> Bools:
     """(N, N) whether the row's vehicle must go before the column's in some zone."""
     before = np.zeros((len(conflicts.start),) * 2, dtype=bool)
-    pairs = conflicts.pairs[conflicts.zone_rows]
-    before[pairs[conflicts.must_lead], pairs[:, ::-1][conflicts.must_lead]] = True
+    pairs, leads = conflicts.zones.pairs.ravel(), np.flatnonzero(conflicts.must_lead)
+    before[pairs[leads], pairs[leads ^ 1]] = True
     return before
 
 

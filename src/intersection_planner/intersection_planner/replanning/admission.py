@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersection_core.arrays import Floats, Ints
+from intersection_core.arrays import Bools, Floats
 from intersection_core.errors import NoPlanError
 from intersection_core.reasons import NO_WAIT, Reason, Wait
 from intersection_core.trip import Trip
+from intersection_planner.compiled import kernel
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.rectangles import swapped
 from intersection_planner.conflicts.rolling import PairBook, among, merged
+from intersection_planner.conflicts.zones import ENTER, RELEASE, Zones, edge, is_live
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.refinement.complete import any_order
 
@@ -49,16 +52,29 @@ def carried_over(
 
     The lead is settled in every zone that a grant reaches into.
     """
-    whole, leads = order.conflicts, order.leads
-    places = progress[whole.pairs]
-    # A follower that counted on its leader may be heard of inside before the leader is heard of.
-    followed = (places > whole.enter)[:, ::-1] & leads & (sure[whole.pairs] >= whole.release)
-    over = followed | (places >= whole.release)
-    live = ~(over[:, 0] | over[:, 1])
-    rest, leads = whole.only(live).remaining(progress, committed), leads[live]
-    reached = rest.any_in_zone(rest.enter < rest.committed[rest.pairs])
-    rest = replace(rest, settled=leads & (reached | reached[:, ::-1]).take(rest.zone, axis=0))
-    return PassingOrder(among(rest, progress < np.inf), leads)
+    passed = _passed(order.conflicts.zones, order.firsts, progress, sure)
+    rest, left = order.conflicts.after(passed, progress, committed)
+    firsts, reached = order.firsts.compress(left, axis=0), rest.reached
+    rest = replace(rest, settled=firsts & (reached | swapped(reached)))
+    return PassingOrder(among(rest, progress < np.inf), firsts)
+
+
+@kernel
+def _passed(zones: Zones, firsts: Bools, progress: Floats, sure: Floats) -> Floats:
+    """(Z, 2). A follower that counted on its leader may be heard of inside a rectangle before the
+    leader is heard of beyond it."""
+    passed = np.empty(zones.passed.shape)
+    for zone in range(len(passed)):
+        leads, follows = int(firsts[zone, 1]), int(firsts[zone, 0])
+        leader, come = zones.pairs[zone, leads], progress[zones.pairs[zone, follows]]
+        passed[zone, leads], passed[zone, follows] = progress[leader], come
+        if come > zones.enter[zone, follows]:
+            for row in range(zones.spans[zone, 0], zones.spans[zone, 1]):
+                release = edge(zones, zone, row, RELEASE, leads)
+                inside = come > edge(zones, zone, row, ENTER, follows) and is_live(zones, zone, row)
+                if inside and sure[leader] >= release:
+                    passed[zone, leads] = max(passed[zone, leads], release)
+    return passed
 
 
 def admit(
@@ -73,19 +89,20 @@ def admit(
     added = book.with_newcomer(order.conflicts, trips, trip, start, committed, on_road)
     if applicant.counts_on_momentum:
         added = _behind_momentum(added, sure)
-    contested = (added.must_lead[:, 0] & added.must_lead[:, 1])[added.zone]
+    contested = added.must_lead[:, 0] & added.must_lead[:, 1]
     if contested.any() and not on_road:
-        refusal = _refusal(added, np.flatnonzero(contested & added.cannot_yield[:, 1]))
-        parks = contested & np.isinf(added.exit[:, 0])
-        other = added.vehicles[added.pairs[(parks if parks.any() else contested).argmax(), 0]]
+        refusal = _refusal(added.only(contested), sure, applicant.counts_on_momentum)
+        parks = contested & (added.zones.exit[:, 0] == np.inf)
+        first = (parks if parks.any() else contested).argmax()
+        other = added.vehicles[added.zones.pairs[first, 0]]
         cause = Wait(Reason.NO_PLACE, refusal.vehicle or other)
         return refusal._replace(cause=Wait(Reason.NO_PLAN, other) if parks.any() else cause)
-    leads = added.must_lead[added.zone, 1]
+    leads = added.must_lead[:, 1]
     conflicts, source = merged(order.conflicts, added)
-    joined = PassingOrder(
-        conflicts, np.vstack([order.leads, np.column_stack([~leads, leads])])[source]
-    )
-    if not contested.any() and joined.is_deadlock_free():
+    firsts = np.vstack([order.firsts, np.column_stack([~leads, leads])]).take(source, axis=0)
+    joined = PassingOrder(conflicts, firsts)
+    # One that follows everywhere holds up nobody.
+    if not contested.any() and (not leads.any() or joined.is_deadlock_free()):
         return joined
     if not on_road:
         leader = joined.furthest(conflicts.goal)[1][-1]
@@ -100,15 +117,26 @@ def admit(
 
 
 def _behind_momentum(added: Conflicts, sure: Floats) -> Conflicts:
-    """The newcomer follows wherever the room that it needs is sure to be left."""
+    """The newcomer follows wherever all the room that it needs is sure to be left."""
+    settled = np.zeros_like(added.settled)
+    near = added.only(added.reached[:, 1])
+    if len(near.zone):
+        barred = np.logical_or.reduceat(_in_the_way(near, sure, True), near.zone_rows)
+        settled[added.reached[:, 1], 0] = ~barred
+    return replace(added, settled=settled)
+
+
+def _in_the_way(added: Conflicts, sure: Floats, counts_on_momentum: bool) -> Bools:
+    """(R,) the rectangles that the newcomer needs at once, and that the other may not leave."""
     enter = added.enter[:, 1]
-    needed = (enter < added.committed[-1]) & (enter > -np.inf)
-    settled = needed & (sure[added.pairs[:, 0]] >= added.release[:, 0])
-    return replace(added, settled=np.column_stack([settled, np.zeros_like(settled)]))
+    left = (enter > -np.inf) & (sure[added.pairs[:, 0]] >= added.release[:, 0])
+    return np.asarray((enter < added.committed[-1]) & ~(left & counts_on_momentum))
 
 
-def _refusal(added: Conflicts, rows: Ints) -> Refusal:
+def _refusal(contested: Conflicts, sure: Floats, counts_on_momentum: bool) -> Refusal:
+    rows = np.flatnonzero(_in_the_way(contested, sure, counts_on_momentum))
     if not len(rows):
         return Refusal()
-    row = rows[(added.release[rows, 0] - added.start[added.pairs[rows, 0]]).argmax()]
-    return Refusal(added.vehicles[added.pairs[row, 0]], float(added.release[row, 0]))
+    others, release = contested.pairs[rows, 0], contested.release[rows, 0]
+    last = (release - contested.start[others]).argmax()
+    return Refusal(contested.vehicles[others[last]], float(release[last]))

@@ -15,6 +15,7 @@ from intersection_core.trip import Trip
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.rolling import PairBook
 from intersection_planner.ordering import PassingOrder
+from intersection_planner.ordering.lean import Lean
 from intersection_planner.ordering.precedence import open_zones, order_from
 from intersection_planner.ordering.refinement.complete import any_order
 from intersection_planner.ordering.refinement.improve import Effort, refine
@@ -170,11 +171,11 @@ class Replanner:
             is_plain = not (problem.yields.any() or now.overdue.any())
             search = judge if is_plain else DrivenSearch(trips, problem, motion, "delay", weights)
             proposal = self._proposal(
-                trips, search, PassingOrder(problem, current.leads), now, budget
+                trips, search, PassingOrder(problem, current.firsts), now, budget
             )
-            if proposal is None or (proposal.leads == best.leads).all():
+            if proposal is None or (proposal.firsts == best.firsts).all():
                 continue
-            order = PassingOrder(conflicts, proposal.leads)
+            order = PassingOrder(conflicts, proposal.firsts)
             least = judge.cost(current) if least is None else least
             cost = judge.cost(order)
             if cost + _LEAST_GAIN < least and order.honours_grants() and order.is_deadlock_free():
@@ -193,7 +194,7 @@ class Replanner:
         self._rounds += 1
         seed, is_open = settings.seed + self._rounds, open_zones(problem)
         speeds = np.clip(now.prospects, _LEAST_PACE * top_speeds, top_speeds)
-        order = order_from(problem, near.leads[problem.zone_rows[is_open], 1])
+        order = order_from(problem, near.firsts[:, 1].compress(is_open))
         if settings.algorithm == "refined":
             if not order.is_deadlock_free():
                 try:
@@ -203,12 +204,14 @@ class Replanner:
             if searches_as_driven(settings):
                 return search.best([order], budget._replace(seed=seed)).order
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
-            return refine(order, "delay", top_speed_timetable(problem, speeds), None, effort)
+            lean = Lean(problem)
+            timetable = top_speed_timetable(lean.conflicts, speeds)
+            return lean.filled(refine(lean.part_of(order), "delay", timetable, None, effort))
         quick = replace(
             settings, orders="auto", time_budget=min(settings.time_budget, _LONGEST_BUDGET)
         )
         with suppress(NoPlanError):
-            return checked_order(problem, find_ordering(problem, speeds, quick))
+            return checked_order(problem, find_ordering(Lean(problem).conflicts, speeds, quick))
         return None
 
     def _stops(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Floats:
@@ -236,5 +239,5 @@ def _problems(current: PassingOrder, now: Snapshot) -> Iterator[Conflicts]:
             stuck = PassingOrder.forced(conflicts).furthest(stops)[0] < conflicts.goal
         groups[stuck.tobytes()] = stuck
     for yields in groups.values():
-        kept = current.leads & (now.overdue & ~yields)[conflicts.pairs]
+        kept = current.firsts & (now.overdue & ~yields)[conflicts.zones.pairs]
         yield replace(conflicts, yields=yields, settled=conflicts.settled | kept)

@@ -9,6 +9,9 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.compiled import kernel
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.implied import implied
+from intersection_planner.conflicts.rectangles import swapped
+from intersection_planner.conflicts.zones import RELEASE, Zones, edge, entry, is_live
 from intersection_planner.ordering.passing import by_vehicle
 
 _STRAIGHT = 0.12  # in wheelbases: how much room a follower may lose to a band's straightness
@@ -38,13 +41,11 @@ def bands_of(conflicts: Conflicts, trips: Sequence[Trip], possible: Bools, smoot
     Bands that are `smooth` run beneath each staircase, so that a follower does not surge.
     """
     straight = _STRAIGHT * np.array([trip.spec.wheelbase for trip in trips]) if smooth else None
-    options = np.flatnonzero(possible & ~_implied(conflicts, trips, possible))
+    needed = ~implied(conflicts, possible & ~swapped(possible), exactly=False)
     whole, edges = _straightened(
-        np.append(conflicts.zone_rows, len(conflicts.zone)),
-        options,
-        conflicts.pairs,
-        conflicts.enter,
-        conflicts.release,
+        conflicts.zones,
+        conflicts.start,
+        np.flatnonzero(possible.ravel() & needed.repeat(2)),
         np.full(len(trips), -1.0) if straight is None else straight,
     )
     order = by_vehicle(whole[:, 0], edges[:, 0])
@@ -54,46 +55,41 @@ def bands_of(conflicts: Conflicts, trips: Sequence[Trip], possible: Bools, smoot
     return Bands(rows, leader, option, enter, offset, release, queues > 0)
 
 
-def _implied(conflicts: Conflicts, trips: Sequence[Trip], possible: Bools) -> Bools:
-    """(Z, 2) the leads of vehicles that drive ahead of another leader of their own kind."""
-    count, pairs = len(trips), conflicts.pairs[conflicts.zone_rows]
-    numbers: dict[object, int] = {}
-    kinds = np.array([numbers.setdefault(trip.kind, len(numbers)) for trip in trips])
-    key = pairs[:, 0] * count + pairs[:, 1]
-    only = np.bincount(key, minlength=count * count)[key] == 1
-    certain = possible & ~possible[:, ::-1] & only[:, None]
-    before = np.zeros((count, count), dtype=np.float32)
-    before[pairs[certain], pairs[:, ::-1][certain]] = 1.0
-    shielded = (before * (kinds[:, None] == kinds)) @ before > 0
-    return np.asarray(certain & shielded[pairs, pairs[:, ::-1]])
-
-
 @kernel
 def _straightened(
-    zone_rows: Ints, options: Ints, pairs: Ints, enter: Floats, release: Floats, straight: Floats
+    zones: Zones, start: Floats, options: Ints, straight: Floats
 ) -> tuple[Ints, Floats]:
     """Rows of follower, leader, option and whether it queues; and of enter, offset and release."""
-    whole, edges = np.empty((2 * len(pairs), 4), dtype=np.int64), np.empty((2 * len(pairs), 3))
-    band = -1
+    rows = 0
     for option in options:
-        first, end = zone_rows[option >> 1], zone_rows[(option >> 1) + 1]
-        leads, follows = option & 1, 1 - (option & 1)
-        follower, most = pairs[first, follows], 0.0
+        rows += zones.spans[option >> 1, 1] - zones.spans[option >> 1, 0]
+    whole, edges, band = np.empty((rows, 4), dtype=np.int64), np.empty((rows, 3)), -1
+    for option in options:
+        zone, leads, follows = option >> 1, option & 1, 1 - (option & 1)
+        first, end, follower = (
+            zones.spans[zone, 0],
+            zones.spans[zone, 1],
+            zones.pairs[zone, follows],
+        )
+        queues = end > first + 1 and entry(zones, start, zone, first, leads) == -np.inf
+        most, last_place, last_release = 0.0, -np.inf, 0.0
         for row in range(first, end):
-            place, offset = enter[row, follows], enter[row, follows] - release[row, leads]
-            rises = (
-                row > first
-                and straight[follower] > 0
-                and place >= enter[row - 1, follows] > -np.inf
-                and np.inf > release[row, leads] >= release[row - 1, leads]
+            if not is_live(zones, zone, row):
+                continue
+            place, release = (
+                entry(zones, start, zone, row, follows),
+                edge(zones, zone, row, RELEASE, leads),
             )
+            rises = place >= last_place > -np.inf and np.inf > release >= last_release
+            rises, offset = rises and straight[follower] > 0, place - release
             most = max(most, offset)
             if rises and most - min(edges[band, 1], offset) <= straight[follower]:
-                edges[band, 1], edges[band, 2] = min(edges[band, 1], offset), release[row, leads]
-                continue
-            band, most = band + 1, offset
-            whole[band, 0], whole[band, 1], whole[band, 2] = follower, pairs[row, leads], option
-            whole[band, 3] = end > first + 1 and enter[first, leads] == -np.inf
-            edges[band, 0] = enter[row - 1, follows] if rises else place
-            edges[band, 1], edges[band, 2] = offset, release[row, leads]
+                edges[band, 1], edges[band, 2] = min(edges[band, 1], offset), release
+            else:
+                band, most = band + 1, offset
+                whole[band, 0], whole[band, 1] = follower, zones.pairs[zone, leads]
+                whole[band, 2], whole[band, 3] = option, queues
+                edges[band, 0] = last_place if rises else place
+                edges[band, 1], edges[band, 2] = offset, release
+            last_place, last_release = place, release
     return whole[: band + 1], edges[: band + 1]

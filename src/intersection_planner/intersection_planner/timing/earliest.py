@@ -14,7 +14,7 @@ from intersection_planner.timing.abilities import Abilities, Motion, abilities_o
 from intersection_planner.timing.bands import Bands, bands_of
 from intersection_planner.timing.driving import STEP, Runs, blank_runs, drive
 
-_FIRST_STEPS, _MOST_STEPS = 1024, 2**19
+_FIRST_STEPS, _STEPS_FOR_EACH, _MOST_STEPS = 1024, 10, 2**19
 _ROUNDS_WITH_RUN_UPS, _MOST_ROUNDS = 8, 400
 _SAME = 1e-3  # metres
 
@@ -32,7 +32,7 @@ class Model:
     ) -> None:
         self.able = abilities_of(trips, conflicts.start, motion)
         self.bands = bands_of(conflicts, trips, possible, smooth)
-        self._make_room(_FIRST_STEPS)
+        self._make_room(max(_FIRST_STEPS, _STEPS_FOR_EACH * len(trips)))
 
     def drive(self, leads: Bools) -> Floats:
         """(N,) the arrivals under these (Z, 2) leads; inf for those that never arrive.
@@ -69,7 +69,7 @@ def earliest_timing(
     trips: Sequence[Trip], order: PassingOrder, motion: Motion
 ) -> tuple[Floats, Floats]:
     """Times (K,) and progress (K, N), with every vehicle as early as the order allows."""
-    leads = order.leads[order.conflicts.zone_rows]
+    leads = order.firsts
     model = Model(trips, order.conflicts, motion, leads)
     if np.isinf(model.drive(leads)).any() and (motion.paces > 0).all():
         # The order needs the room that smoothing the staircases gives away.

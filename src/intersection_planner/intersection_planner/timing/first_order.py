@@ -8,12 +8,13 @@ from dataclasses import replace
 from intersection_core.arrays import Floats
 from intersection_core.errors import NoPlanError
 from intersection_core.trip import Trip
-from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts import CROWD, Conflicts
 from intersection_planner.ordering import Ordering, PassingOrder
 from intersection_planner.ordering.decomposition.best_of_many import best_decomposition
 from intersection_planner.ordering.precedence import open_zones
 from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.refinement.from_scratch import first_ordering
+from intersection_planner.ordering.stepping import stepped_path
 from intersection_planner.ordering.timetable import top_speed_timetable
 from intersection_planner.ordering.waypoints import path_for
 from intersection_planner.settings import PlannerSettings
@@ -22,6 +23,7 @@ from intersection_planner.timing.search import Budget, DrivenSearch
 
 _SEARCH = Budget(tries=28, moves=90, steps=0, zone_work=5000, finalists=5, final_steps=2500)
 _MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
+_STRIDE = 0.3  # vehicle lengths in one step of a crowd's path
 _TRIES_IN_RINGS = 2
 _FIRST_SHARE = 0.2  # of a time budget, at most, for the decomposition
 _SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
@@ -35,15 +37,25 @@ def driven_ordering(
     settings: PlannerSettings,
     show_progress: bool,
 ) -> Ordering:
-    """From the decomposition's order, and from that refined at top speed. Raises NoPlanError."""
-    began = time.perf_counter()
+    """From the decomposition's order, and from that refined at top speed. Raises NoPlanError.
+
+    A crowd's order is built by a beam search. Only a time budget or `orders` asks for both.
+    """
+    began, built = time.perf_counter(), []
+    if len(trips) > CROWD:
+        ranking = DrivenSearch(trips, conflicts, motion, settings.objective).built(settings.seed)
+        if ranking is not None:
+            built = [PassingOrder.ranked(conflicts, ranking)]
+            if settings.orders == "auto" and not settings.time_budget:
+                step = _STRIDE * min(trip.spec.length / trip.spec.max_speed for trip in trips)
+                return Ordering(stepped_path(built[0], ranking, step * top_speeds), 1)
     quick = replace(settings, time_budget=_FIRST_SHARE * settings.time_budget)
     first = first_ordering(conflicts, top_speeds, quick, show_progress)
     order = PassingOrder.along(conflicts, first.waypoints)
     if open_zones(conflicts).any():
         effort = Effort(_SEARCH.zone_work * len(trips), seed=settings.seed)
         timetable = top_speed_timetable(conflicts, top_speeds)
-        starts = [order, refine(order, "makespan", timetable, None, effort)]
+        starts = [order, refine(order, "makespan", timetable, None, effort), *built]
         left = max(settings.time_budget - (time.perf_counter() - began), _SPENT)
         budget = _SEARCH._replace(
             tries=max(round(_SEARCH.tries * min(_MOST_TRIED / len(trips), 1.0)), 2),

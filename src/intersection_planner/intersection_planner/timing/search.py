@@ -3,21 +3,25 @@
 import math
 import time
 from collections.abc import Sequence
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
-from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts import CROWD, Conflicts
+from intersection_planner.conflicts.rectangles import swapped
+from intersection_planner.ordering.lean import Lean
 from intersection_planner.ordering.passing import PassingOrder
 from intersection_planner.ordering.precedence import open_zones
 from intersection_planner.ordering.ranking import forced_precedence
 from intersection_planner.ordering.refinement import Effort, refine
 from intersection_planner.ordering.timetable import Timetable
 from intersection_planner.timing.abilities import Motion
+from intersection_planner.timing.beam import built_rankings
 from intersection_planner.timing.earliest import Model
 from intersection_planner.timing.headways import NEVER, headways, timetable_of
 from intersection_planner.timing.sequencing import (
@@ -34,8 +38,10 @@ _MEAN_IN_MAKESPAN = 0.1  # how much the mean arrival counts beside the last, to 
 _HEAT, _LATER_HEAT, _DRIVEN_HEAT = 0.3, 0.65, 0.07
 _BLUR = 0.3  # seconds
 _CLOSE, _HOPELESS = 0.025, 0.12  # shares of the cost, between a try by zones and the best ranking
-_CROWD = 48  # vehicles; with more, single zones are tried only where a ranking gains nothing
 _BRAKING = (1.0, 0.6, 0.3, 0.0)  # the shares of the room to brake that timetables count
+# For a crowd: passes of the beam times vehicles, and then moves times vehicles squared.
+_BEAM_WORK, _LEAST_PASSES, _PASSES_PER_FINALIST = 1200, 3, 4
+_POLISHING_WORK, _MOST_POLISHING_MOVES, _POLISHING_HEAT = 300_000_000, 20_000, 0.05
 _COST = attrgetter("cost")
 
 
@@ -80,7 +86,7 @@ class DrivenSearch:
         weights: Floats | None = None,
     ) -> None:
         self._conflicts, must_lead, vehicles = conflicts, conflicts.must_lead, len(trips)
-        self._model = model = Model(trips, conflicts, motion, ~must_lead[:, ::-1])
+        self._model = model = Model(trips, conflicts, motion, ~swapped(must_lead))
         self._objective, earliest = objective, model.drive(must_lead)
         earliest[earliest > NEVER * vehicles] = 0.0
         forced, gaps = forced_precedence(conflicts), headways(model.able, model.bands, model.runs)
@@ -94,8 +100,27 @@ class DrivenSearch:
 
     def cost(self, order: PassingOrder) -> float:
         """In seconds over all vehicles. Each that never arrives costs more than any delay."""
-        self._model.drive(order.leads[self._conflicts.zone_rows])
+        self._model.drive(order.firsts)
         return cost_of(self._problem, self._model.runs)
+
+    def built(self, seed: int, thoroughly: bool = True) -> Ints | None:
+        """A ranking for a crowd. None if no ranking honours the forced leads.
+
+        The work is the same for any number of vehicles, until that leaves too few passes.
+        """
+        problem, count, random = self._problem, len(self._problem.weights), default_rng(seed)
+        passes = max(_BEAM_WORK // count, _LEAST_PASSES) if thoroughly else 1
+        found = dict(built_rankings(problem, passes, random))
+        best = [found[cost] for cost in sorted(found)[: max(passes // _PASSES_PER_FINALIST, 1)]]
+        if not (best and thoroughly):
+            return best[0] if best else None
+        moves = min(_POLISHING_WORK // count**2, _MOST_POLISHING_MOVES)
+        polished = annealed(problem, best[0], moves, _POLISHING_HEAT * count, _seed(random))
+        if len(best) == 1:
+            return polished
+        finalists = [polished, *best]
+        costs = [self.cost(PassingOrder.ranked(self._conflicts, each)) for each in finalists]
+        return finalists[costs.index(min(costs))]
 
     def best(self, starts: Sequence[PassingOrder], budget: Budget) -> Found:
         """No worse than any of these deadlock-free orders.
@@ -104,10 +129,10 @@ class DrivenSearch:
         a roundabout. Both get a try, and then more unless the other is clearly better.
         """
         ends = time.perf_counter() + budget.seconds if budget.seconds else math.inf
-        random, once = np.random.default_rng(budget.seed), budget._replace(tries=1, finalists=0)
+        random, once = default_rng(budget.seed), budget._replace(tries=1, finalists=0)
         given = min((Found(order, self.cost(order)) for order in starts), key=_COST)
         ranked = self._by_ranking(given.order, once, random, ends, first=True) or given
-        if len(self._conflicts.start) > _CROWD and ranked.cost < given.cost:
+        if len(self._conflicts.start) > CROWD and ranked.cost < given.cost:
             once = once._replace(zone_work=0)
         zoned = self._by_zones(given, once, random, ends, first=True)
         best, rest = min(ranked, zoned, key=_COST), budget._replace(tries=budget.tries - 1)
@@ -144,38 +169,43 @@ class DrivenSearch:
         for ranking, _ in sorted(found.values(), key=_COST)[: budget.finalists]:
             if time.perf_counter() < ends:
                 best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
-        places = best.ranking.argsort()[self._conflicts.pairs]
-        return Found(PassingOrder(self._conflicts, places < places[:, ::-1]), best.cost)
+        return Found(PassingOrder.ranked(self._conflicts, best.ranking), best.cost)
 
     def _by_zones(
         self, best: Found, budget: Budget, random: Generator, ends: float, first: bool = False
     ) -> Found:
         """Refinement, on timetables that are read off the model's runs."""
-        conflicts = self._conflicts
         if not budget.zone_work:
             return best
+        conflicts = self._lean.conflicts
         for _ in range(budget.tries):
             errors = (0.0 if first else _BLUR) * random.standard_normal(conflicts.must_lead.shape)
             errors = np.abs(errors * open_zones(conflicts)[:, None])[conflicts.zone]
             effort = Effort(budget.zone_work * len(conflicts.start), seed=_seed(random))
             objective = self._objective if first or random.random() < 0.5 else "delay"
+            start = self._lean.part_of(best.order)
             # An order in which vehicles wait inside a ring fits only one with less room to brake.
             for braking in _BRAKING[0 if first else random.integers(len(_BRAKING)) :]:
                 timetable = self._timetable(braking)
                 timetable = timetable._replace(exit=timetable.exit + braking * errors)
-                order = refine(best.order, objective, timetable, None, effort)
-                if order is not best.order:
+                order = refine(start, objective, timetable, None, effort)
+                if order is not start:
                     break
-            if (order.leads != best.order.leads).any() and order.is_deadlock_free():
+            order = self._lean.filled(order)
+            if (order.firsts != best.order.firsts).any() and order.is_deadlock_free():
                 best = min(best, Found(order, self.cost(order)), key=_COST)
             if time.perf_counter() > ends:
                 break
         return best
 
+    @cached_property
+    def _lean(self) -> Lean:
+        return Lean(self._conflicts)
+
     def _timetable(self, braking: float) -> Timetable:
         if braking not in self._timetables:
-            conflicts, model = self._conflicts, self._model
-            model.drive(conflicts.must_lead)
+            conflicts, model = self._lean.conflicts, self._model
+            model.drive(self._conflicts.must_lead)
             edges = conflicts.pairs, conflicts.enter, conflicts.exit
             times = timetable_of(model.able, model.runs, *edges, braking)
             self._timetables[braking] = Timetable(*times, self._problem.earliest)
@@ -199,10 +229,9 @@ class DrivenSearch:
         )
 
     def _nearest(self, order: PassingOrder) -> Ints:
-        rows = self._conflicts.zone_rows
-        pairs, marked = self._conflicts.pairs[rows], order.leads[rows]
+        pairs, marked = self._conflicts.zones.pairs.ravel(), np.flatnonzero(order.firsts)
         leads: Bools = np.zeros_like(self._problem.forced)
-        leads[pairs[marked], pairs[:, ::-1][marked]] = True
+        leads[pairs[marked], pairs[marked ^ 1]] = True
         return nearest_ranking(self._problem.forced, leads)
 
 

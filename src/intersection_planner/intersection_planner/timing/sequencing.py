@@ -74,6 +74,13 @@ def cost_of(problem: Problem, runs: Runs) -> float:
     return total + problem.last_weight * last
 
 
+def estimated_arrivals(problem: Problem, ranking: Ints) -> tuple[Floats, float]:
+    """(N,) by the headways alone, and their cost."""
+    estimate, arrivals = _estimate(problem, ranking), problem.earliest.copy()
+    arrivals[ranking] += estimate.delays[np.arange(len(ranking)), ranking]
+    return arrivals, float(estimate.totals[-1] + problem.last_weight * estimate.lasts[-1])
+
+
 @kernel
 def annealed(problem: Problem, ranking: Ints, moves: int, heat: float, seed: int) -> Ints:
     """The best ranking found, by the estimate alone. A first move may well cost `heat`."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from intersection_core.arrays import Bools, Floats
 from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts.zones import spans_of, trimmed, zones_in
 from intersection_planner.ordering.baselines.highs import solve_on_highs
 from intersection_planner.ordering.baselines.program import Program, order_program
 from intersection_planner.ordering.passing import Ordering, PassingOrder
@@ -45,9 +46,9 @@ def exact(
 
 def job_shop(conflicts: Conflicts, speeds: Floats, settings: PlannerSettings) -> Ordering:
     """The time schedule after Ahn and Del Vecchio: every rectangle is a machine of its own."""
-    machines = replace(
-        conflicts,
-        enter=np.where(conflicts.must_lead[conflicts.zone], -np.inf, conflicts.enter),
-        zone=np.arange(len(conflicts.zone)),
-    )
+    enter = np.where(conflicts.must_lead[conflicts.zone], -np.inf, conflicts.enter)
+    table = np.hstack([enter, conflicts.release, conflicts.exit])
+    zones = zones_in(table, conflicts.pairs, spans_of(np.arange(len(table))))
+    settled = conflicts.settled[conflicts.zone]
+    machines = replace(conflicts, zones=trimmed(zones, zones.passed), settled=settled, shared={})
     return exact(machines, speeds, settings)

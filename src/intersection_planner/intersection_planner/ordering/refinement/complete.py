@@ -37,7 +37,7 @@ def any_order(conflicts: Conflicts) -> PassingOrder:
         before |= before[:, vehicle, None] & before[vehicle]
     # Whoever must follow another has more vehicles before it. A tangle's members get one rank.
     rank = before.sum(axis=0) * len(before) + (before & before.T).argmax(axis=0)
-    pairs = conflicts.pairs[conflicts.zone_rows[open_zones(conflicts)]]
+    pairs = conflicts.zones.pairs[open_zones(conflicts)]
     choices = rank[pairs[:, 1]] < rank[pairs[:, 0]]
     for group in tangles(conflicts):
         found = _untangle(conflicts, group)
@@ -49,7 +49,7 @@ def any_order(conflicts: Conflicts) -> PassingOrder:
 
 def _untangle(conflicts: Conflicts, group: Ints) -> Bools | None:
     """Choices for the open zones within a group, or None if every choice deadlocks."""
-    among = conflicts.only(np.logical_and(*np.isin(conflicts.pairs, group).T))
+    among = conflicts.only(np.logical_and(*np.isin(conflicts.zones.pairs, group).T))
     graph = precedence_graph(among, [top_speed_timetable(among, np.ones(len(among.start)))])
     zones = len(graph.pairs)
     labels = blank_labels(graph, zones)

@@ -33,7 +33,7 @@ def replay(loop: ClosedLoop, inputs: list, solver: str):
         began = time.perf_counter()
         _, status = tracker.step(state)
         if status.solve_time:
-            yield time.perf_counter() - began, tracker._solver
+            yield time.perf_counter() - began, tracker._driver.solver
 
 
 def main() -> None:

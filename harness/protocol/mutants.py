@@ -79,7 +79,7 @@ MUTANTS = (
     ),
     Mutant(
         "A tracker with no grant steers onto its new path",
-        _TRACKER + "tracker.py",
+        _TRACKER + "driver.py",
         "if not pilot.may_steer and state.speed > spec.rest_speed:",
         "if False:",
     ),
@@ -103,7 +103,7 @@ MUTANTS = (
     ),
     Mutant(
         "Only the end of a stop is held to the grant",
-        _TRACKER + "tracker.py",
+        _TRACKER + "driver.py",
         "pilot.authority.openings.barriers(progress + momentum.in_hand)",
         "None",
     ),

@@ -35,7 +35,7 @@ def drive(scenario, judged_as=None, solve=None, delivered=lambda: True):
     world, tracker, judge = World(scenario), Tracker(trip), Judge([judged_as or trip])
     tracker.receive_plan(plan_trips([trip], speeds=scenario.speeds).plan)
     if solve:
-        tracker._solver.solve = solve
+        tracker._driver.solver.solve = solve
     tracker.step(world.measured["car"])
     tracker.receive_clearance(Clearance(0.0, 1, 1, trip.checksum, math.inf, margin=0.3))
     states = []

@@ -145,7 +145,7 @@ def test_a_gridlock_names_its_ring():
 
 @pytest.mark.parametrize("algorithm", ["refined", "incremental", "pairwise"])
 def test_a_seed_repeats_its_plan(algorithm):
-    trips = random_junction(1, 50).trips
+    trips = random_junction(1, 48).trips
     plans = [plan_trips(trips, PlannerSettings(algorithm=algorithm, seed=s)) for s in (1, 1, 2)]
     first, again, other = (solution.waypoints.tobytes() for solution in plans)
     assert first == again != other

@@ -66,7 +66,7 @@ def test_openings_that_make_no_sense_are_not_taken(after, to):
 def test_whatever_the_solver_returns_the_vehicle_is_never_on_ground_that_has_not_opened(seed):
     draw = random.Random(seed)
     rig = Rig(vehicle={"actuator_lag": draw.choice([0, 0.3]), "max_decel": draw.choice([4, 9])})
-    rig.tracker._solver.solve = lambda *_: (1e3, 0.0)
+    rig.tracker._driver.solver.solve = lambda *_: (1e3, 0.0)
     times = np.cumsum([draw.uniform(0.05, 1.5) for _ in range(12)])
     places = 15 + np.cumsum([0, *(draw.uniform(0.2, 12) for _ in times)])
     received = rig.world.time

@@ -71,7 +71,7 @@ def test_a_westbound_path_where_yaw_wraps_is_held():
 def test_whatever_the_solver_returns_the_clearance_and_the_limits_hold(seed):
     draw = random.Random(seed)
     rig = Rig(vehicle={"actuator_lag": draw.choice([0, 0.1, 0.4])})
-    rig.tracker._solver.solve = lambda *_: (draw.choice([1e3, 1e3, 3, -1e3]), 0.0)
+    rig.tracker._driver.solver.solve = lambda *_: (draw.choice([1e3, 1e3, 3, -1e3]), 0.0)
     clearance = draw.uniform(1, 100)
     rig.clear(clearance)
     rig.step(250, delivered=lambda: draw.random() > 0.2)
@@ -91,7 +91,10 @@ def overrun(seed, **hidden):
     rig = Rig(vehicle=flaws, noise={"speed": draw.choice([0, 0.02])})
     if hidden:
         rig.world = World(junction(("car", "east", 0, flaws | hidden), speed=13.9))
-    rig.tracker._solver.solve = lambda *_: (draw.choice([1e3, 1e3, 3, 0.01, -0.5, -1e3]), 0.0)
+    rig.tracker._driver.solver.solve = lambda *_: (
+        draw.choice([1e3, 1e3, 3, 0.01, -0.5, -1e3]),
+        0.0,
+    )
     clearance = draw.uniform(1, 60)
     rig.clear(clearance)
     rig.step(300, delivered=lambda: draw.random() > 0.2)
@@ -112,7 +115,7 @@ def test_odometry_that_is_older_than_declared_overruns_the_clearance():
 @pytest.mark.parametrize("dies_at", [20, 45, 60, 75, 90])
 def test_a_driver_that_rolls_on_for_its_time_out_stops_within_the_clearance(dies_at):
     rig = Rig(vehicle={"driver_timeout": 1.0})
-    rig.tracker._solver.solve = lambda *_: (1e3, 0.0)
+    rig.tracker._driver.solver.solve = lambda *_: (1e3, 0.0)
     rig.clear(70.0)
     rig.step(dies_at)
     speed = rig.world.states[0, 3]
@@ -124,7 +127,7 @@ def test_a_driver_that_rolls_on_for_its_time_out_stops_within_the_clearance(dies
 def test_wild_steering_leaves_the_path_but_breaks_no_limit_of_the_vehicle(seed):
     draw = random.Random(seed)
     rig = Rig()
-    rig.tracker._solver.solve = lambda *_: (9.0, draw.choice([-9.0, 9.0, 9.0]))
+    rig.tracker._driver.solver.solve = lambda *_: (9.0, draw.choice([-9.0, 9.0, 9.0]))
     rig.clear(math.inf, margin=100.0)
     rig.step(100, delivered=lambda: draw.random() > 0.2)
     assert np.abs(rig.world.states[0, 4]) > 0.01
@@ -135,10 +138,10 @@ def test_a_failed_solve_brakes_and_the_next_one_drives_on():
     rig = Rig()
     rig.clear(math.inf)
     rig.step(20)
-    solve = rig.tracker._solver.solve
-    rig.tracker._solver.solve = lambda start, reference: solve(start, reference * math.nan)
+    solve = rig.tracker._driver.solver.solve
+    rig.tracker._driver.solver.solve = lambda start, reference: solve(start, reference * math.nan)
     assert (rig.step().accel, rig.status.phase) == (-4.0, Phase.SOLVER_FAILED)
-    rig.tracker._solver.solve = solve
+    rig.tracker._driver.solver.solve = solve
     rig.step(130)
     assert rig.judge.arrival[0]
 
@@ -208,7 +211,7 @@ def test_the_papers_choices_drive_the_same_way(settings):
 def test_commands_that_come_a_step_late_break_no_limit_and_no_clearance(seed):
     draw, rig = random.Random(seed), Rig("east_left" if seed % 2 else "east", speed=9.0)
     if seed < 4 and seed % 2 == 0:
-        rig.tracker._solver.solve = lambda *_: (1e3, 0.0)
+        rig.tracker._driver.solver.solve = lambda *_: (1e3, 0.0)
     rig.clear(100.0)
     late = None
     for _ in range(220):

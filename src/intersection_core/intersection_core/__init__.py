@@ -3,12 +3,14 @@
 import sys
 from typing import TYPE_CHECKING
 
+from intersection_core import native
 from intersection_core.aliases import AliasImporter
 from intersection_core.lazy import found_in
 from intersection_core.starting import end_quietly_if_launched
 
 end_quietly_if_launched()
 sys.meta_path.insert(0, AliasImporter())
+native.install()
 
 __all__ = [
     "Clearance",

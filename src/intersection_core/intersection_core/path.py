@@ -1,7 +1,6 @@
 """The arc-length curve that a rear axle follows."""
 
 import math
-from bisect import bisect_right
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.lookup import Curve
 from intersection_core.smoothing import chord_yaws, curvatures, drivable_curve, lengths_along
 from intersection_core.vehicle import VehicleSpec
 
@@ -58,35 +58,16 @@ class Path:
 
     def pose(self, progress: float) -> tuple[float, float, float]:
         """`poses` for one value, without NumPy's overhead."""
-        along, xs, ys, yaws = self._lists
-        k = bisect_right(along, progress) - 1
-        if not 0 <= k < len(along) - 1:
-            k = max(k, 0)
-            beyond = progress - along[k]
-            return xs[k] + beyond * math.cos(yaws[k]), ys[k] + beyond * math.sin(yaws[k]), yaws[k]
-        share = (progress - along[k]) / (along[k + 1] - along[k])
-        return (
-            xs[k] + share * (xs[k + 1] - xs[k]),
-            ys[k] + share * (ys[k + 1] - ys[k]),
-            yaws[k] + share * (yaws[k + 1] - yaws[k]),
-        )
+        return self.curve.pose(progress)
 
     def steer(self, progress: float, wheelbase: float) -> float:
         """The steering angle that follows the path here."""
-        along, bends = self._lists[0], self._curvatures
-        k = bisect_right(along, progress) - 1
-        if not 0 <= k < len(along) - 1:
-            return math.atan(wheelbase * bends[max(k, 0)])
-        slope = (bends[k + 1] - bends[k]) / (along[k + 1] - along[k])
-        return math.atan(wheelbase * (slope * (progress - along[k]) + bends[k]))
+        return self.curve.steer(progress, wheelbase)
 
     @cached_property
-    def _curvatures(self) -> list[float]:
-        return list(self.curvature.tolist())
-
-    @cached_property
-    def _lists(self) -> list[list[float]]:
-        return [column.tolist() for column in (self.progress, *self.points.T, self.yaw)]
+    def curve(self) -> Curve:
+        columns = self.progress, *self.points.T, self.yaw, self.curvature
+        return Curve([column.tolist() for column in columns])
 
 
 @lru_cache(maxsize=256)

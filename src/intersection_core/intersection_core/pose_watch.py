@@ -2,20 +2,21 @@
 
 import math
 from enum import Enum, auto
+from typing import Final
 
 from intersection_core.messages import VehicleState
 from intersection_core.reckoning import Reckoning, reckon
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
-SETTLING_TIME = 15.0
+SETTLING_TIME: Final = 15.0
 """Seconds for which a vehicle must stand in a place that it cannot have reached, to be believed."""
 
-_SETTLING_AT_START = 1.0  # seconds, where it is plain why it is back at its start
-_STAMPS_OF_A_NEW_CLOCK = 3  # fewer old stamps in a row are only late messages
-_FITS_AFTER_DOUBT = 3  # in a row; two vehicles on one topic never get that far
-_JOLT_MEMORY = 10  # states
-_LONGEST_STEP = 1.0  # seconds between states that still count as in a row
+_SETTLING_AT_START: Final = 1.0  # seconds, where it is plain why it is back at its start
+_STAMPS_OF_A_NEW_CLOCK: Final = 3  # fewer old stamps in a row are only late messages
+_FITS_AFTER_DOUBT: Final = 3  # in a row; two vehicles on one topic never get that far
+_JOLT_MEMORY: Final = 10  # states
+_LONGEST_STEP: Final = 1.0  # seconds between states that still count as in a row
 
 
 class Verdict(Enum):

@@ -22,8 +22,9 @@ class PathFix(NamedTuple):
 
 def fix_near(trip: Trip, state: VehicleState, progress: float) -> PathFix:
     """On the branch of the path that `progress` lies on."""
+    curve = trip.path.curve
     for _ in range(6):
-        x, y, yaw = trip.path.pose(progress)
+        x, y, yaw = curve.pose(progress)
         cos, sin = math.cos(yaw), math.sin(yaw)
         ahead = (state.x - x) * cos + (state.y - y) * sin
         progress += ahead

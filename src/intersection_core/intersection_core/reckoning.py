@@ -1,17 +1,17 @@
 """Where one state says that the next should be, by speed and steering angle."""
 
 import math
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_SIGMAS
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
-_ODOMETRY_ERROR = 0.01  # of the distance
-_HEADING_LEVER = 0.5  # seconds of travel over which a wrong heading is taken to act
-_LEAST_BEND = 0.02  # radians by which a vehicle may have turned and turned back, unseen
-_LONGEST_OUTAGE = 2.0  # seconds for which a clock that was set back may have gone unnoticed
+_ODOMETRY_ERROR: Final = 0.01  # of the distance
+_HEADING_LEVER: Final = 0.5  # seconds of travel over which a wrong heading is taken to act
+_LEAST_BEND: Final = 0.02  # radians by which a vehicle may have turned and turned back, unseen
+_LONGEST_OUTAGE: Final = 2.0  # seconds for which a clock that was set back may have gone unnoticed
 
 
 class Reckoning(NamedTuple):
@@ -31,7 +31,7 @@ class Reckoning(NamedTuple):
         return apart + self._turned(spec, state)
 
     def misfit_aside(self, spec: VehicleSpec, state: VehicleState) -> float:
-        x, y, yaw = self.state[1:4]
+        x, y, yaw = self.state.x, self.state.y, self.state.yaw
         aside = (state.y - y) * math.cos(yaw) - (state.x - x) * math.sin(yaw)
         return abs(aside) + self._turned(spec, state)
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Final
 
 import numpy as np
 
@@ -12,19 +13,19 @@ from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
 
 # Shares of each limit that a plan uses. The rest is for the tracker's corrections.
-_PLANNED_LATERAL = 0.88
-_PLANNED_STEER_RATE = 0.75
-_CURVE_BRAKING = 0.6
+_PLANNED_LATERAL: Final = 0.88
+_PLANNED_STEER_RATE: Final = 0.75
+_CURVE_BRAKING: Final = 0.6
 
 # m/s^2. The tracker lags behind harder braking, enters the curve too fast and runs wide.
-_HARDEST_CURVE_BRAKING = 3.0
+_HARDEST_CURVE_BRAKING: Final = 3.0
 
 # rad/s. Ten controls a second cannot place quicker steering well enough.
-_QUICKEST_STEERING = 1.0
+_QUICKEST_STEERING: Final = 1.0
 
 # By how much slow steering is taken to be mistimed: seconds, and a share of its declared time.
 _TYRES_MISTIMING, _MISTIMED_SHARE = 0.03, 0.1
-_MENDING = 0.3  # seconds
+_MENDING: Final = 0.3  # seconds
 
 
 def top_speed(spec: VehicleSpec, speed_limit: float = math.inf) -> float:
@@ -66,6 +67,13 @@ def speed_limits(
         braked = _brake_for(limits, path.progress, braking)
         limits = np.minimum(limits, np.interp(ahead, path.progress, braked))
     return _brake_for(limits, path.progress, braking)
+
+
+@lru_cache(maxsize=64)
+def listed_speed_limits(
+    path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...]
+) -> list[float]:
+    return list(speed_limits(path, spec, stretches).tolist())
 
 
 def highest_safe_speed(path: Path, spec: VehicleSpec, progress: float) -> float:

@@ -58,7 +58,7 @@ class Trip:
         self.leads_to: Trip | None = None
         """The announced trip, if this is a way back to it."""
         self.spec = spec or VehicleSpec()
-        self.leaves = leaves
+        self.leaves = bool(leaves)
         self.start = float(start)
         with naming(f"vehicle {id}"):
             self.points = checked_points(points)

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from itertools import count
 from pathlib import Path
 
+from intersection_core.declared import declared_state, declared_status
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, TrackerStatus, VehicleState
 from intersection_core.plan import Plan
@@ -113,9 +114,9 @@ class Coordinator:
             if known.announced.checksum != trip.checksum:
                 known.announce(trip)
             return
-        rank = next(self._ranks) if rank is None else rank
+        rank = next(self._ranks) if rank is None else int(rank)
         # Before the first plan, an earlier planner may have let it in.
-        newcomer = outside and self.ready
+        newcomer = bool(outside) and self.ready
         self.records[name] = Record(trip, self.settings.margin, rank, self._sequence, newcomer)
 
     def withdraw(self, vehicle: str) -> None:
@@ -125,12 +126,14 @@ class Coordinator:
 
     def receive_state(self, vehicle: str, state: VehicleState) -> None:
         """Raises InputError for an unusable state; the vehicle then keeps its last place."""
+        state = declared_state(state)
         if defect := state.defect():
             raise InputError(f"the state of vehicle {vehicle}: {defect}")
         if record := self.records.get(vehicle):
             record.observe(state)
 
     def receive_status(self, vehicle: str, status: TrackerStatus) -> None:
+        status = declared_status(status)
         figures = status.time, status.clearance, status.progress, status.passed
         record = self.records.get(vehicle)
         if self._ballot.is_obeyed_in(status) and record and not any(map(math.isnan, figures)):
@@ -159,7 +162,7 @@ class Coordinator:
             self._sequence,
             complete=counted and all(record.state or record.outside for record in records),
             answered=answered,
-            halted=self.halted,
+            halted=bool(self.halted),
         )
         if self.ready:
             # From here on, vehicles may withdraw.

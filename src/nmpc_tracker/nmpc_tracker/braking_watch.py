@@ -1,12 +1,13 @@
 """Whether a vehicle slows harder than it has declared that it ever can."""
 
 import math
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
-_JITTER = 0.05  # seconds by which a speed may have been measured before or after its stamp
+_JITTER: Final = 0.05  # seconds by which a speed may have been measured before or after its stamp
 
 
 class BrakingWatch:

@@ -1,6 +1,7 @@
 """One trip as a tracker follows it: where the vehicle is on it, and its part of the plan."""
 
 import math
+from typing import Final
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from intersection_core.vehicle import place
 from nmpc_tracker.guard import stray_in_joining
 from nmpc_tracker.reference import Reference
 
-_AGREEMENT = 1 / 3  # of the least stray: how near two paths must be to count as one
-_OVERSPEED = 0.15  # m/s above the planned limit at which a car may still take a new path
-_SWERVE = 0.2  # of the lateral limit: the sideways jolt with which it may do so
-_TAKE_UP = 0.9  # of the margin: how far out the tail may be on a path taken up from a standstill
+_AGREEMENT: Final = 1 / 3  # of the least stray: how near two paths must be to count as one
+_OVERSPEED: Final = 0.15  # m/s above the planned limit at which a car may still take a new path
+_SWERVE: Final = 0.2  # of the lateral limit: the sideways jolt with which it may do so
+_TAKE_UP: Final = (
+    0.9  # of the margin: how far out the tail may be on a path taken up from a standstill
+)
 
 
 class Course:

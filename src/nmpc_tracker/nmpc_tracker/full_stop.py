@@ -1,9 +1,11 @@
 """Stop wholly before creeping on, when only the doubt in its speed holds a vehicle back."""
 
+from typing import Final
+
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
 
-_LAGS_TO_LET_GO = 5
+_LAGS_TO_LET_GO: Final = 5
 
 
 class FullStop:

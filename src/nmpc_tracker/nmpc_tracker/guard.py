@@ -6,8 +6,7 @@ input, and `room` is less the distance that the lag adds: those two behave as if
 """
 
 import math
-
-import numpy as np
+from typing import Final
 
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.progress import PathFix
@@ -16,8 +15,10 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.openings import Barriers
 
-_RESERVE = 0.005  # metres for a car, for what the arithmetic leaves out: rounding, the last crawl
-_STEER_SLACK = 0.02  # rad
+_RESERVE: Final = (
+    0.005  # metres for a car, for what the arithmetic leaves out: rounding, the last crawl
+)
+_STEER_SLACK: Final = 0.02  # rad
 
 
 def accel_within_limits(
@@ -122,16 +123,20 @@ def stops_within(
 ) -> bool:
     """Whether the worst case of a command and the one before ends within `room`, and is behind
     each barrier for as long as that stands."""
-    rolled, highest, speed = _until_it_brakes(spec, speed, *accels)
+    rolled, highest, speed = _until_it_brakes(spec, speed, accels[0], accels[1])
     spare = highest * spec.driver_timeout + _RESERVE * spec.scale
     if rolled + speed * speed / (2 * spec.max_decel) + spare > room:
         return False
     if barriers is None:
         return True
-    braking = (barriers.seconds - CONTROL_LIFETIME).clip(0.0, speed / spec.max_decel)
-    driven = np.minimum(barriers.seconds * highest, rolled)
-    driven += braking * (speed - spec.max_decel / 2 * braking)
-    return bool((barriers.rooms - driven).min() >= spare)
+    decel = spec.max_decel
+    for barrier in range(barriers.count):
+        seconds = barriers.seconds(barrier)
+        braking = min(max(seconds - CONTROL_LIFETIME, 0.0), speed / decel)
+        driven = min(seconds * highest, rolled) + braking * (speed - decel / 2 * braking)
+        if not barriers.room(barrier) - driven >= spare:
+            return False
+    return True
 
 
 def turn_before_driving_off(trip: Trip, fix: PathFix, steer: float, margin: float) -> float:
@@ -177,10 +182,9 @@ def _until_it_brakes(
 ) -> tuple[float, float, float]:
     """At worst: the distance over a command's life, the highest speed in it, and the last."""
     distance, highest, least = 0.0, speed, spec.creep_speed
-    for rate, duration in (
-        (max(accel, previous_accel), CONTROL_PERIOD),
-        (accel, CONTROL_LIFETIME - CONTROL_PERIOD),
-    ):
+    for period in range(2):
+        rate = accel if period else max(accel, previous_accel)
+        duration = CONTROL_LIFETIME - CONTROL_PERIOD if period else CONTROL_PERIOD
         if least and rate > -spec.max_decel and (speed or rate > 0):
             # Short of full brakes, it is kept at its creep speed.
             begin, end = max(speed, least), max(speed + rate * duration, least)

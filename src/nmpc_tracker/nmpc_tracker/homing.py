@@ -1,6 +1,7 @@
 """Decide when a vehicle that stands off its path is to steer back, and from where."""
 
 import math
+from typing import Final
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from intersection_core.progress import meter_for_new_path
 from intersection_core.trip import Trip
 from intersection_core.way_back import Departure, way_back
 
-_STANDING = round(1.0 / CONTROL_PERIOD)  # states, over which the noise in its pose is averaged
-_MOST_STRAYS = 4  # on the move, on one trip
+_STANDING: Final = round(
+    1.0 / CONTROL_PERIOD
+)  # states, over which the noise in its pose is averaged
+_MOST_STRAYS: Final = 4  # on the move, on one trip
 
 
 class Homing:

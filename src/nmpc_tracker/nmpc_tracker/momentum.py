@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.state_filter import StateFilter
 
-_AT_REST = 1e-3  # m/s
+_AT_REST: Final = 1e-3  # m/s
 
 
 class Momentum:

@@ -1,23 +1,28 @@
 """A grant, of which a part may open with time as other vehicles are sure to move on."""
 
 import math
-from typing import NamedTuple
+from typing import Final
 
-import numpy as np
-
-from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Clearance
 
-_NONE: Floats = np.empty(0)
-_ROUNDING = 1e-6  # seconds
+_ROUNDING: Final = 1e-6  # seconds
 
 
-class Barriers(NamedTuple):
-    """For so many seconds from the last state, the vehicle may go only so many metres."""
+class Barriers:
+    """For so many `seconds` from the last state, the vehicle has only so much `room`."""
 
-    seconds: Floats
-    rooms: Floats
+    def __init__(
+        self, times: list[float], places: list[float], open_to: float, now: float, progress: float
+    ) -> None:
+        self._times, self._places, self._open_to = times, places, open_to
+        self._now, self._progress, self.count = now, progress, len(times)
+
+    def seconds(self, barrier: int) -> float:
+        return self._times[barrier] - self._now
+
+    def room(self, barrier: int) -> float:
+        return (self._places[barrier - 1] if barrier else self._open_to) - self._progress
 
 
 class Openings:
@@ -29,7 +34,8 @@ class Openings:
 
     def cut_to(self, progress: float) -> None:
         self.open_to = self._timed_to = progress
-        self._times = self._places = _NONE
+        self._times: list[float] = []
+        self._places: list[float] = []
         self._untimed: Clearance | None = None
 
     @property
@@ -50,30 +56,44 @@ class Openings:
         if elapsed > 0:
             self._clock += min(elapsed, CONTROL_PERIOD) if elapsed < 1.5 * self._usual else 0.0
             self._usual = max(elapsed, CONTROL_PERIOD)
-        times, places = self._times, self._places
         if new := self._untimed:
             # The planner may have seen a newer state, and one that is answered again is not new.
             since = min(new.time - stamp, CONTROL_LIFETIME) if elapsed else CONTROL_LIFETIME
-            received = self._clock + max(age, since, 0.0)
-            times = np.concatenate([times, np.add(new.opens_after, received)])
-            order = times.argsort(kind="stable")
-            times, places = times[order], np.concatenate([places, new.opens_to])[order]
             self._timed_to, self._untimed = self.end, None
-        if len(places):
-            if due := times.searchsorted(self._clock + _ROUNDING):
-                self.open_to = max(self.open_to, float(places[:due].max()))
-            gains = places > np.maximum.accumulate(np.concatenate([[self.open_to], places[:-1]]))
-            self._times, self._places = times[gains], places[gains]
+            self._merge(new.opens_after, new.opens_to, self._clock + max(age, since, 0.0))
+        elif self._times:
+            self._merge((), (), 0.0)
 
     def barriers(self, progress: float) -> Barriers | None:
         """As seen from `progress`. None if the whole grant is open."""
-        if not len(self._places):
+        if not self._times:
             return None
-        places = np.concatenate([[self.open_to], self._places[:-1]])
-        return Barriers(self._times - self._clock, places - progress)
+        return Barriers(self._times, self._places, self.open_to, self._clock, progress)
+
+    def _merge(self, after: tuple[float, ...], to: tuple[float, ...], received: float) -> None:
+        """Open what is due, and keep in the order of time whatever opens more."""
+        times, places, old, new, reached = self._times, self._places, 0, 0, self.open_to
+        self._times, self._places = [], []
+        while old < len(times) or new < len(after):
+            if new == len(after) or (old < len(times) and times[old] <= after[new] + received):
+                time, place, old = times[old], places[old], old + 1
+            else:
+                time, place, new = after[new] + received, to[new], new + 1
+            if place > reached:
+                reached = place
+                if time < self._clock + _ROUNDING:
+                    self.open_to = place
+                else:
+                    self._times.append(time)
+                    self._places.append(place)
 
 
 def _is_sound(clearance: Clearance) -> bool:
-    times, places = clearance.opens_after, clearance.opens_to
-    finite = len(times) == len(places) and math.isfinite(sum(times) + sum(places))
-    return finite and min(times) >= 0 and max(places) == places[-1]
+    times, places, earliest = clearance.opens_after, clearance.opens_to, 0.0
+    if len(times) != len(places):
+        return False
+    for k in range(len(times)):
+        if not (earliest <= times[k] < math.inf and -math.inf < places[k] <= places[-1] < math.inf):
+            return False
+        earliest = times[k]
+    return True

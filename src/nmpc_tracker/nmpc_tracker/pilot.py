@@ -1,6 +1,7 @@
 """The tracker's side of the protocol: which trip it drives, where it is, and how far it may go."""
 
 import math
+from typing import Final
 
 from intersection_core.contract import CONTROL_LIFETIME
 from intersection_core.messages import Clearance, VehicleState, Whereabouts
@@ -13,7 +14,9 @@ from nmpc_tracker.braking_watch import BrakingWatch
 from nmpc_tracker.course import Course
 from nmpc_tracker.homing import Homing
 
-_CLEAR_NOISE = 0.4  # of the margin: a side doubt with which no single pose leaves it by chance
+_CLEAR_NOISE: Final = (
+    0.4  # of the margin: a side doubt with which no single pose leaves it by chance
+)
 
 
 class Pilot:

@@ -1,39 +1,46 @@
 """The states that the NMPC tracks: the plan's speeds, within the curves and the clearance."""
 
 import math
-from itertools import pairwise
+from functools import lru_cache
+from typing import Final
 
 import numpy as np
 
 from intersection_core import contract
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.lookup import Samples
+from intersection_core.path import Path
 from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
+from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.openings import Barriers
 from nmpc_tracker.solvers.problem import HORIZON
 
-_CATCH_UP = 1.0  # m/s of extra speed for each metre behind the plan
-_NEAR_ENOUGH = contract.STOP_TOLERANCE / 4  # for a car
-_STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
-_STOP_SAMPLES = 12
-_BEHIND_PLAN = 0.2  # seconds by which a clearance may trail the plan and still count as keeping up
-_SPARE_TIME = 0.05  # seconds after a barrier falls, so that the last check seldom has to act
+_CATCH_UP: Final = 1.0  # m/s of extra speed for each metre behind the plan
+_NEAR_ENOUGH: Final = contract.STOP_TOLERANCE / 4  # for a car
+_STOP_SAMPLES: Final = 12
+_BEHIND_PLAN: Final = (
+    0.2  # seconds by which a clearance may trail the plan and still count as keeping up
+)
+_SPARE_TIME: Final = 0.05  # seconds after a barrier falls, so that the last check seldom has to act
 
 
 def room_as_good_as(barriers: Barriers, spec: VehicleSpec, speed: float) -> float:
     """The room to a fixed stop that would allow the same speed after this step as the barriers."""
     braking = contract.PLANNED_BRAKING * spec.max_decel
     reaction, step = contract.REFERENCE_REACTION + spec.driver_timeout, speed * CONTROL_PERIOD
-    rooms = np.maximum(barriers.rooms - step, 0.0)
-    seconds = barriers.seconds + (_SPARE_TIME + spec.driver_timeout - CONTROL_PERIOD)
-    seconds = np.maximum(seconds, 1e-9)
-    # The speeds at which it stops at each barrier, and at which it is still braking as that falls.
-    stopping = np.sqrt((braking * reaction) ** 2 + 2 * braking * rooms) - braking * reaction
-    braked = np.minimum(np.maximum(seconds - reaction, 0.0), stopping / braking)
-    passing = (rooms + braking / 2 * braked * braked) / np.minimum(seconds, reaction + braked)
-    allowed = float(passing.min())
+    late, allowed = _SPARE_TIME + spec.driver_timeout - CONTROL_PERIOD, math.inf
+    for barrier in range(barriers.count):
+        room = max(barriers.room(barrier) - step, 0.0)
+        seconds = max(barriers.seconds(barrier) + late, 1e-9)
+        # For so long it brakes: until it stops at the barrier, or until that falls.
+        braked = min(
+            max(seconds - reaction, 0.0), stoppable_speed(room, braking, reaction) / braking
+        )
+        passing = (room + braking / 2 * braked * braked) / min(seconds, reaction + braked)
+        allowed = min(allowed, passing)
     return step + allowed * (reaction + allowed / (2 * braking))
 
 
@@ -41,38 +48,29 @@ class Reference:
     """It starts from where the vehicle is, so a late vehicle never chases a far-off point."""
 
     def __init__(self, trip: Trip) -> None:
-        self._trip, path = trip, trip.path
-        # Evenly spaced copies, so that a lookup is an index.
-        even = np.linspace(0.0, path.length, len(path.progress))
-        self._samples_per_metre = (len(even) - 1) / path.length
-        self._even, self._caution = even, (math.nan, math.nan)
-        self.slow_for(0.0, math.inf)
-        steer = np.arctan(trip.spec.wheelbase * path.curvature)
-        self._steer = tuple(np.interp(even, path.progress, steer).tolist())
+        self._trip, self._curve = trip, trip.path.curve
+        self._samples_per_metre = (len(trip.path.progress) - 1) / trip.path.length
+        self._steer, self._even_steer = _steering(trip.path, trip.spec.wheelbase)
+        self._mistiming, self._highest = 0.0, math.inf
+        self._limits = _limits(trip.path, trip.spec, trip.stretches, 0.0, math.inf)
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
-        # Straight on beyond both ends, further than any horizon reaches.
-        beyond = 10 * (trip.spec.length + trip.spec.max_speed * _STEPS[-1])
-        self._samples = np.concatenate([[-beyond], path.progress, [path.length + beyond]])
-        poses = path.poses(self._samples)
-        # Complex numbers let one interpolation serve two columns.
-        self._position = poses[:, 0] + 1j * poses[:, 1]
-        self._angles = poses[:, 2] + 1j * np.pad(steer, 1, mode="edge")
-        self._plan: tuple[Floats, Floats] | None = None
+        self._times: Samples | None = None
+        self._due: list[float] = []
 
     @property
     def has_plan(self) -> bool:
-        return self._plan is not None
+        return self._times is not None
 
     def follow(self, schedule: tuple[Floats, Floats] | None) -> None:
         """Times and progress; or None, to forget the plan."""
-        self._plan = schedule
+        self._times = None if schedule is None else Samples(schedule[0].tolist())
+        self._due = [] if schedule is None else schedule[1].tolist()
 
     def slow_for(self, mistiming: float, highest: float) -> None:
         """Keep under `highest`, and allow in curves for steering that is so much more mistimed."""
-        if (mistiming, highest) != self._caution:
-            trip, even, self._caution = self._trip, self._even, (mistiming, highest)
-            limits = speed_limits(trip.path, trip.spec, trip.stretches, mistiming).clip(max=highest)
-            self._limits = np.interp(even + even[1], trip.path.progress, limits).tolist()
+        if mistiming != self._mistiming or highest != self._highest:
+            trip, self._mistiming, self._highest = self._trip, mistiming, highest
+            self._limits = _limits(trip.path, trip.spec, trip.stretches, mistiming, highest)
 
     def speeds(
         self,
@@ -91,14 +89,13 @@ class Reference:
         first step only `last_stop` counts. Otherwise the NMPC would brake for a line that is about
         to move, and followers would keep half a second more than they need.
         """
-        if self._plan is None:
+        if self._times is None:
             stop = -math.inf
         spec, limits, per_metre = self._trip.spec, self._limits, self._samples_per_metre
         # A command shows this much later in the states, so it follows the plan from there on.
         lead = spec.actuator_lag + spec.odometry_age
         ahead_of_plan = lead * (speed - lagging)
-        due_places = np.interp(time + lead + _STEPS, *self._plan) if self._plan else _STEPS
-        planned = (due_places - ahead_of_plan if lead else due_places).tolist()
+        planned = self._planned_from(time + lead, ahead_of_plan)
         finished, last = self._trip.goal - 1e-6 - ahead_of_plan, len(limits) - 1
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
@@ -110,8 +107,8 @@ class Reference:
         least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
         places, speeds = [progress], [speed]
-        # Comparisons stand in for min and max, which would double the time of this hot loop.
-        for due, next_due in pairwise(planned):
+        for k in range(HORIZON):
+            due, next_due = planned[k], planned[k + 1]
             ahead = progress + speed * CONTROL_PERIOD
             room, wanted, stop = stop - ahead, 0.0, later_stop
             if room > near_enough:
@@ -137,19 +134,48 @@ class Reference:
             speeds.append(speed)
         return places, speeds
 
-    def states(self, places: list[float], speeds: list[float], x: float, y: float) -> Floats:
-        """(HORIZON + 1, 5), with (x, y) as the origin. Yaw does not wrap."""
-        at = np.array(places)
-        position = np.interp(at, self._samples, self._position) - complex(x, y)
-        angles = np.interp(at, self._samples, self._angles)
-        states = np.empty((HORIZON + 1, 5))
-        states[:, 0], states[:, 1] = position.real, position.imag
-        states[:, 2], states[:, 3], states[:, 4] = angles.real, speeds, angles.imag
+    def _planned_from(self, time: float, less: float) -> list[float]:
+        if (times := self._times) is None:
+            return [0.0] * (HORIZON + 1)
+        return [
+            times.value(self._due, time + CONTROL_PERIOD * k) - less for k in range(HORIZON + 1)
+        ]
+
+    def states(self, places: list[float], speeds: list[float], x: float, y: float) -> list[float]:
+        """The five states at each step in turn, with (x, y) as the origin. Yaw does not wrap."""
+        curve, states = self._curve, [0.0] * (5 * len(places))
+        for k, place in enumerate(places):
+            on_x, on_y, yaw = curve.pose(place)
+            states[5 * k], states[5 * k + 1], states[5 * k + 2] = on_x - x, on_y - y, yaw
+            states[5 * k + 3], states[5 * k + 4] = (
+                speeds[k],
+                curve.samples.value(self._steer, place),
+            )
         return states
 
     def stop_steering(self, progress: float, distance: float) -> tuple[tuple[float, ...], float]:
         """Steering angles that keep to the path over `distance`, and their spacing."""
         first = min(max(round(progress * self._samples_per_metre), 0), len(self._steer) - 1)
         stride = int(distance * self._samples_per_metre / _STOP_SAMPLES) + 1
-        angles = self._steer[first : first + _STOP_SAMPLES * stride + 1 : stride]
+        angles = self._even_steer[first : first + _STOP_SAMPLES * stride + 1 : stride]
         return angles, stride / self._samples_per_metre
+
+
+@lru_cache(maxsize=64)
+def _steering(path: Path, wheelbase: float) -> tuple[list[float], tuple[float, ...]]:
+    """The angles at the path's samples, and at as many that are evenly spaced."""
+    steer, even = np.arctan(wheelbase * path.curvature), _evenly_along(path)
+    return steer.tolist(), tuple(np.interp(even, path.progress, steer).tolist())
+
+
+@lru_cache(maxsize=64)
+def _limits(
+    path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...], mistiming: float, highest: float
+) -> list[float]:
+    """At the end of each even piece of the path, so that a lookup is an index."""
+    limits, even = speed_limits(path, spec, stretches, mistiming), _evenly_along(path)
+    return list(np.interp(even + even[1], path.progress, limits.clip(max=highest)).tolist())
+
+
+def _evenly_along(path: Path) -> Floats:
+    return np.linspace(0.0, path.length, len(path.progress))

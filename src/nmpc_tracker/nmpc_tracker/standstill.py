@@ -1,6 +1,7 @@
 """Tell why the vehicle stands: by what the tracker sees itself, or else by the planner's word."""
 
 import math
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import (
@@ -13,9 +14,16 @@ from intersection_core.messages import (
 from intersection_core.reasons import NO_WAIT, Reason, Wait, all_but_stands
 from intersection_core.trip import Trip
 
-_PATIENCE = 0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
-_UNHEARD_STEPS = round(1.0 / CONTROL_PERIOD)
-_WHILE_INCHING = (Reason.GIVES_WAY, Reason.OBSTRUCTED, Reason.NO_PLANNER, Reason.PLANNER_WAITS)
+_PATIENCE: Final = (
+    0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
+)
+_UNHEARD_STEPS: Final = round(1.0 / CONTROL_PERIOD)
+_WHILE_INCHING: Final = (
+    Reason.GIVES_WAY,
+    Reason.OBSTRUCTED,
+    Reason.NO_PLANNER,
+    Reason.PLANNER_WAITS,
+)
 
 
 class Standstill:

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Final
 
 from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_PERIOD
@@ -9,9 +10,11 @@ from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
 # How far the bicycle model is trusted over one step.
-_POSITION_ERROR = 0.003  # of the distance and a wheelbase
-_YAW_ERROR = 0.0005  # radians, and as much again for each hundredth of a radian that it turns
-_ACCEL_ERROR = 0.03  # of the limit
+_POSITION_ERROR: Final = 0.003  # of the distance and a wheelbase
+_YAW_ERROR: Final = (
+    0.0005  # radians, and as much again for each hundredth of a radian that it turns
+)
+_ACCEL_ERROR: Final = 0.03  # of the limit
 
 
 class StateFilter:

@@ -1,12 +1,10 @@
 """The closed loop in one process: the same Coordinator, Tracker and World that the nodes hold."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
 from functools import partial
 from typing import TypeVar
 
 from intersection_core.errors import IntersectionError
-from intersection_core.messages import Control, TrackerStatus
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
 from intersection_planner import Coordinator
@@ -25,7 +23,6 @@ _HANDSHAKE_ROUNDS = 10
 class ClosedLoop:
     """Raises NoPlanError if the vehicles cannot be planned from where they start.
 
-    A `helper` thread steps half the trackers. acados frees the GIL, and the result is the same.
     A planner that a fault restarts is made by `planner`, which also makes the first by default.
     """
 
@@ -35,7 +32,6 @@ class ClosedLoop:
         tracking: TrackerSettings | None = None,
         coordinator: Coordinator | None = None,
         log: RunLog | None = None,
-        helper: Executor | None = None,
         planner: Callable[..., Coordinator] = Coordinator,
     ) -> None:
         self.run = Run(scenario, log)
@@ -47,7 +43,6 @@ class ClosedLoop:
         self.coordinator = coordinator or self._new_planner()
         self._planner_runs, self._stop_ordered = True, False
         self._tracking, self._links = tracking, Links(scenario)
-        self._helper = helper
         self._plan: Plan | None = None
         for trip in self.run.world.trips:
             self._announce(trip)
@@ -106,19 +101,11 @@ class ClosedLoop:
             # A planner that restarts may learn of the stop again, and is then released again.
             self.coordinator.halted = False
 
-    def _track(self) -> list[tuple[Control, TrackerStatus]]:
-        def answers(names: list[str]) -> list[tuple[Control, TrackerStatus]]:
-            return [self.trackers[name].step(self.run.world.measured[name]) for name in names]
-
-        names, half = list(self.trackers), len(self.trackers) // 2
-        if self._helper is None or half < 2:
-            return answers(names)
-        later = self._helper.submit(answers, names[half:])
-        return answers(names[:half]) + later.result()
-
     def _exchange(self) -> None:
         run, links = self.run, self._links
-        answers = dict(zip(self.trackers, self._track(), strict=True))
+        answers = {
+            name: each.step(run.world.measured[name]) for name, each in self.trackers.items()
+        }
         for name, state in run.world.measured.items():
             links.send(name, partial(self._to_planner, Coordinator.receive_state, name, state))
             if name in answers:

@@ -1,9 +1,11 @@
 """Compile everything that is otherwise compiled on first use. `make setup` runs this."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import intersection_planner
 from intersection_core import bicycle, contract, speed_limits
+from intersection_core.native.building import build
 from intersection_planner.settings import ALGORITHMS, PlannerSettings
 from intersection_planner.warm_up import warm_up
 from nmpc_tracker.settings import TrackerSettings
@@ -23,6 +25,14 @@ def drop_stale_kernels() -> None:
 
 def main() -> None:
     drop_stale_kernels()
+    # Each takes most of a minute.
+    with ThreadPoolExecutor(1) as beside:
+        native = beside.submit(build)
+        compile_kernels_and_solvers()
+        native.result()
+
+
+def compile_kernels_and_solvers() -> None:
     for algorithm in ALGORITHMS:
         warm_up(PlannerSettings(algorithm=algorithm))
     for discretisation in bicycle.DISCRETISATIONS:

@@ -68,7 +68,9 @@ def test_vehicles_that_give_way_in_a_ring_all_arrive_and_keep_to_their_order():
     trips = [Trip(f"v{k}", way, leaves=True) for k, way in enumerate(ways)]
     conflicts = plan_trips(trips).order.conflicts
     for leads in (np.less, np.greater):
-        order = PassingOrder(conflicts, leads(conflicts.zones.enter, conflicts.zones.enter[:, ::-1]))
+        order = PassingOrder(
+            conflicts, leads(conflicts.zones.enter, conflicts.zones.enter[:, ::-1])
+        )
         if order.is_deadlock_free():
             progress = earliest_timing(trips, order, Motion.at(np.zeros(4)))[1]
             assert progress[-1] == pytest.approx(conflicts.goal)

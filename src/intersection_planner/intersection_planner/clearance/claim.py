@@ -1,22 +1,27 @@
 """The part of one trip's path that is reserved for its vehicle."""
 
 import math
-
-import numpy as np
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.progress import ProgressMeter, StrayWatch
-from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
+from intersection_core.speed_limits import (
+    listed_speed_limits,
+    planned_stopping_distance,
+    unstoppable_to,
+)
 from intersection_core.trip import Trip
 from intersection_planner.clearance.sure_way import SureWay
 
-LONGEST_ROUND_TRIP = 2.0
+LONGEST_ROUND_TRIP: Final = 2.0
 """Seconds that a grant will cover."""
 
-_LOOK_AHEAD = 1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
-_ROUNDING = 0.01  # metres
-_LONGEST_SKEW = 0.55  # seconds between a state and a status that can still be compared
+_LOOK_AHEAD: Final = (
+    1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
+)
+_ROUNDING: Final = 0.01  # metres
+_LONGEST_SKEW: Final = 0.55  # seconds between a state and a status that can still be compared
 
 
 class Claim:
@@ -36,6 +41,9 @@ class Claim:
         """Whether the passing order keeps others out of it. If not, the ground itself does."""
         self._meter, self._strays = meter or ProgressMeter(trip), StrayWatch(trip.spec)
         self._time = math.nan
+        self._limits = listed_speed_limits(trip.path, trip.spec, trip.stretches)
+        self.exit = trip.path.pose(trip.goal)[:2] if trip.leaves else (math.inf, math.inf)
+        """Where it leaves the map."""
 
     @property
     def start(self) -> float:
@@ -67,6 +75,9 @@ class Claim:
         spec = self.trip.spec
         spare = self.granted - self.measured - spec.allowance
         return self.speed <= spec.rest_speed and spare > _ROUNDING
+
+    def speed_limit_at(self, progress: float) -> float:
+        return self.trip.path.curve.samples.value(self._limits, progress)
 
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)
@@ -135,7 +146,7 @@ class Claim:
         lead = _LOOK_AHEAD + round_trip
         speed = min(self.speed + spec.max_accel * lead, spec.max_speed)
         travel = (self.speed + speed) / 2 * lead
-        allowed = float(np.interp(self.measured + travel, trip.path.progress, trip.speed_limits))
+        allowed = self.speed_limit_at(self.measured + travel)
         reach = travel + planned_stopping_distance(min(speed, allowed), spec) + spec.slack
         wanted = min(self.measured, trip.goal) + reach
         return wanted if trip.leaves else min(wanted, trip.goal)

@@ -6,10 +6,8 @@ sighted, and the ground beyond the goal of one that leaves.
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from intersection_core.path import Path
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.patch import (
@@ -35,10 +33,13 @@ class Ground:
         self._records, self._margin = [record for record in records if record.state], margin
         self._obstacles: list[_Obstacle] = []
         self._exits: dict[Record, Patch] = {}
+        # Each of these is found when it is first needed.
+        self._known_ordered: dict[Record, Patch] | None = None
+        self._known_unsettled: list[_Obstacle] | None = None
+        self._known_ways_kept: list[Record] | None = None
         for record in self._records:
-            self._obstacles += [
-                _Obstacle(record, patch) for patch in record.sightings.patches(record.doubled)
-            ]
+            for patch in record.sightings.patches(record.doubled):
+                self._obstacles.append(_Obstacle(record, patch))
             for claim in record.claims:
                 if claim.in_order:
                     self._note_exit(record, claim)
@@ -50,7 +51,9 @@ class Ground:
 
         Once it stands it hands back its grant, and if that is not enough its place in the order.
         """
-        holds = [self._hold(record, claim) for claim in record.claims] if self._obstacles else []
+        if not self._obstacles:
+            return math.inf
+        holds = [self._hold(record, claim) for claim in record.claims]
         if min(holds, default=math.inf) == math.inf:
             return math.inf
         claim = record.holding.ordered
@@ -95,13 +98,15 @@ class Ground:
         stop, owner = min(stops, key=lambda each: each[0], default=(math.inf, None))
         return owner if stop < math.inf else None
 
-    @cached_property
+    @property
     def unsettled(self) -> list[_Obstacle]:
         """Of those that are astray, or that have no place in the order and may yet get one.
 
         At first that is the whole way to the goal, as one who drives into it may shut them in.
         """
-        unsettled = [
+        if self._known_unsettled is not None:
+            return self._known_unsettled
+        unsettled = self._known_unsettled = [
             _Obstacle(record, self._patch(record.claim, record.claim.trip.goal))
             for record in self._ways_kept
         ]
@@ -111,11 +116,13 @@ class Ground:
                 unsettled.append(each)
         return unsettled
 
-    @cached_property
+    @property
     def _ways_kept(self) -> list[Record]:
-        lately = [record for record in self._records if record.lately_unplaced]
-        # What one of them hands back may be all that another lacks.
-        return [] if all(record.refusal_stands for record in lately) else lately
+        if self._known_ways_kept is None:
+            lately = [record for record in self._records if record.lately_unplaced]
+            # What one of them hands back may be all that another lacks.
+            self._known_ways_kept = [] if all(each.refusal_stands for each in lately) else lately
+        return self._known_ways_kept
 
     def meets_unsettled(self, record: Record, claim: Claim, ignored: Record | None) -> bool:
         # A way that is not known may lead anywhere.
@@ -154,13 +161,13 @@ class Ground:
         wanted = min(wanted, free)
         claim.granted = max(claim.granted, wanted)
         self._note_exit(record, claim)
-        if "_ordered" in vars(self):
-            self._ordered[record] = self._patch(claim)
+        if self._known_ordered is not None:
+            self._known_ordered[record] = self._patch(claim)
 
     def _last_cell(self, trip: Trip) -> float:
         """Where the cell that holds the goal begins."""
-        edges = trip.path.progress
-        return float(edges[edges.searchsorted(trip.goal, side="right") - 1])
+        edges = trip.path.curve.samples
+        return edges.places[edges.index(trip.goal)]
 
     def _hold(self, record: Record, claim: Claim) -> float:
         begin = min(max(claim.start, claim.measured - claim.trip.spec.allowance), claim.end)
@@ -174,10 +181,12 @@ class Ground:
         patches = _to_avoid(record, claim, self._ordered)
         return self._free_until(claim, max(begin, claim.trip.goal), end, patches)
 
-    @cached_property
+    @property
     def _ordered(self) -> dict[Record, Patch]:
-        claims = ((record, record.holding.ordered) for record in self._records)
-        return {record: self._patch(claim) for record, claim in claims if claim.in_order}
+        if self._known_ordered is None:
+            claims = [(record, record.holding.ordered) for record in self._records]
+            self._known_ordered = {record: self._patch(c) for record, c in claims if c.in_order}
+        return self._known_ordered
 
     def _note_exit(self, record: Record, claim: Claim) -> None:
         if claim.end > claim.trip.goal:
@@ -201,17 +210,14 @@ class Ground:
 def _to_avoid(record: Record, claim: Claim, held: dict[Record, Patch]) -> list[Patch]:
     """Of two that leave the map at one place, the order keeps the second from its goal until the
     first is gone. So neither needs room from the other beyond it."""
-    trip, near = claim.trip, claim.trip.spec.width / 2
-    here = _exit_of(trip.path, trip.goal) if trip.leaves else (math.inf, math.inf)
-    return [
-        patch
-        for owner, patch in held.items()
-        for theirs in [owner.holding.ordered.trip]
-        if owner is not record
-        and not (theirs.leaves and math.dist(here, _exit_of(theirs.path, theirs.goal)) < near)
-    ]
-
-
-@lru_cache(maxsize=1024)
-def _exit_of(path: Path, goal: float) -> tuple[float, float]:
-    return path.pose(goal)[:2]
+    if not claim.trip.leaves:
+        return [patch for owner, patch in held.items() if owner is not record]
+    (x, y), near, avoided = claim.exit, claim.trip.spec.width / 2, []
+    for owner, patch in held.items():
+        their_x, their_y = owner.holding.ordered.exit
+        if (
+            owner is not record
+            and not (their_x - x) * (their_x - x) + (their_y - y) * (their_y - y) < near * near
+        ):
+            avoided.append(patch)
+    return avoided

@@ -1,13 +1,14 @@
 """One vehicle's claim, and the second one that it has while it changes trips."""
 
 import math
+from typing import Final
 
 from intersection_core.messages import Phase, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter, meter_for_new_path
 from intersection_core.trip import Trip
 from intersection_planner.clearance.claim import Claim
 
-_TRIPS_KEPT = 4
+_TRIPS_KEPT: Final = 4
 
 
 class Holding:

@@ -1,6 +1,7 @@
 """What the planner knows of one vehicle, and what it has promised it."""
 
 import math
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
@@ -14,10 +15,12 @@ from intersection_planner.clearance.sightings import Sightings
 from intersection_planner.clearance.stages import GRANTED, STOPPING, TRANSITIONS, Event, Stage
 from intersection_planner.clearance.sure_way import SureWay
 
-_SILENCE = round(2.0 / CONTROL_PERIOD)
-_LONG_SURE = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
-_WAY_KEPT = round((SETTLING_TIME + 5.0) / CONTROL_PERIOD)  # it outlasts the doubt after a leap
-_PLACED = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
+_SILENCE: Final = round(2.0 / CONTROL_PERIOD)
+_LONG_SURE: Final = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
+_WAY_KEPT: Final = round(
+    (SETTLING_TIME + 5.0) / CONTROL_PERIOD
+)  # it outlasts the doubt after a leap
+_PLACED: Final = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
 
 
 class Record:
@@ -100,7 +103,8 @@ class Record:
         holds_nothing = claim.granted == -math.inf and not claim.in_order
         if holds_nothing and (self._off_road or claim.astray or self.stage != Stage.UNHEARD):
             return []
-        return list(dict.fromkeys((claim, self.holding.ordered)))
+        ordered = self.holding.ordered
+        return [claim] if ordered is claim else [claim, ordered]
 
     @property
     def must_answer(self) -> bool:

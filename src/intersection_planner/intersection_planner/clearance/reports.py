@@ -1,12 +1,14 @@
 """What one vehicle's tracker has said, in the order in which it said it."""
 
+from typing import Final
+
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus
 from intersection_core.pose_watch import SETTLING_TIME
 from intersection_planner.clearance.claim import LONGEST_ROUND_TRIP
 
-_ROUND_TRIP_MEMORY = 0.98
-_VISITS_KEPT = 8
+_ROUND_TRIP_MEMORY: Final = 0.98
+_VISITS_KEPT: Final = 8
 
 
 class Reports:

@@ -2,14 +2,15 @@
 
 import math
 from collections import deque
+from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 from intersection_planner.clearance.patch import Patch, patch_around
 
-_STATES_KEPT = 10
-_LONGEST_ABANDONED = round(30.0 / CONTROL_PERIOD)  # states
+_STATES_KEPT: Final = 10
+_LONGEST_ABANDONED: Final = round(30.0 / CONTROL_PERIOD)  # states
 
 
 class Sightings:

@@ -2,15 +2,15 @@
 
 import math
 from functools import lru_cache
+from typing import Final
 
 import numpy as np
 
-from intersection_core.arrays import Floats
 from intersection_core.messages import TrackerStatus
 from intersection_core.path import Path
 from intersection_core.trip import Trip
 
-_RESERVE = 0.02  # metres for a car, for rounding and for a path that is sampled
+_RESERVE: Final = 0.02  # metres for a car, for rounding and for a path that is sampled
 
 
 class SureWay:
@@ -28,17 +28,17 @@ class SureWay:
             return
         speed = min(speed, spec.max_speed)
         distance = speed * speed / (2 * decel)
-        first, last = path.progress.searchsorted((status.passed, status.passed + distance)).tolist()
-        turned = _turning(path)
+        samples, turned = path.curve.samples, _turning(path)
+        first, last = samples.index(status.passed), samples.index(status.passed + distance) + 1
         # On the outside of a curve, a metre driven is less than a metre of progress.
         aside = max(margin, spec.least_stray) + spec.side_doubt
-        lost = aside * float(turned[min(last, len(turned) - 1)] - turned[max(first - 1, 0)])
+        lost = aside * (turned[min(last, len(turned) - 1)] - turned[max(first, 0)])
         self.origin = status.passed - lost - _RESERVE * spec.scale
         self.speed, self.decel = speed, decel
         self.end = max(self.end, self.origin + distance)
 
 
 @lru_cache(maxsize=256)
-def _turning(path: Path) -> Floats:
+def _turning(path: Path) -> list[float]:
     """The radians turned either way, up to each sample."""
-    return np.concatenate([[0.0], np.abs(np.diff(path.yaw)).cumsum()])
+    return [0.0, *np.abs(np.diff(path.yaw)).cumsum().tolist()]

@@ -1,13 +1,11 @@
 """Who may ask for a place in the passing order now, and for how much."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Final, NamedTuple
 
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.reasons import Wait
+from intersection_core.reasons import NO_WAIT, Wait
 from intersection_core.speed_limits import planned_stopping_distance, unstoppable_to
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
@@ -15,7 +13,7 @@ from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import Stage
 from intersection_planner.replanning.admission import Applicant, Refusal
 
-_REAPPLY = round(0.5 / CONTROL_PERIOD)
+_REAPPLY: Final = round(0.5 / CONTROL_PERIOD)
 
 
 class Application(NamedTuple):
@@ -45,26 +43,36 @@ def application_as_it_is(record: Record, claim: Claim, end: float | None = None)
     return Application(record, claim, applicant)
 
 
+class _Refused(NamedTuple):
+    again: int
+    blocker: Claim | None
+    progress: float
+    cause: Wait
+
+
 class Applications:
     def __init__(self) -> None:
-        self._waits: WeakKeyDictionary[Claim, tuple[int, Claim | None, float]] = WeakKeyDictionary()
-        self.causes: WeakKeyDictionary[Claim, Wait] = WeakKeyDictionary()
-        """Of each one's last refusal."""
+        self._refused: dict[Claim, _Refused] = {}
+        """The last refusal of each."""
 
     def refuse(self, claim: Claim, refusal: Refusal, blocker: Claim | None, step: int) -> None:
-        self._waits[claim] = step + (1 if blocker else _REAPPLY), blocker, refusal.progress
-        self.causes[claim] = refusal.cause
+        again = step + (1 if blocker else _REAPPLY)
+        self._refused[claim] = _Refused(again, blocker, refusal.progress, refusal.cause)
 
-    def queues(self, records: Iterable[Record]) -> Counter[Claim]:
+    def keep_only(self, records: Iterable[Record]) -> None:
+        held = (claim for record in records for claim in (record.claim, record.holding.offer))
+        self._refused = {c: self._refused[c] for c in held if c is not None and c in self._refused}
+
+    def cause_of_refusal(self, claim: Claim) -> Wait:
+        return self._refused[claim].cause if claim in self._refused else NO_WAIT
+
+    def queues(self, records: Iterable[Record]) -> dict[Claim, int]:
         """How many wait outside until each of these has made room."""
-        queues: Counter[Claim] = Counter()
+        queues: dict[Claim, int] = {}
         for record in records:
-            if (
-                record.stage == Stage.OUTSIDE
-                and (wait := self._waits.get(record.claim))
-                and wait[1]
-            ):
-                queues[wait[1]] += record.queue
+            refused = self._refused.get(record.claim) if record.stage == Stage.OUTSIDE else None
+            if refused and (blocker := refused.blocker):
+                queues[blocker] = queues.get(blocker, 0) + record.queue
         return queues
 
     def of(self, record: Record, ground: Ground, step: int) -> Application | None:
@@ -98,7 +106,9 @@ class Applications:
         return application if application.may_be_granted(ground) else None
 
     def _may_try(self, claim: Claim, step: int) -> bool:
-        again, blocker, progress = self._waits.get(claim, (0, None, 0.0))
+        if claim not in self._refused:
+            return True
+        again, blocker, progress, _ = self._refused[claim]
         if blocker:
             # Where its body is in the way, being sure to leave is not enough.
             soon = blocker.sure >= progress and step >= again

@@ -5,14 +5,14 @@ from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import IntersectionError, NoPlanError
 from intersection_core.plan import Plan
-from intersection_core.reasons import NO_WAIT, Wait
+from intersection_core.reasons import Wait
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
@@ -32,11 +32,11 @@ from intersection_planner.replanning.lateness import Lateness
 from intersection_planner.replanning.replanner import Outcome, Replanner
 from intersection_planner.settings import PlannerSettings
 
-_SECOND = round(1.0 / CONTROL_PERIOD)
+_SECOND: Final = round(1.0 / CONTROL_PERIOD)
 # Seconds behind the plan. `relative` plans leave no room to brake, so all run a little behind them.
-_TOO_LATE = {"earliest": 1.5, "relative": 6.0}
-_PLANNING_TIME = 0.3  # seconds for which grants go on growing while an executor plans
-_FAILURES_TO_REPORT = 3
+_TOO_LATE: Final = {"earliest": 1.5, "relative": 6.0}
+_PLANNING_TIME: Final = 0.3  # seconds for which grants go on growing while an executor plans
+_FAILURES_TO_REPORT: Final = 3
 
 
 class _Basis(NamedTuple):
@@ -84,7 +84,7 @@ class Dispatcher:
         return self._current.paused(ground) if self._current else set()
 
     def cause_of_refusal(self, claim: Claim) -> Wait:
-        return self._applications.causes.get(claim, NO_WAIT)
+        return self._applications.cause_of_refusal(claim)
 
     def leaders(self) -> dict[Record, tuple[float, str]]:
         """Where the order next holds each vehicle, and for whom."""
@@ -270,6 +270,7 @@ class Dispatcher:
                 if claim.granted > -math.inf:
                     granted = claim.granted
                 record.place(claim, applicant.trip, applicant.start, granted)
+        self._applications.keep_only(records)
         for application, refusal in refused:
             blocker = known.get(refusal.vehicle)
             self._refuse(application, refusal, blocker.claim if blocker else None)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import compress
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from intersection_planner.replanning.admission import Applicant
 from intersection_planner.replanning.lateness import Lateness
 from intersection_planner.replanning.replanner import Snapshot
 
-_ROUNDING = 1e-9
+_ROUNDING: Final = 1e-9
 
 
 class Member(NamedTuple):
@@ -30,11 +30,11 @@ class Member(NamedTuple):
     lateness: Lateness
 
 
-class InForce(NamedTuple):
-    order: PassingOrder
-    members: list[Member]
-    """By their numbers in the order."""
-    stops: Floats
+class InForce:
+    def __init__(self, order: PassingOrder, members: list[Member], stops: Floats) -> None:
+        self.order, self.stops = order, stops
+        self.members = members
+        """By their numbers in the order."""
 
     @staticmethod
     def of_nobody() -> "InForce":

@@ -2,8 +2,7 @@
 
 import math
 from collections import deque
-
-import numpy as np
+from typing import Final
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
@@ -11,11 +10,11 @@ from intersection_core.speed_limits import planned_stopping_distance
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING
 
-_PATIENCE = 1.0  # seconds, on top of the round trip
-_BEHIND = 0.1  # in vehicle lengths
-_SLOW = 0.7  # of the speed limit
-_OVERDUE = 60.0  # seconds lost on the road, after which nobody overtakes it in the order
-_LONG_BARRED = round(1.0 / CONTROL_PERIOD)
+_PATIENCE: Final = 1.0  # seconds, on top of the round trip
+_BEHIND: Final = 0.1  # in vehicle lengths
+_SLOW: Final = 0.7  # of the speed limit
+_OVERDUE: Final = 60.0  # seconds lost on the road, after which nobody overtakes it in the order
+_LONG_BARRED: Final = round(1.0 / CONTROL_PERIOD)
 
 
 class Lateness:
@@ -66,10 +65,10 @@ class Lateness:
             self.pace = math.inf
             return 0.0
         times, progress = self.planned
-        late = record.time - times[min(int(progress.searchsorted(beyond)), len(times) - 1)]
+        late = record.time - float(times[min(int(progress.searchsorted(beyond)), len(times) - 1)])
         room = min(limit, bar) - beyond - planned_stopping_distance(2 * claim.speed, spec)
         self.pace = self._pace(hindered=room < 0 or record.outside, late=late > 0)
-        return float(late)
+        return late
 
     def recall_if_hoarding(self) -> None:
         """Once for each spell in which it stalls, or crawls with a grant for a far higher speed."""
@@ -102,6 +101,6 @@ class Lateness:
         fastest = max(speed for _, speed in speeds)
         if fastest <= spec.rest_speed:
             return 0.0
-        allowed = np.interp(claim.measured, claim.trip.path.progress, claim.trip.speed_limits)
+        allowed = claim.speed_limit_at(claim.measured)
         steady = abs(claim.speed - speeds[0][1]) < 0.1 * spec.max_accel * patience
         return fastest if steady and fastest < _SLOW * allowed else math.inf

@@ -20,9 +20,9 @@ from intersection_core.ros.spin import spin_node
 from intersection_core.settings import Settings, check_range, setting
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
+from nmpc_tracker.driver import make_solver
 from nmpc_tracker.ros.shell import TrackerShell
 from nmpc_tracker.settings import TrackerSettings
-from nmpc_tracker.tracker import make_solver
 
 _POLL_PERIOD = 0.01  # seconds
 

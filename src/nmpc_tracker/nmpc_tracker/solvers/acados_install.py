@@ -66,7 +66,7 @@ def open_solver(ocp: Any, folder: Path, build: bool) -> Any:
     return template.AcadosOcpSolver(ocp, check_reuse_possible=False, **steps)
 
 
-def quick_function(solver: Any, name: str) -> Any:
+def _quick_function(solver: Any, name: str) -> Any:
     """A C function that keeps the GIL: handing it over would take longer than the call."""
     return ctypes.PYFUNCTYPE(ctypes.c_int)((name, solver.shared_lib))
 
@@ -80,8 +80,17 @@ def bound_setter(solver: Any, field: str, values: Floats) -> Callable[[], object
     if template.__name__ == "acados_template":
         return partial(solver.constraints_set, 0, field, values)
     handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_in))
-    function = quick_function(solver, "ocp_nlp_constraints_model_set")
+    function = _quick_function(solver, "ocp_nlp_constraints_model_set")
     return partial(function, *handles, 0, field.encode(), ctypes.c_void_p(values.ctypes.data))
+
+
+def guess_setter(solver: Any, stage: int, values: Floats) -> Callable[[], object]:
+    """A call that copies `values` into one stage's states."""
+    if template.__name__ == "acados_template":
+        return partial(solver.set, stage, "x", values)
+    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
+    function = _quick_function(solver, "ocp_nlp_out_set")
+    return partial(function, *handles, stage, b"x", ctypes.c_void_p(values.ctypes.data))
 
 
 def result_getter(solver: Any, stage: int, field: str, values: Floats) -> Callable[[], object]:
@@ -89,5 +98,5 @@ def result_getter(solver: Any, stage: int, field: str, values: Floats) -> Callab
     if template.__name__ == "acados_template":
         return lambda: np.copyto(values, solver.get(stage, field))
     handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
-    function = quick_function(solver, "ocp_nlp_out_get")
+    function = _quick_function(solver, "ocp_nlp_out_get")
     return partial(function, *handles, stage, field.encode(), ctypes.c_void_p(values.ctypes.data))

@@ -11,8 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
+from intersection_core.cache_folder import made_once
 from intersection_core.errors import IntersectionError
-from nmpc_tracker.solvers.cache_folder import made_once
 
 _WHEEL = "comma-deps-acados==0.2.2." + ("post104" if sys.version_info >= (3, 12) else "post92")
 

@@ -9,10 +9,10 @@ from functools import cache
 from pathlib import Path
 
 from intersection_core import bicycle, contract
+from intersection_core.cache_folder import made_once
 from intersection_core.errors import IntersectionError
-from nmpc_tracker.solvers import acados_problem, problem
+from nmpc_tracker.solvers import acados_problem, problem, stages
 from nmpc_tracker.solvers.acados_install import ROOT, open_solver
-from nmpc_tracker.solvers.cache_folder import made_once
 
 
 @cache
@@ -23,14 +23,14 @@ def compiled_solver(discretisation: str, slow: bool = False) -> Path:
     """
     library = min(ROOT.glob("lib/libacados.*"))
     digest = hashlib.sha256(f"{ROOT} {library.stat().st_size} {platform.machine()}".encode())
-    for module in (acados_problem, problem, bicycle, contract):
+    for module in (acados_problem, problem, stages, bicycle, contract):
         digest.update(Path(str(module.__file__)).read_bytes())
     name = f"nmpc_{discretisation}{'_slow' * slow}_{digest.hexdigest()[:16]}"
     return made_once(name, _is_whole, lambda folder: _build_apart(folder, discretisation, slow))
 
 
 def _is_whole(folder: Path) -> bool:
-    built = any(folder.glob("code/libacados_ocp_solver_*"))
+    built = any(folder.glob("code/libacados_ocp_solver_*")) and stages.is_compiled(folder)
     return built and (folder / "done").exists() and any(folder.glob("code/*.json"))
 
 
@@ -56,3 +56,4 @@ def _build_apart(folder: Path, discretisation: str, slow: bool) -> None:
 if __name__ == "__main__":
     wanted = acados_problem.build_problem(Path.cwd().name, sys.argv[1], sys.argv[2] == "True")
     open_solver(wanted, Path.cwd(), build=True)
+    stages.compile_into(Path.cwd())

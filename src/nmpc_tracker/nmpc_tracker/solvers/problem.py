@@ -7,7 +7,7 @@ lag behind, and each stage has some figures of its own.
 import math
 from collections.abc import Sequence
 from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Final, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from intersection_core.bicycle import DISCRETISATIONS, Vector
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
 
-HORIZON = 20
+HORIZON: Final = 20
 
 # In the order x, y, yaw, speed, steer; and accel, steer_rate.
 STATE_WEIGHTS = (50.0, 50.0, 10.0, 10.0, 1.0)
@@ -41,10 +41,13 @@ class SlowStage(NamedTuple):
 
 
 class Solver(Protocol):
-    def solve(self, start: Sequence[float], reference: Floats) -> tuple[float, float] | None:
+    def solve(
+        self, start: Sequence[float], reference: Sequence[float]
+    ) -> tuple[float, float] | None:
         """The first input, or None on failure, after which the next solve starts afresh.
 
-        `start` is the five states and the previous input. `reference` is (HORIZON + 1, 5).
+        `start` is the five states and the previous input. `reference` is HORIZON + 1 rows
+        of five states, end to end.
         For slow steering, the set point follows the one, and a `SlowStage` each row of the other.
         """
 

@@ -28,15 +28,18 @@ class SlsqpSolver:
         self._start: Sequence[float] = [0.0] * 7
         self._inputs = np.zeros(2 * HORIZON)
 
-    def solve(self, start: Sequence[float], reference: Floats) -> tuple[float, float] | None:
-        self._start, self._stages = start, reference[:, 5:]
-        if not (np.isfinite(start).all() and np.isfinite(reference).all()):
+    def solve(
+        self, start: Sequence[float], reference: Sequence[float]
+    ) -> tuple[float, float] | None:
+        rows = np.reshape(reference, (HORIZON + 1, -1))
+        self._start, self._stages = start, rows[:, 5:]
+        if not (np.isfinite(start).all() and np.isfinite(rows).all()):
             self.reset()
             return None
         result = minimize(
             self._cost,
             np.concatenate([self._inputs[2:], self._inputs[-2:]]),
-            args=(reference[:, :5],),
+            args=(rows[:, :5],),
             method="SLSQP",
             bounds=self._bounds,
             constraints={"type": "ineq", "fun": self._room_to_limits},

@@ -6,6 +6,7 @@ the vehicle departs from the declared bicycle.
 
 import math
 from collections.abc import Callable
+from typing import Final
 
 import numpy as np
 
@@ -17,17 +18,17 @@ from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.steering.wheels import Wheels
 
 # In the order offset, stretch, understeer, slip and lateness. See the attributes.
-_SPREADS = np.array([0.005, 0.05, 0.002, 0.005, 0.03])
-_LEAST = np.array([-0.15, -0.3, -0.002, 0.0, -0.3])
-_MOST = np.array([0.15, 0.5, 0.02, 0.03, 0.3])
-_TIMING_SPREAD = 0.15  # of the declared lag, delay and age
-_WANDER = 0.01  # of each spread, for each wheelbase of travel
-_SIDE_ERROR = 0.002  # of the distance
+_SPREADS: Final = np.array([0.005, 0.05, 0.002, 0.005, 0.03])
+_LEAST: Final = np.array([-0.15, -0.3, -0.002, 0.0, -0.3])
+_MOST: Final = np.array([0.15, 0.5, 0.02, 0.03, 0.3])
+_TIMING_SPREAD: Final = 0.15  # of the declared lag, delay and age
+_WANDER: Final = 0.01  # of each spread, for each wheelbase of travel
+_SIDE_ERROR: Final = 0.002  # of the distance
 _YAW_ERROR, _TURN_ERROR = 0.0002, 0.02  # radians in a step, and a share of what it turns
-_TIMING_ERROR = 0.02  # seconds by which no figure explains when it turns
-_SPEED_ERROR = 3.0  # standard deviations
-_LONGEST_STEP = 0.06  # seconds
-_LEAST_NOISE = 0.002, 0.0005  # metres for a car, and radians
+_TIMING_ERROR: Final = 0.02  # seconds by which no figure explains when it turns
+_SPEED_ERROR: Final = 3.0  # standard deviations
+_LONGEST_STEP: Final = 0.06  # seconds
+_LEAST_NOISE: Final = 0.002, 0.0005  # metres for a car, and radians
 
 
 class Handling:

@@ -1,6 +1,7 @@
 """Steering for wheels that lag, answer late or are seen late."""
 
 import math
+from typing import Final
 
 import numpy as np
 
@@ -16,14 +17,14 @@ from nmpc_tracker.steering.handling import Handling
 from nmpc_tracker.steering.helm import Aim, Helm, Problem
 from nmpc_tracker.steering.wheels import Wheels
 
-_SETTLING = 0.22  # seconds, in which it would mend an error if it had no lag or delay
-_SETTLING_SHARE = 0.3  # of the lag, delay and age, by which that grows
-_LOOK_AHEAD = 0.5  # of that time's travel, at which an error in yaw is weighed
-_LEVER = 0.5  # of the way to the front, which is added to that
-_FORESEEN_ERROR = 0.2  # of the declared steering time, which the speed limits allow for
-_MISTIMING_STEP = 0.04  # seconds
-_STEPS = CONTROL_PERIOD * np.arange(HORIZON + 1)
-_LEAST_LAG = 0.01  # seconds
+_SETTLING: Final = 0.22  # seconds, in which it would mend an error if it had no lag or delay
+_SETTLING_SHARE: Final = 0.3  # of the lag, delay and age, by which that grows
+_LOOK_AHEAD: Final = 0.5  # of that time's travel, at which an error in yaw is weighed
+_LEVER: Final = 0.5  # of the way to the front, which is added to that
+_FORESEEN_ERROR: Final = 0.2  # of the declared steering time, which the speed limits allow for
+_MISTIMING_STEP: Final = 0.04  # seconds
+_STEPS: Final = CONTROL_PERIOD * np.arange(HORIZON + 1)
+_LEAST_LAG: Final = 0.01  # seconds
 
 
 class SlowHelm(Helm):
@@ -66,7 +67,8 @@ class SlowHelm(Helm):
         spec, handling, speed = self._spec, self._handling, np.array(aim.speeds)
         travel = (speed[1:] + speed[:-1]) * (CONTROL_PERIOD / 2)
         places = np.cumsum([aim.fix.progress, *travel]).tolist()
-        start, reference, origin = super().problem(course, aim, places, speeds, previous)
+        quick = super().problem(course, aim, places, speeds, previous)
+        reference = np.array(quick.reference).reshape(-1, 5)
         lag, extra = self._lag(aim.speeds[0]), speed - reference[:, 3]
         wheelbase = np.array([handling.wheelbase(each) for each in aim.speeds])
         steer = reference[:, 4] = np.arctan(np.tan(reference[:, 4]) * wheelbase / spec.wheelbase)
@@ -90,7 +92,12 @@ class SlowHelm(Helm):
             yaw_factor=np.maximum(side * lever / math.sqrt(STATE_WEIGHTS[2]), 1.0),
         )
         set_point = min(max(aim.set_point + handling.offset, -spec.max_steer), spec.max_steer)
-        return Problem((*start, set_point), np.column_stack([reference, *stages]), origin)
+        rows = np.column_stack([reference, *stages]).ravel().tolist()
+        return Problem([*quick.start, set_point], rows, quick.origin)
+
+    def only_cruises(self, problem: Problem) -> bool:
+        """Commands that are still under way may turn it."""
+        return False
 
     def safe_rate(
         self,

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from typing import Final
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 
-_LONGEST_STEP = 0.05  # seconds
-_PAST = 1.0  # seconds that are kept beyond the dead time
+_LONGEST_STEP: Final = 0.05  # seconds
+_PAST: Final = 1.0  # seconds that are kept beyond the dead time
 
 
 class Wheels:

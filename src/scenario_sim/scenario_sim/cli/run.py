@@ -4,7 +4,6 @@ import argparse
 import gc
 import signal
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from intersection_core.files import claim_folder
@@ -30,8 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)
     tracking, log = options.chosen_tracking(arguments), RunLog(arguments.out)
-    helper = ThreadPoolExecutor(1) if tracking.solver == "acados" else None
-    loop = ClosedLoop(scenario, tracking, log=log, helper=helper)
+    loop = ClosedLoop(scenario, tracking, log=log)
     remove_bag(arguments.out)
     # Numba and SciPy leave so many objects that the collector's sweeps of them slow the loop.
     gc.freeze()

@@ -29,7 +29,7 @@ def made_once(name: str, is_whole: Callable[[Path], bool], make: Callable[[Path]
                     make(folder)
         except OSError as error:
             raise IntersectionError(
-                f"cannot build the NMPC solver in {folder.parent} ({error.strerror}); "
+                f"cannot build in {folder.parent} ({error.strerror}); "
                 "set INTERSECTION_CACHE to a writable folder"
             ) from None
     return folder

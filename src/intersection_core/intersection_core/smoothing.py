@@ -9,9 +9,9 @@ has moved too far, and grows where the curve is too tight. All lengths scale wit
 import math
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from intersection_core.arrays import Bools, Floats
+from intersection_core.banded import solve_banded
 from intersection_core.errors import InputError
 
 MAX_PATH_LENGTH = 20_000.0
@@ -141,7 +141,7 @@ def _smooth(target: Floats, reach: Floats) -> Floats:
     bands[0, [0, -1]] += 1e6
     roughness = np.diff(target, 3, axis=0)
     pull = np.column_stack([np.convolve(column, _THIRD_DIFFERENCE) for column in roughness.T])
-    return np.asarray(target - solveh_banded(bands, pull, lower=True, check_finite=False))
+    return target - solve_banded(bands, pull)
 
 
 def _around(marked: Bools) -> Bools:

@@ -18,6 +18,7 @@ from scenario_sim.run_log import RunLog
 Message = TypeVar("Message")
 
 _HANDSHAKE_ROUNDS = 10
+_LONGEST_TIMER = 100  # steps, after which a planner with no vehicles has nothing left to wait for
 
 
 class ClosedLoop:
@@ -44,6 +45,7 @@ class ClosedLoop:
         self._planner_runs, self._stop_ordered = True, False
         self._tracking, self._links = tracking, Links(scenario)
         self._plan: Plan | None = None
+        self._quiet_steps = 0
         for trip in self.run.world.trips:
             self._announce(trip)
         for _ in range(_HANDSHAKE_ROUNDS):
@@ -55,7 +57,14 @@ class ClosedLoop:
         raise IntersectionError(f"no clearance reached {', '.join(self.run.unready())}")
 
     def step(self) -> None:
+        """One control period; or, on a road that has long been empty, all the time until news."""
         run = self.run
+        is_quiet = (
+            not run.world.vehicles and self._links.are_idle and not self._outages.are_under_way
+        )
+        self._quiet_steps = self._quiet_steps + 1 if is_quiet else 0
+        if self._quiet_steps > _LONGEST_TIMER:
+            run.skip_empty_time()
         run.advance()
         for name in run.withdrawn:
             self.coordinator.withdraw(name)

@@ -1,5 +1,6 @@
 """Vehicles that depart after time 0 queue outside the place where they start."""
 
+import math
 from collections import deque
 from collections.abc import Iterable
 
@@ -20,6 +21,11 @@ class Entrances:
     @property
     def more_to_come(self) -> bool:
         return bool(self._coming)
+
+    @property
+    def next_notice(self) -> float:
+        """When the next that is not yet in a queue announces itself; or inf."""
+        return self._coming[0].depart - _NOTICE if self._coming else math.inf
 
     def unseen(self) -> list[tuple[Vehicle, str]]:
         """Those in a queue, each with the one at its front; then those that have not come."""

@@ -36,6 +36,10 @@ class Links:
         self._sent = count()
         self._to_resend: dict[str, Callable[[], object]] = {}
 
+    @property
+    def are_idle(self) -> bool:
+        return not (self._in_flight or self._to_resend)
+
     def send(self, vehicle: str, deliver: Callable[[], object], reliable: bool = False) -> None:
         """Call `deliver` when the message arrives. A link's newest reliable one is resent."""
         if reliable:

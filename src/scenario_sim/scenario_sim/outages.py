@@ -41,6 +41,10 @@ class Outages(Executor):
     def strike_jobs(self) -> bool:
         return any(fault.kind.startswith("planning") for fault in self._faults)
 
+    @property
+    def are_under_way(self) -> bool:
+        return bool(self._active)
+
     def advance(self, time: float) -> None:
         """Each fault lasts at least one step."""
         self._active = [fault for fault in self._active if fault.active(time)]

@@ -8,14 +8,16 @@ from intersection_core import bicycle, contract, speed_limits
 from intersection_core.native.building import build
 from intersection_planner.settings import ALGORITHMS, PlannerSettings
 from intersection_planner.warm_up import warm_up
+from intersection_scenarios.generate import random_junction
 from nmpc_tracker.settings import TrackerSettings
 from nmpc_tracker.solvers.cache import compiled_solver
+from scenario_sim.closed_loop import ClosedLoop
 
 
 def drop_stale_kernels() -> None:
     """Numba notices a change in a kernel's own file, but not in one that the kernel calls."""
     package = Path(intersection_planner.__file__).parent
-    sources = [*package.glob("*/**/*.py"), package / "compiled.py"]
+    sources = [*package.glob("*/**/*.py"), package / "compiled.py", package / "kernel_cache.py"]
     sources += [Path(str(module.__file__)) for module in (contract, speed_limits)]
     changed = max(file.stat().st_mtime for file in sources)
     for index in package.rglob("*.nbi"):
@@ -35,6 +37,7 @@ def main() -> None:
 def compile_kernels_and_solvers() -> None:
     for algorithm in ALGORITHMS:
         warm_up(PlannerSettings(algorithm=algorithm))
+    ClosedLoop(random_junction(0, 2)).step()
     for discretisation in bicycle.DISCRETISATIONS:
         compiled_solver(discretisation)
     compiled_solver(TrackerSettings.discretisation, slow=True)

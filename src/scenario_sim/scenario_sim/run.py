@@ -4,7 +4,6 @@ import json
 import math
 import tempfile
 from collections.abc import Iterator
-from functools import cached_property
 from typing import IO, Any
 
 from intersection_analysis.verdict.judge import Judge, Motion
@@ -26,6 +25,7 @@ from scenario_sim.run_log import RunLog
 from scenario_sim.world import World
 
 _LONGEST_WAIT = 3600.0  # seconds; a longer fault counts as one for good
+_ONE_STEP_AT_LEAST = ("new_path", *PROCESS_FAULTS)
 _MOVED = 0.02  # in vehicle lengths
 
 
@@ -58,6 +58,7 @@ class Run:
         self._places: dict[str, float] = {}
         self._moved_at = 0.0
         self._retired = 0
+        self._gone_file: IO[str] | None = None
 
     def note_plan(self, plan: Plan) -> None:
         self.first_plan = self.first_plan or plan
@@ -115,6 +116,13 @@ class Run:
         self.proposed = self._detours.due(world)
         self.announced |= {trip.id: trip for trip in self.proposed}
 
+    def skip_empty_time(self) -> None:
+        """With no vehicles, to just before the next one comes or the next fault begins."""
+        now = self.world.time
+        begins = [fault.at for fault in self.scenario.faults if fault.at > now]
+        if self._entrances.more_to_come:
+            self.world.skip_to(min([self._entrances.next_notice, *begins]) - CONTROL_PERIOD)
+
     @property
     def idle_time(self) -> float:
         """Seconds since anybody moved, or since the last fault under way ends if that is later."""
@@ -135,7 +143,7 @@ class Run:
 
     @property
     def arrived(self) -> int:
-        return self._retired + sum(time is not None for time in self.judge.arrival)
+        return self._retired + len(self.judge.arrival) - self.judge.arrival.count(None)
 
     @property
     def share_done(self) -> float:
@@ -143,7 +151,7 @@ class Run:
             min(max((fix.progress - trip.start) / (trip.goal - trip.start), 0.0), 1.0)
             for trip, fix in zip(self.world.trips, self.world.fixes, strict=True)
         )
-        return (self._retired + sum(shares)) / len(self.scenario.vehicles)
+        return (self._retired + sum(shares, 0.0)) / len(self.scenario.vehicles)
 
     def figures(self) -> Iterator[tuple[str, Figures]]:
         """For every vehicle of the scenario, those that are gone first."""
@@ -212,15 +220,17 @@ class Run:
             self.world.remove(k)
             self.judge.remove(k)
 
-    @cached_property
+    @property
     def _gone(self) -> IO[str]:
-        return tempfile.TemporaryFile("a+", encoding="utf-8")
+        self._gone_file = self._gone_file or tempfile.TemporaryFile("a+", encoding="utf-8")  # noqa: SIM115
+        return self._gone_file
 
     def _figures(self, k: int) -> Figures:
         vehicle, judge = self.world.vehicles[k], self.judge
         name = vehicle.trip.id
         entry = self._entered.get(name) if vehicle.depart else 0.0
-        planned = self.first_plan.arrival_times().get(name) if self.first_plan else None
+        first = self.first_plan
+        planned = first.arrival_times()[name] if first and name in first.vehicles else None
         statuses = list((self._kept_out.get(name, {}) | self.statuses[name]).values())
         found = judge.findings(k)
         return vehicle_figures(vehicle, entry, planned, statuses, found, self.world.time)
@@ -237,7 +247,7 @@ def _idle_faults(run: Run) -> list[int]:
     idle = []
     for number, fault in enumerate(run.scenario.faults, 1):
         first_step = math.ceil(fault.at / CONTROL_PERIOD - 1e-6) * CONTROL_PERIOD
-        lasts_a_step = fault.kind in ("new_path", *PROCESS_FAULTS) and fault.kind != "clock_jump"
+        lasts_a_step = fault.kind in _ONE_STEP_AT_LEAST and fault.kind != "clock_jump"
         if first_step > run.world.time + 1e-6 or not (lasts_a_step or fault.active(first_step)):
             idle.append(number)
     return idle

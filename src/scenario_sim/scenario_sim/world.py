@@ -8,16 +8,14 @@ import numpy as np
 from intersection_analysis.verdict.judge import SUBSTEPS, Motion
 from intersection_analysis.verdict.survey import Place, Survey
 from intersection_core.arrays import Bools, Floats
-from intersection_core.bicycle import rk4_step, wrap
+from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
 from intersection_core.trip import Trip
 from intersection_scenarios import Fault, Scenario, Vehicle
 from scenario_sim.flawed import FlawedVehicle, is_flawed
+from scenario_sim.plant import FIGURES, integrate
 
-_SUBSTEP = CONTROL_PERIOD / SUBSTEPS
-_INSTANTS = _SUBSTEP * np.arange(SUBSTEPS + 1)[:, None]
-_SPEC = ("wheelbase", "max_accel", "max_decel", "max_steer", "max_steer_rate", "actuator_lag")
 _SLOWING_TIME = 0.5  # seconds in which a slow vehicle settles at its speed
 
 
@@ -30,7 +28,7 @@ class World:
         for fault in scenario.faults:
             self._faults.setdefault(fault.vehicle, []).append(fault)
         self._random = np.random.default_rng([scenario.seed, 1])
-        self._steps = 0
+        self._steps, self.time = 0, 0.0
         self.vehicles: list[Vehicle] = []
         self.states: Floats = np.empty((0, 5))
         """(N, 5) the true states."""
@@ -43,8 +41,10 @@ class World:
         self._surveys: list[Survey] = []
         self._controls: list[Control] = []
         self._flawed: dict[str, FlawedVehicle] = {}
-        # Metres since the state that each control answers, metres in the last step, and m/s^2.
-        self._memory: Floats = np.empty((0, 3))
+        # Metres since the state that each control answers, and in the last step.
+        self._travelled: list[float] = []
+        self._last_step: list[float] = []
+        self._accels: Floats = np.empty(0)
         self._renumber()
         for vehicle in scenario.vehicles:
             if not vehicle.depart:
@@ -62,7 +62,9 @@ class World:
         self.fixes.append(Place(trip.start, 0.0, 0.0))
         self._surveys.append(Survey(trip.path, trip.start))
         self._controls.append(Control(-math.inf, 0.0, 0.0))
-        self._memory = np.vstack([self._memory, np.zeros(3)])
+        self._travelled.append(0.0)
+        self._last_step.append(0.0)
+        self._accels = np.append(self._accels, 0.0)
         self._renumber()
         self._measure(len(self.vehicles) - 1)
 
@@ -70,7 +72,8 @@ class World:
         del self.measured[self.trips[k].id]
         self._flawed.pop(self.trips[k].id, None)
         del self.vehicles[k], self.fixes[k], self._surveys[k], self._controls[k]
-        self.states, self._memory = np.delete(self.states, k, 0), np.delete(self._memory, k, 0)
+        del self._travelled[k], self._last_step[k]
+        self.states, self._accels = np.delete(self.states, k, 0), np.delete(self._accels, k)
         self.on_road = np.delete(self.on_road, k)
         self._renumber()
 
@@ -83,8 +86,10 @@ class World:
 
     def clock_offset(self, vehicle: str) -> float:
         """How far the vehicle's own clock is ahead."""
-        faults = self._faults.get(vehicle, ())
-        return sum(fault.seconds for fault in faults if fault.active(self.time))
+        offset = 0.0
+        for fault in self._faults.get(vehicle) or ():
+            offset += fault.seconds if fault.active(self.time) else 0.0
+        return offset
 
     def number(self, vehicle: str) -> int:
         return self._index[vehicle]
@@ -98,21 +103,23 @@ class World:
         if self._controls[k].time < self.time - 1e-6:
             return False
         self._outside.remove(vehicle)
-        self.on_road[k], self._memory[k] = True, 0.0
+        self.on_road[k] = True
+        self._travelled[k], self._last_step[k], self._accels[k] = 0.0, 0.0, 0.0
         return True
 
     def _renumber(self) -> None:
         self.trips = [vehicle.trip for vehicle in self.vehicles]
         self._index = {trip.id: k for k, trip in enumerate(self.trips)}
-        self._spec = {
-            name: np.array([getattr(trip.spec, name) for trip in self.trips], dtype=float)
-            for name in _SPEC
-        }
-        self._travelled, self._last_step, self._accel = self._memory.T
+        rows = [[getattr(trip.spec, name) for name in FIGURES] for trip in self.trips]
+        self._figures = np.array(rows, dtype=float).reshape(-1, len(FIGURES))
 
-    @property
-    def time(self) -> float:
-        return round(self._steps * CONTROL_PERIOD, 9)
+    def skip_to(self, time: float) -> None:
+        """With no vehicles, to the last step before this time."""
+        assert not self.vehicles, "only an empty world has nothing to do"
+        self._count_to(max(math.ceil(time / CONTROL_PERIOD - 1e-6) - 1, self._steps))
+
+    def _count_to(self, steps: int) -> None:
+        self._steps, self.time = steps, round(steps * CONTROL_PERIOD, 9)
 
     def receive_control(self, vehicle: str, control: Control) -> None:
         """One that is old, from the future or not finite is ignored."""
@@ -137,104 +144,75 @@ class World:
 
     def step(self) -> Motion:
         commands, inputs = self._inputs()
-        forced = self._forced_decels()
-        motion = Motion(self.time, self.on_road.copy(), self._integrate(inputs, forced), commands)
+        track = integrate(
+            self.states, self._accels, inputs, self._figures, SUBSTEPS, CONTROL_PERIOD
+        )
+        motion = Motion(self.time, self.on_road.copy(), track, commands)
         if self._flawed:
-            motion = self._with_flaws(motion, inputs, forced)
-        self.states = np.where(self.on_road[:, None], motion.states[-1], self.states)
-        self._last_step[:] = motion.states[1:, :, 3].mean(axis=0) * CONTROL_PERIOD
-        self._travelled += self._last_step
-        self._steps += 1
-        rows = self.states.tolist()
-        for k in np.flatnonzero(self.on_road).tolist():
-            trip = self.trips[k]
-            self.fixes[k] = self._surveys[k].place(*rows[k][:3])
-            self.on_road[k] = not (trip.leaves and self.fixes[k].progress >= trip.goal)
+            motion = self._with_flaws(motion, inputs)
+        self.states = np.where(self.on_road[:, None], track[-1], self.states)
+        self._last_step = (track[1:, :, 3].sum(axis=0) * (CONTROL_PERIOD / SUBSTEPS)).tolist()
+        self._count_to(self._steps + 1)
+        rows: list[list[float]] = self.states.tolist()
+        for k, on_road in enumerate(self.on_road.tolist()):
+            self._travelled[k] += self._last_step[k]
+            if on_road:
+                trip, row = self.trips[k], rows[k]
+                self.fixes[k] = self._surveys[k].place(row[0], row[1], row[2])
+                if trip.leaves and self.fixes[k].progress >= trip.goal:
+                    self.on_road[k] = False
         self._measure(0)
         return motion
 
     def _inputs(self) -> tuple[Floats, Floats]:
-        """What was commanded, and what the actuators are asked for after faults and limits."""
-        spec = self._spec
-        commands = np.array([control[1:3] for control in self._controls], dtype=float).reshape(
-            -1, 2
-        )
-        inputs = commands.copy()
+        """What was commanded, and what `integrate` is given after faults and limits."""
+        rows: list[float] = []
         for k, control in enumerate(self._controls):
+            spec, accel, turn, forced = self.trips[k].spec, control.accel, control.steer_rate, 0.0
             if self.time - control.time > CONTROL_LIFETIME - 1e-6:
-                commands[k], (speed, steer) = 0.0, self.states[k, 3:]
-                travelled, own = self._travelled[k], self.trips[k].spec
-                if flawed := self._flawed.get(self.trips[k].id):
-                    travelled += speed * (own.odometry_age + own.steer_delay + own.steer_lag)
-                    steer = flawed.steer_set_point
-                turn = control.stop_steer_rate(travelled, speed, steer)
-                inputs[k] = -spec["max_decel"][k], turn if speed > 0 else 0.0
-        for k, fault in self._active_faults():
-            if fault.kind == "stall":
-                inputs[k, 0] = min(inputs[k, 0], -self._stall_decel(k, fault))
-            elif fault.kind == "slow":
-                settling = self.states[k, 3] + spec["actuator_lag"][k] * self._accel[k]
-                if flawed := self._flawed.get(fault.vehicle):
-                    settling = flawed.settling_speed
-                inputs[k, 0] = min(inputs[k, 0], (fault.speed - settling) / _SLOWING_TIME)
-            elif fault.kind == "swerve":
-                inputs[k, 1] = fault.steer_rate
-        inputs[:, 0] = np.clip(inputs[:, 0], -spec["max_decel"], spec["max_accel"])
-        inputs[:, 1] = np.clip(inputs[:, 1], -spec["max_steer_rate"], spec["max_steer_rate"])
-        return commands, inputs
+                rows += [0.0, 0.0]
+                accel, turn = -spec.max_decel, self._turn_while_stopping(k)
+            else:
+                rows += [accel, turn]
+            for fault in self._faults.get(self.trips[k].id) or ():
+                if not fault.active(self.time):
+                    continue
+                if fault.kind == "stall":
+                    decel = fault.decel or spec.hardest_decel or spec.max_decel
+                    # One that is harder than the actuators does not wait for them.
+                    accel, forced = (
+                        min(accel, -decel),
+                        max(forced, decel if decel > spec.max_decel else 0.0),
+                    )
+                elif fault.kind == "slow":
+                    accel = min(accel, (fault.speed - self._settling_speed(k)) / _SLOWING_TIME)
+                elif fault.kind == "swerve":
+                    turn = fault.steer_rate
+            accel = min(max(accel, -spec.max_decel), spec.max_accel)
+            rows += [accel, min(max(turn, -spec.max_steer_rate), spec.max_steer_rate), forced]
+        table = np.array(rows, dtype=float).reshape(-1, 5)
+        return table[:, :2].copy(), table[:, 2:].copy()
 
-    def _stall_decel(self, k: int, fault: Fault) -> float:
-        spec = self.trips[k].spec
-        return fault.decel or spec.hardest_decel or spec.max_decel
+    def _turn_while_stopping(self, k: int) -> float:
+        speed, steer = self.states[k, 3:].tolist()
+        travelled, spec = self._travelled[k], self.trips[k].spec
+        if flawed := self._flawed.get(self.trips[k].id):
+            travelled += speed * (spec.odometry_age + spec.steer_delay + spec.steer_lag)
+            steer = flawed.steer_set_point
+        return self._controls[k].stop_steer_rate(travelled, speed, steer) if speed > 0 else 0.0
 
-    def _forced_decels(self) -> dict[int, float]:
-        """Of the stalls that are harder than the actuators, and so do not wait for them."""
-        forced: dict[int, float] = {}
-        for k, fault in self._active_faults():
-            hardest = forced.get(k, self.trips[k].spec.max_decel)
-            if fault.kind == "stall" and (decel := self._stall_decel(k, fault)) > hardest:
-                forced[k] = decel
-        return forced
+    def _settling_speed(self, k: int) -> float:
+        if flawed := self._flawed.get(self.trips[k].id):
+            return flawed.settling_speed
+        return float(self.states[k, 3] + self.trips[k].spec.actuator_lag * self._accels[k])
 
-    def _active_faults(self) -> list[tuple[int, Fault]]:
-        return [
-            (k, fault)
-            for name, k in self._index.items()
-            for fault in self._faults.get(name, ())
-            if fault.active(self.time)
-        ]
-
-    def _integrate(self, inputs: Floats, forced: dict[int, float]) -> Floats:
-        """RK4 on every substep at once, each from the origin; the pieces are then chained."""
-        spec, (x, y, yaw, speed, steer) = self._spec, self.states.T
-        lag = np.maximum(spec["actuator_lag"], 1e-9)
-        gap, kept = self._accel - inputs[:, 0], np.exp(-_INSTANTS / lag)
-        speeds = speed + inputs[:, 0] * _INSTANTS + gap * lag * (1 - kept)
-        self._accel[:] = inputs[:, 0] + gap * kept[-1]
-        # Brakes hold a vehicle and never reverse it, and the steering has end stops.
-        speeds -= np.minimum(np.minimum.accumulate(speeds), 0.0)
-        steers = np.clip(steer + inputs[:, 1] * _INSTANTS, -spec["max_steer"], spec["max_steer"])
-        for k, decel in forced.items():
-            speeds[1:, k] = np.maximum(speed[k] - decel * _INSTANTS[1:, 0], 0.0)
-            self._accel[k] = inputs[k, 0]
-        rolling = speeds[:-1].copy()
-        rolling[0, [k for k, decel in forced.items() if decel == math.inf]] = 0.0
-        control = (speeds[1:] - rolling) / _SUBSTEP, (steers[1:] - steers[:-1]) / _SUBSTEP
-        origin = (0.0, 0.0, 0.0, rolling, steers[:-1])
-        ahead, aside, turn, *_ = rk4_step(origin, control, spec["wheelbase"], _SUBSTEP, np)
-        yaws = np.vstack([yaw, turn]).cumsum(axis=0)
-        places = np.vstack([x + 1j * y, (ahead + 1j * aside) * np.exp(1j * yaws[:-1])]).cumsum(
-            axis=0
-        )
-        return np.stack([places.real, places.imag, yaws, speeds, steers], axis=-1)
-
-    def _with_flaws(self, motion: Motion, inputs: Floats, forced: dict[int, float]) -> Motion:
+    def _with_flaws(self, motion: Motion, inputs: Floats) -> Motion:
         speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
-        lateral_accels = speed * speed * np.tan(steer) / self._spec["wheelbase"]
+        lateral_accels = speed * speed * np.tan(steer) / self._figures[:, 0]
         for name, flawed in self._flawed.items():
             if self.on_road[k := self._index[name]]:
-                accel, steer_rate = inputs[k].tolist()
-                motion.states[:, k] = flawed.drive(accel, steer_rate, forced.get(k, 0.0))
+                accel, steer_rate, forced = inputs[k].tolist()
+                motion.states[:, k] = flawed.drive(accel, steer_rate, forced)
                 lateral_accels[:, k] = flawed.lateral_accels
         return motion._replace(lateral_accels=lateral_accels)
 
@@ -265,7 +243,7 @@ class World:
         return states[first:]
 
     def _falsified(self, vehicle: str, state: VehicleState) -> VehicleState:
-        for fault in self._faults.get(vehicle, ()):
+        for fault in self._faults.get(vehicle) or ():
             if fault.active(self.time):
                 cos, sin = math.cos(state.yaw), math.sin(state.yaw)
                 state = state._replace(

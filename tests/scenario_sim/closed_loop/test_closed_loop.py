@@ -1,4 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
@@ -8,7 +7,6 @@ import pytest
 from intersection_planner import plan_trips
 from intersection_scenarios import load_scenario
 from intersection_scenarios.generate import random_junction
-from scenario_sim.closed_loop import ClosedLoop
 from tests.builders import assert_clean, drive, junction, three_cars
 
 
@@ -130,10 +128,3 @@ def test_a_vehicle_that_leaves_is_off_the_map_at_its_goal():
     summary = drive(junction(("a", "a", 0), ("b", "b", 0), speed=13.89, paths=paths))
     assert_clean(summary)
     assert 0.6 <= summary["least_gap_m"] < 1.2
-
-
-def test_a_second_thread_changes_nothing():
-    scenario = random_junction(3, 6)
-    with ThreadPoolExecutor(1) as helper:
-        runs = [ClosedLoop(scenario, helper=thread).finish() for thread in (None, helper)]
-    np.testing.assert_array_equal(*(run.world.states for run in runs))

@@ -11,6 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from intersection_analysis.verdict.screening import (
+    extremes,
+    near_pairs,
+    placed_corners,
+    too_hard_slowing,
+)
 from intersection_analysis.verdict.survey import Place
 from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.contract import CONTROL_PERIOD
@@ -48,11 +54,11 @@ class Motion(NamedTuple):
     """(SUBSTEPS + 1, N), if tyres may slip. Otherwise speed and steering angle tell them."""
 
 
-def _corners(trip: Trip) -> list[complex]:
-    """From the rear axle, with the real axis forward."""
+def _corners(trip: Trip) -> list[tuple[float, float]]:
+    """From the rear axle, ahead and to the left."""
     spec = trip.spec
     rear, front, side = -spec.rear_overhang, spec.length - spec.rear_overhang, spec.width / 2
-    return [complex(rear, -side), complex(front, -side), complex(front, side), complex(rear, side)]
+    return [(rear, -side), (front, -side), (front, side), (rear, side)]
 
 
 def _parking_tolerances(trip: Trip, to_scale: bool) -> tuple[float, float]:
@@ -127,13 +133,16 @@ class Judge:
 
     def _renumber(self) -> None:
         specs = [trip.spec for trip in self._trips]
-        self._outlines = np.array([_corners(trip) for trip in self._trips])
-        self._radii = np.array([math.hypot(spec.length, spec.width) / 2 for spec in specs])
-        self._wheelbases = np.array([spec.wheelbase for spec in specs])
-        self._limits = np.array([[getattr(s, name) or math.inf for name in _LIMITS] for s in specs])
-        self._hardest = np.array([spec.hardest_decel or math.inf for spec in specs])
-        self._speed_noises = np.array([spec.speed_noise for spec in specs])
-        self._pairs = np.triu_indices(len(specs), 1)
+        self._outlines = np.array([_corners(trip) for trip in self._trips], dtype=float)
+        self._wheelbases = np.array([spec.wheelbase for spec in specs], dtype=float)
+        limits = [[getattr(spec, name) or math.inf for name in _LIMITS] + [0.0] for spec in specs]
+        self._limits = np.array(limits) * (1 + _ROUNDING)
+        self._hardest = np.array([spec.hardest_decel or math.inf for spec in specs], dtype=float)
+        self._may_lose = np.full(len(specs), _ROUNDING)
+        if self._measured:
+            # Each of two speeds has its noise, and one may be a period older than its stamp.
+            noises = np.array([spec.speed_noise for spec in specs])
+            self._may_lose += 2 * _NOISE_SIGMAS * noises + self._hardest * CONTROL_PERIOD
 
     def observe(self, motion: Motion, fixes: Sequence[Place]) -> None:
         """`fixes` are the true ones at the end of the motion."""
@@ -160,15 +169,17 @@ class Judge:
 
     def _check_reservation(self, k: int, fix: Place, time: float) -> None:
         """Every corner is within what is reserved around its place, and that within the grant."""
-        trip, turn = (
-            self._trips[k],
-            complex(math.cos(fix.heading_error), math.sin(fix.heading_error)),
+        spec, cos, sin = (
+            self._trips[k].spec,
+            math.cos(fix.heading_error),
+            math.sin(fix.heading_error),
         )
-        spec, corners = trip.spec, _corners(trip)
-        placed = [corner * turn + 1j * fix.lateral_error for corner in corners]
-        aside = max(abs(corner.imag) for corner in placed) - corners[2].imag
-        along = max(max(c.real - corners[2].real, corners[0].real - c.real) for c in placed)
-        noise = math.hypot(spec.position_noise, spec.yaw_noise * corners[2].real)
+        rear, front, side = -spec.rear_overhang, spec.length - spec.rear_overhang, spec.width / 2
+        aside, along = -math.inf, -math.inf
+        for ahead, left in _corners(self._trips[k]):
+            x, y = ahead * cos - left * sin, ahead * sin + left * cos + fix.lateral_error
+            aside, along = max(aside, abs(y) - side), max(along, max(x - front, rear - x))
+        noise = math.hypot(spec.position_noise, spec.yaw_noise * front)
         allowed = _MILLIMETRE + _NOISE_SIGMAS * noise * self._measured
         self.stray[k] = max(self.stray[k], aside, along)
         if max(aside - _SIDE_SIGMAS * noise, along) > self._margin + allowed:
@@ -187,28 +198,15 @@ class Judge:
         return poses
 
     def _check_bodies(self, motion: Motion, poses: Floats) -> None:
-        first, second = self._pairs
-        placed = (
-            poses[..., :1] + 1j * poses[..., 1:2] + self._outlines * np.exp(1j * poses[..., 2:])
-        )
-        corners = np.stack([placed.real, placed.imag], axis=-1)
-        # No point of a body is further than this from where the step leaves it.
-        travel = np.hypot(*(corners - corners[-1]).T).max(axis=(0, 2))
-        centres = corners[-1].mean(axis=1)
-        apart = np.hypot(*(centres[first] - centres[second]).T)
-        closing = travel[first] + travel[second]
-        # Only a pair that could set a new least gap for one of its vehicles needs a close look.
-        at_least = apart - self._radii[first] - self._radii[second] - closing
-        near = at_least <= np.maximum(self.least_gap[first], self.least_gap[second])
-        near &= motion.on_road[first] & motion.on_road[second]
-        if not near.any():
+        corners = placed_corners(poses, self._outlines)
+        first, second, closing = near_pairs(corners, motion.on_road, self.least_gap)
+        if not len(first):
             return
-        first, second = first[near], second[near]
         bodies = shapely.polygons(corners[-1])
         gaps: Floats = shapely.distance(bodies[first], bodies[second])
-        if len(close := np.flatnonzero(gaps <= closing[near])):
+        if len(close := np.flatnonzero(gaps <= closing)):
             gaps[close] = _least_gaps(corners, first[close], second[close])
-        if len(close := np.flatnonzero((gaps > 0) & (gaps <= closing[near] / SUBSTEPS))):
+        if len(close := np.flatnonzero((gaps > 0) & (gaps <= closing / SUBSTEPS))):
             shares = np.linspace(0, 1, _GRAZE_SAMPLES)[:, None, None, None, None]
             between = np.concatenate(corners[:-1] + shares * np.diff(corners, axis=0))
             gaps[close] = _least_gaps(between, first[close], second[close])
@@ -219,37 +217,20 @@ class Judge:
             self.collisions.setdefault(names, {"vehicles": list(names), "time": motion.time})
 
     def _check_limits(self, motion: Motion) -> None:
-        speed, steer = motion.states[:, :, 3], motion.states[:, :, 4]
-        lateral = speed * speed * np.tan(steer) / self._wheelbases
+        values = extremes(motion.states, motion.commands, self._wheelbases)
         if motion.lateral_accels is not None:
-            lateral = motion.lateral_accels
-        yaw_rate = speed * np.tan(steer) / self._wheelbases
-        accel, steer_rate = motion.commands.T
-        values = np.column_stack(
-            [
-                *(np.abs(series).max(axis=0) for series in (speed, steer, lateral, yaw_rate)),
-                *(accel, -accel, np.abs(steer_rate)),
-            ]
-        )
-        broken = ~(values <= self._limits * (1 + _ROUNDING)) & motion.on_road[:, None]
-        for k, column in np.argwhere(broken).tolist():
-            self._note(k, _LIMITS[column], values[k, column], motion.time)
-        for k in np.flatnonzero((speed.min(axis=0) < 0) & motion.on_road).tolist():
-            self._note(k, "reversing", -speed[:, k].min(), motion.time)
+            values[:, 2] = np.abs(motion.lateral_accels).max(axis=0)
+        broken = ~(values <= self._limits) & motion.on_road[:, None]
+        for k, column in np.argwhere(broken).tolist() if broken.any() else ():
+            self._note(k, (*_LIMITS, "reversing")[column], values[k, column], motion.time)
 
     def _check_slowing(self, motion: Motion) -> None:
         """The excess adds up, so that noise hides only a brief one."""
-        substep, allowed = CONTROL_PERIOD / SUBSTEPS, np.full(len(self._trips), _ROUNDING)
-        if self._measured:
-            # Each of two speeds has its noise, and one may be a period older than its stamp.
-            allowed += 2 * _NOISE_SIGMAS * self._speed_noises + self._hardest * CONTROL_PERIOD
-        decels = -np.diff(motion.states[:, :, 3], axis=0) / substep * motion.on_road
-        broken = np.zeros(len(self._trips), dtype=bool)
-        for excess in (decels - self._hardest) * substep:
-            self._speed_lost = np.maximum(self._speed_lost + excess, 0.0)
-            broken |= self._speed_lost > allowed
-        for k in np.flatnonzero(broken).tolist():
-            self._note(k, "hardest_decel", decels[:, k].max(), motion.time)
+        bounds = self._hardest, self._may_lose, self._speed_lost
+        decels = too_hard_slowing(motion.states, motion.on_road, *bounds, CONTROL_PERIOD / SUBSTEPS)
+        for k, decel in enumerate(decels.tolist()):
+            if not math.isnan(decel):
+                self._note(k, "hardest_decel", decel, motion.time)
 
     def _check_stretches(self, motion: Motion, fixes: Sequence[Place]) -> None:
         for k, (trip, fix) in enumerate(zip(self._trips, fixes, strict=True)):

@@ -1,6 +1,7 @@
 """Where a vehicle truly is along its curve, by none of the geometry of planner or tracker."""
 
 import math
+from bisect import bisect_right
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -40,7 +41,7 @@ class Survey:
 
     def __init__(self, path: Path, progress: float) -> None:
         self._curve = _curve(path)
-        self._chord = max(sum(each <= progress for each in self._curve.along[:-1]) - 1, 0)
+        self._chord = max(bisect_right(self._curve.along[:-1], progress) - 1, 0)
 
     @staticmethod
     def nearest(path: Path, x: float, y: float, yaw: float, hint: float) -> "Survey":

@@ -26,13 +26,16 @@ _MODULES = {
     "intersection_planner": """
         clearance.claim clearance.ground clearance.holding clearance.patch
         clearance.record clearance.reports clearance.sightings clearance.sure_way
-        replanning.applications replanning.dispatcher replanning.in_force replanning.lateness waiting
+        replanning.applications replanning.dispatcher replanning.in_force replanning.lateness
+        waiting
     """,
     "nmpc_tracker": """
         authority braking_watch course driver full_stop guard homing momentum openings pilot
         reference standstill state_filter steering.handling steering.helm steering.slow_helm
         steering.wheels
     """,
+    "intersection_analysis": "verdict.judge verdict.stops verdict.survey",
+    "scenario_sim": "closed_loop entrances flawed links run run_log world",
 }
 MODULES = frozenset(
     f"{package}.{module}" for package, modules in _MODULES.items() for module in modules.split()

@@ -1,15 +1,19 @@
 """Dispatch, and turn errors into one line and an exit status."""
 
 import argparse
+import atexit
+import gc
 import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
 from scenario_sim import cli
 
+_OBJECTS_BETWEEN_SWEEPS = 200_000
 _EXIT_STATUS = """exit status:
   0  fine
   1  the run ended with a collision, a broken limit or a vehicle short of its goal;
@@ -49,6 +53,12 @@ def main() -> NoReturn:
     # The matrices are small, and idle BLAS threads spin on cores that the nodes need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Most objects are made by imports and stay, so the collector's usual sweeps gain nothing.
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
+    # Numba would load this if it is installed, for a feature that is off.
+    sys.modules.setdefault("coverage", None)  # type: ignore[arg-type]
+    ended: list[int] = []
+    atexit.register(_end_at_once, ended)
     try:
         status = execute()
         sys.stdout.flush()
@@ -57,4 +67,14 @@ def main() -> NoReturn:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141
+    ended.append(status)
     sys.exit(status)
+
+
+def _end_at_once(statuses: list[int]) -> None:
+    """As the last exit handler. Taking every module apart is a tenth of a small command's time."""
+    for status in statuses:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(status)

@@ -5,14 +5,15 @@ import json
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from intersection_core.errors import InputError
 from intersection_core.files import PICTURE_SUFFIXES, claim_file, write_files
-from intersection_planner import Solution, plan_trips
-from intersection_planner.warm_up import warm_up
 from intersection_scenarios import Scenario
 from scenario_sim.cli.options import add_scenario_options, chosen_scenario
+
+if TYPE_CHECKING:
+    from intersection_planner import Solution
 
 _FIGURES = ("length", "lower_bound", "makespan", "orders_tried", "runtime_s", "conflict_runtime_s")
 
@@ -28,10 +29,13 @@ def add_parser(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from intersection_planner import plan_trips
+    from intersection_planner.warm_up import warm_up_for_one_plan
+
     scenario = _at_time_zero(chosen_scenario(arguments))
     plot = arguments.plot
     suffix = plot and claim_file(plot, PICTURE_SUFFIXES, arguments.overwrite)
-    warm_up(scenario.planner)
+    warm_up_for_one_plan(scenario.planner)
     solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds, show_progress=True)
     if plot:
         from intersection_analysis.report.plan_plot import plan_picture
@@ -52,7 +56,7 @@ def _at_time_zero(scenario: Scenario) -> Scenario:
     return replace(scenario, vehicles=first, flows=(), faults=())
 
 
-def _as_json(solution: Solution) -> str:
+def _as_json(solution: "Solution") -> str:
     return json.dumps(
         {
             "vehicles": solution.plan.vehicles,
@@ -65,7 +69,7 @@ def _as_json(solution: Solution) -> str:
     )
 
 
-def _as_text(scenario: Scenario, solution: Solution) -> str:
+def _as_text(scenario: Scenario, solution: "Solution") -> str:
     plan, settings = solution.plan, scenario.planner
     gap = "" if solution.gap is None else f"\n  gap to the solver's bound: {solution.gap:.2%}"
     return (

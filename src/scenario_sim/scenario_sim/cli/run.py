@@ -2,12 +2,17 @@
 
 import argparse
 import gc
+import os
 import signal
+import sys
 import threading
 from typing import Any
 
+from intersection_core import native
 from intersection_core.files import claim_folder
 from scenario_sim.cli import options
+
+_NOT_COMPILED = "note: `python -m intersection_core.native` would make runs twice as fast"
 
 
 def add_parser(commands: Any) -> None:
@@ -28,6 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     scenario = options.chosen_scenario(arguments)
     claim_folder(arguments.out, arguments.overwrite)
+    if not (native.build_in_use() or os.environ.get(native.SWITCH)):
+        print(_NOT_COMPILED, file=sys.stderr)
     tracking, log = options.chosen_tracking(arguments), RunLog(arguments.out)
     loop = ClosedLoop(scenario, tracking, log=log)
     remove_bag(arguments.out)

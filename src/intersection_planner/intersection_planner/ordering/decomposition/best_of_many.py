@@ -6,10 +6,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
-from tqdm import tqdm
 
 from intersection_core.arrays import Floats, Ints
 from intersection_core.errors import InputError
@@ -44,21 +44,32 @@ def best_decomposition(
     wanted = _orders_wanted(settings, len(speeds))
     best_order, best_cost, tried = None, math.inf, 0
     batches = _batches(conflicts, settings, wanted)
-    shown = None if show_progress else True
-    total = wanted if wanted < math.inf else None
-    with tqdm(total=total, unit=" orders", delay=1.0, leave=False, disable=shown) as bar:
+    with _counter(wanted, show_progress) as count:
         for batch, scores in _scored(batches, lambda batch: score(space, batch, speeds)):
             costs = scores[:, OBJECTIVES.index(settings.objective)]
             if costs.min() < best_cost:
                 best_order, best_cost = batch[costs.argmin()], costs.min()
             tried += len(batch)
-            bar.update(len(batch))
+            count(len(batch))
             out_of_time = 0 < settings.time_budget < time.perf_counter() - began
             if out_of_time or tried >= wanted + (_RETRIES if best_order is None else 0):
                 break
     if best_order is None:
         raise none_found(conflicts, f"in {tried} orders")
     return Ordering(waypoints_of(decompose(space, best_order)), tried)
+
+
+@contextmanager
+def _counter(wanted: float, shown: bool) -> Iterator[Callable[[int], object]]:
+    """A progress bar. A short search takes less time than the bar takes to load."""
+    if not shown or wanted <= _USUAL_ORDERS:
+        yield int
+        return
+    from tqdm import tqdm
+
+    total = wanted if wanted < math.inf else None
+    with tqdm(total=total, unit=" orders", delay=1.0, leave=False, disable=None) as bar:
+        yield bar.update
 
 
 def waypoints_of(joint: Joint) -> Floats:

@@ -139,7 +139,9 @@ def test_a_failed_solve_brakes_and_the_next_one_drives_on():
     rig.clear(math.inf)
     rig.step(20)
     solve = rig.tracker._driver.solver.solve
-    rig.tracker._driver.solver.solve = lambda start, reference: solve(start, reference * math.nan)
+    rig.tracker._driver.solver.solve = lambda start, reference: solve(
+        start, [math.nan] * len(reference)
+    )
     assert (rig.step().accel, rig.status.phase) == (-4.0, Phase.SOLVER_FAILED)
     rig.tracker._driver.solver.solve = solve
     rig.step(130)

@@ -44,9 +44,4 @@ def rk4_step(
     return _advance(state, mean, duration)
 
 
-def wrap(angle: float) -> float:
-    """The same direction, within half a turn of zero."""
-    return math.remainder(angle, math.tau)
-
-
 DISCRETISATIONS = {"rk4": rk4_step, "euler": euler_step}

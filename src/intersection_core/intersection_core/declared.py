@@ -12,14 +12,15 @@ class _Fields:
     def __init__(self, kind: Any) -> None:
         types = [get_origin(hint) or hint for hint in get_type_hints(kind).values()]
         self._kind = kind
-        self._checked = [(k, each) for k, each in enumerate(types) if each is not float]
+        self._places = [k for k, each in enumerate(types) if each is not float]
+        self._types = [types[k] for k in self._places]
 
-    def declared(self, message: Any) -> Any:
-        for k, each in self._checked:
-            if type(message[k]) is not each:
+    def declared(self, message: tuple[Any, ...]) -> Any:
+        for k in range(len(self._types)):
+            if type(message[self._places[k]]) is not self._types[k]:
                 values = list(message)
-                for k, each in self._checked:
-                    values[k] = each(values[k])
+                for place, each in zip(self._places, self._types, strict=True):
+                    values[place] = each(values[place])
                 return self._kind._make(values)
         return message
 
@@ -29,16 +30,16 @@ _CLEARANCE: Final = _Fields(Clearance)
 _STATUS: Final = _Fields(TrackerStatus)
 
 
-def declared_state(state: object) -> VehicleState:
+def declared_state(state: VehicleState) -> VehicleState:
     checked: VehicleState = _STATE.declared(state)
     return checked
 
 
-def declared_clearance(clearance: object) -> Clearance:
+def declared_clearance(clearance: Clearance) -> Clearance:
     checked: Clearance = _CLEARANCE.declared(clearance)
     return checked
 
 
-def declared_status(status: object) -> TrackerStatus:
+def declared_status(status: TrackerStatus) -> TrackerStatus:
     checked: TrackerStatus = _STATUS.declared(status)
     return checked

@@ -1,62 +1,82 @@
 """One value at a time from sampled curves. For that, NumPy's overhead is most of its time."""
 
 import math
-from bisect import bisect_right
+
+import numpy as np
+
+from intersection_core.arrays import Floats
 
 
-class Samples:
-    """Rising places along a curve."""
+class Table:
+    """Rows of numbers, whose first column rises. Each row lies together in memory."""
 
-    def __init__(self, places: list[float]) -> None:
-        self.places = places
-        self._first, self._last, self._count = places[0], places[-1], len(places)
+    def __init__(self, rows: Floats) -> None:
+        self._values: list[float] = rows.astype(float).ravel().tolist()
+        self.count, self._width = len(rows), len(rows[0])
+        self._first, self._last = self.at(0, 0), self.at(self.count - 1, 0)
         span = self._last - self._first
-        self._per_unit = (self._count - 1) / span if span > 0 else 0.0
+        self._per_unit: float = (self.count - 1) / span if span > 0 else 0.0
 
-    def index(self, place: float) -> int:
-        """Of the last sample at or before it; or -1. Evenly spaced ones need no search."""
+    def at(self, row: int, column: int) -> float:
+        return self._values[row * self._width + column]
+
+    def row_at(self, place: float) -> int:
+        """The last that is at or before it; or -1. Evenly spaced rows need no search."""
         if not self._first <= place < self._last:
-            return -1 if place < self._first else self._count - 1
-        places, k = self.places, min(int((place - self._first) * self._per_unit), self._count - 2)
-        if places[k] > place:
-            k -= 1
-        elif places[k + 1] <= place:
-            k += 1
-        return k if places[k] <= place < places[k + 1] else bisect_right(places, place) - 1
+            return -1 if place < self._first else self.count - 1
+        low, high = 0, self.count - 1
+        guess, leap = int((place - self._first) * self._per_unit), 1
+        while high - low > 1:
+            row = guess if low < guess < high else (low + high) >> 1
+            if self.at(row, 0) <= place:
+                low, guess = row, row + leap
+            else:
+                high, guess = row, row - leap
+            leap *= 2
+        return low
 
-    def value(self, values: list[float], place: float) -> float:
+    def value(self, column: int, place: float) -> float:
         """As `np.interp`."""
-        k, places = self.index(place), self.places
-        if not 0 <= k < self._count - 1:
-            return values[max(k, 0)]
-        slope = (values[k + 1] - values[k]) / (places[k + 1] - places[k])
-        return slope * (place - places[k]) + values[k]
+        row, values = self.row_at(place), self._values
+        if not 0 <= row < self.count - 1:
+            return self.at(max(row, 0), column)
+        this = row * self._width
+        then = this + self._width
+        before, low = values[this], values[this + column]
+        return low + (place - before) / (values[then] - before) * (values[then + column] - low)
 
 
-class Curve:
-    """A path's samples. Beyond either end it carries straight on."""
-
-    def __init__(self, columns: list[list[float]]) -> None:
-        """Progress, x, y, yaw and curvature."""
-        self._columns, self.samples = columns, Samples(columns[0])
-        self._xs, self._ys, self._yaws, self._bends = columns[1:]
+class Curve(Table):
+    """A path's progress, x, y, yaw and bend. Beyond either end it carries straight on."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Curve, (self._columns,)
+        return Curve, (np.reshape(self._values, (self.count, -1)),)
 
-    def pose(self, progress: float) -> tuple[float, float, float]:
-        along, xs, ys, yaws = self.samples.places, self._xs, self._ys, self._yaws
-        k = self.samples.index(progress)
-        if not 0 <= k < len(along) - 1:
-            k = max(k, 0)
-            beyond = progress - along[k]
-            return xs[k] + beyond * math.cos(yaws[k]), ys[k] + beyond * math.sin(yaws[k]), yaws[k]
-        share = (progress - along[k]) / (along[k + 1] - along[k])
+    def place(self, progress: float) -> tuple[float, float, float, float]:
+        """The pose and the bend."""
+        row, values = self.row_at(progress), self._values
+        this = max(row, 0) * 5
+        beyond, x, y = progress - values[this], values[this + 1], values[this + 2]
+        yaw, bend = values[this + 3], values[this + 4]
+        if not 0 <= row < self.count - 1:
+            return x + beyond * math.cos(yaw), y + beyond * math.sin(yaw), yaw, bend
+        share = beyond / (values[this + 5] - values[this])
+        x, y = x + share * (values[this + 6] - x), y + share * (values[this + 7] - y)
         return (
-            xs[k] + share * (xs[k + 1] - xs[k]),
-            ys[k] + share * (ys[k + 1] - ys[k]),
-            yaws[k] + share * (yaws[k + 1] - yaws[k]),
+            x,
+            y,
+            yaw + share * (values[this + 8] - yaw),
+            bend + share * (values[this + 9] - bend),
         )
 
+    def pose(self, progress: float) -> tuple[float, float, float]:
+        x, y, yaw, _ = self.place(progress)
+        return x, y, yaw
+
     def steer(self, progress: float, wheelbase: float) -> float:
-        return math.atan(wheelbase * self.samples.value(self._bends, progress))
+        """For one whose bend is its curvature."""
+        return math.atan(wheelbase * self.value(4, progress))
+
+
+def table_of(*columns: Floats) -> Table:
+    return Table(np.column_stack(columns))

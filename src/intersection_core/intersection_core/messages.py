@@ -34,9 +34,10 @@ class VehicleState(NamedTuple):
 
     def defect(self) -> str:
         """Why this state cannot be used, or nothing."""
-        if self.frame != FRAME:
-            return f"it is in frame {self.frame!r}, not {FRAME!r}"
-        if not math.isfinite(sum(self[:6]) + self.speed_lead + self.steer_lead):
+        time, x, y, yaw, speed, steer, _, _, frame, speed_lead, steer_lead, _ = self
+        if frame != FRAME:
+            return f"it is in frame {frame!r}, not {FRAME!r}"
+        if not math.isfinite(time + x + y + yaw + speed + steer + speed_lead + steer_lead):
             return "it holds a value that is not finite"
         return ""
 

@@ -66,8 +66,7 @@ class Path:
 
     @cached_property
     def curve(self) -> Curve:
-        columns = self.progress, *self.points.T, self.yaw, self.curvature
-        return Curve([column.tolist() for column in columns])
+        return Curve(np.column_stack([self.progress, self.points, self.yaw, self.curvature]))
 
 
 @lru_cache(maxsize=256)

@@ -44,6 +44,8 @@ class PoseWatch:
         self.abandoned: VehicleState | None = None
         """After AFRESH: the place that was given up, if nothing explains the move."""
         self._unbraked = unbraked
+        self._spec: VehicleSpec | None = None
+        self._margin = self._tolerance = math.nan
         self._reported: VehicleState | None = None
         self._unjolted: tuple[VehicleState, int] | None = None
         self._old_stamps: list[float] = []
@@ -70,7 +72,10 @@ class PoseWatch:
             self.moved = True
             return self._trust(state, Verdict.AFRESH)
 
-        spec, tolerance = trip.spec, trip.spec.pose_tolerance(margin)
+        spec = trip.spec
+        if spec is not self._spec or margin != self._margin:
+            self._spec, self._margin, self._tolerance = spec, margin, spec.pose_tolerance(margin)
+        tolerance = self._tolerance
         expected = reckon(spec, last, state, periods, self._unbraked)
         misfit = expected.misfit(spec, state)
         jolted = misfit > tolerance / 2 + expected.spread

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intersection_core.angles import wrap
 from intersection_core.arrays import Floats
-from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, SIDE_SMOOTHING
 from intersection_core.messages import VehicleState
+from intersection_core.straying import stray
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 
@@ -111,6 +112,7 @@ class StrayWatch:
     def __init__(self, spec: VehicleSpec) -> None:
         self._spec = spec
         self._lateral = self._heading = self._weight = 0.0
+        self._margin = self._most_stray = math.nan
 
     def is_surely_within(self, margin: float) -> bool:
         """Whether the average so far leaves the side doubt to cover its own error."""
@@ -128,4 +130,7 @@ class StrayWatch:
             reserved = max(margin, spec.least_stray) + spec.side_doubt
             if spec.stray(self._lateral, self._heading) > reserved:
                 return True
-        return spec.is_astray(fix.lateral_error, fix.heading_error, margin)
+        if margin != self._margin:
+            self._margin, self._most_stray = margin, spec.most_stray(margin)
+        aside = stray(spec.front, spec.rear_overhang, fix.lateral_error, fix.heading_error)
+        return aside > self._most_stray

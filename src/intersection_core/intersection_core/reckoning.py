@@ -1,9 +1,9 @@
 """Where one state says that the next should be, by speed and steering angle."""
 
 import math
-from typing import Final, NamedTuple
+from typing import Final
 
-from intersection_core.bicycle import wrap
+from intersection_core.angles import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, NOISE_SIGMAS
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
@@ -14,30 +14,38 @@ _LEAST_BEND: Final = 0.02  # radians by which a vehicle may have turned and turn
 _LONGEST_OUTAGE: Final = 2.0  # seconds for which a clock that was set back may have gone unnoticed
 
 
-class Reckoning(NamedTuple):
-    state: VehicleState
-    """The new state, with the pose that it should have."""
-    spread: float
-    """How far along its way it may be from that."""
-    sideways: float
-    """The share of the spread that may lie to the side."""
-    drift: float
-    """How much of the error stays for good."""
-    has_gap: bool = False
+class Reckoning:
+    def __init__(
+        self, new: VehicleState, pose: tuple[float, float, float], spread: float = 0.0
+    ) -> None:
+        self._new = new
+        self._x, self._y, self._yaw = pose
+        self.spread = spread
+        """How far along its way it may be from that pose."""
+        self.sideways = 1.0
+        """The share of the spread that may lie to the side."""
+        self.drift = 0.0
+        """How much of the error stays for good."""
+        self.has_gap = False
+
+    @property
+    def state(self) -> VehicleState:
+        """The new state, with the pose that it should have."""
+        return self._new._replace(x=self._x, y=self._y, yaw=self._yaw)
 
     def misfit(self, spec: VehicleSpec, state: VehicleState) -> float:
         """How far an end of the body is from where it should be, or soon will be."""
-        apart = math.hypot(state.x - self.state.x, state.y - self.state.y)
+        apart = math.hypot(state.x - self._x, state.y - self._y)
         return apart + self._turned(spec, state)
 
     def misfit_aside(self, spec: VehicleSpec, state: VehicleState) -> float:
-        x, y, yaw = self.state.x, self.state.y, self.state.yaw
+        x, y, yaw = self._x, self._y, self._yaw
         aside = (state.y - y) * math.cos(yaw) - (state.x - x) * math.sin(yaw)
         return abs(aside) + self._turned(spec, state)
 
     def _turned(self, spec: VehicleSpec, state: VehicleState) -> float:
         lever = max(spec.front, state.speed * _HEADING_LEVER)
-        return abs(wrap(state.yaw - self.state.yaw)) * lever
+        return abs(wrap(state.yaw - self._yaw)) * lever
 
 
 def reckon(
@@ -45,7 +53,7 @@ def reckon(
 ) -> Reckoning:
     """`periods` counts the states since `last`. After `unbraked` seconds unseen, it brakes."""
     if state.outside:
-        return Reckoning(state._replace(x=last.x, y=last.y, yaw=last.yaw), 0.0, 1.0, 0.0)
+        return Reckoning(state, (last.x, last.y, last.yaw))
     elapsed = state.time - last.time
     before, after = max(last.speed, 0.0), max(state.speed, 0.0)
     speed, change = (before + after) / 2, abs(after - before) / 2
@@ -69,12 +77,13 @@ def reckon(
         turn = wrap(state.yaw - last.yaw)
     x = last.x + travel * math.cos(last.yaw + turn / 2)
     y = last.y + travel * math.sin(last.yaw + turn / 2)
-    expected = VehicleState(state.time, x, y, last.yaw + turn, *state[4:])
     drift = spread * has_gap + unknown + travel * (_ODOMETRY_ERROR + spec.yaw_noise)
     spread += unknown + spec.speed_doubt * CONTROL_PERIOD
     curvature = math.tan(max(abs(last.steer), abs(state.steer))) / spec.wheelbase
     sideways = abs(turn) + spread * abs(curvature) + _LEAST_BEND if unbraked < math.inf else 1.0
-    return Reckoning(expected, spread, min(sideways, 1.0), drift, has_gap)
+    expected = Reckoning(state, (x, y, last.yaw + turn), spread)
+    expected.sideways, expected.drift, expected.has_gap = min(sideways, 1.0), drift, has_gap
+    return expected
 
 
 def _reach(spec: VehicleSpec, before: float, after: float, unbraked: float) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_LIFETIME, PLANNED_BRAKING, REFERENCE_REACTION
+from intersection_core.lookup import Table, table_of
 from intersection_core.path import Path
 from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
@@ -70,10 +71,8 @@ def speed_limits(
 
 
 @lru_cache(maxsize=64)
-def listed_speed_limits(
-    path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...]
-) -> list[float]:
-    return list(speed_limits(path, spec, stretches).tolist())
+def speed_limit_table(path: Path, spec: VehicleSpec, stretches: tuple[Stretch, ...]) -> Table:
+    return table_of(path.progress, speed_limits(path, spec, stretches))
 
 
 def highest_safe_speed(path: Path, spec: VehicleSpec, progress: float) -> float:

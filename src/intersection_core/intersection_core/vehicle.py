@@ -14,6 +14,7 @@ from intersection_core.contract import (
     STOP_TOLERANCE,
 )
 from intersection_core.errors import InputError
+from intersection_core.straying import stray
 
 OPTIONAL_FIGURES = (
     *("steer_lag", "steer_delay", "odometry_age", "least_speed"),
@@ -232,15 +233,15 @@ class VehicleSpec:
 
     def stray(self, lateral_error: float, heading_error: float) -> float:
         """How far to the side the further end of the body is."""
-        turn = math.sin(heading_error) if abs(heading_error) < math.pi / 2 else 1.0
-        return max(
-            abs(lateral_error + self.front * turn), abs(lateral_error - self.rear_overhang * turn)
-        )
+        return stray(self.front, self.rear_overhang, lateral_error, heading_error)
 
     def is_astray(self, lateral_error: float, heading_error: float, margin: float) -> bool:
         """Whether one pose is further to the side than the margin and its noise explain."""
+        return self.stray(lateral_error, heading_error) > self.most_stray(margin)
+
+    def most_stray(self, margin: float) -> float:
         noise = self.allowance + NOISE_SIGMAS * self.yaw_noise * self.front
-        return self.stray(lateral_error, heading_error) > max(margin, self.least_stray) + noise
+        return max(margin, self.least_stray) + noise
 
 
 def place(outlines: Floats, poses: Floats) -> Floats:

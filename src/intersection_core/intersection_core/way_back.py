@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersection_core.bicycle import wrap
+from intersection_core.angles import wrap
 from intersection_core.messages import VehicleState
 from intersection_core.path import PLANNED_STEERING, Path
 from intersection_core.progress import PathFix, fix_near

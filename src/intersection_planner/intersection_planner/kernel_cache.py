@@ -1,7 +1,7 @@
 """Numba's disk cache, read without getting ready to compile.
 
 Before it reads a kernel, Numba imports all that it could compile with, and then parses the kernel's
-intermediate code in case another is to be linked to it. In a small command that is most of the time.
+intermediate code in case another is to be linked to it. That is most of a small command's time.
 This puts both off until something is compiled. It relies on Numba's insides, so any version but the
 one that it is tested with gets the usual cache.
 """

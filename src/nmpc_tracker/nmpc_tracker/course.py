@@ -71,7 +71,12 @@ class Course:
 
     def is_behind(self, passed: float, margin: float) -> bool:
         spec = self.trip.spec
-        return self.fix.progress + spec.pose_tolerance(margin) < passed and not self.astray
+        progress = self.fix.progress
+        return (
+            progress < passed
+            and progress + spec.pose_tolerance(margin) < passed
+            and not self.astray
+        )
 
     def receive_plan(self, plan: Plan, visit: int) -> None:
         number, ours = (plan.epoch, plan.planner, plan.revision), (self.trip.id, self.trip.checksum)

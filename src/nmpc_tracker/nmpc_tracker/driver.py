@@ -16,6 +16,7 @@ from intersection_core import (
     contract,
 )
 from intersection_core.arrays import Floats
+from intersection_core.extremes import most
 from intersection_core.progress import PathFix, fix_near
 from intersection_core.reasons import NO_WAIT
 from intersection_core.speed_limits import speed_for_stretches, stopping_distance, unstoppable_to
@@ -158,7 +159,7 @@ class Driver:
             phase, wanted = Phase.SOLVER_FAILED, (-spec.max_decel, helm.home(course, aim))
         else:
             self._predicted = problem
-        fastest = max(state.speed + lagging, state.speed, 0.0)
+        fastest = most(state.speed + lagging, state.speed, 0.0)
         limit = speed_for_stretches(trip.stretches, spec, progress)
         # Under its creep speed, only the brakes slow it.
         accel = -spec.max_decel if speeds[1] < spec.creep_speed else wanted[0]
@@ -266,27 +267,30 @@ class Driver:
     ) -> TrackerStatus:
         pilot = self._pilot
         authority, course = pilot.authority, pilot.course
+        # In the order of the fields: by name, this would take a tenth of the step.
         return TrackerStatus(
-            time=stamp,
-            phase=phase,
-            epoch=authority.epoch,
-            sequence=authority.sequence,
-            trip=course.trip.checksum,
-            clearance=authority.granted,
-            halted=authority.halted,
-            handed_back=authority.handed_back,
-            progress=course.fix.progress,
-            reference_speed=reference_speed,
-            lateral_error=course.fix.lateral_error,
-            solve_time=solve_time,
-            guarded=guarded,
-            planner=authority.planner,
-            visit=authority.visit,
-            proposed=pilot.proposal.trip.checksum if pilot.proposal else 0,
-            whereabouts=pilot.whereabouts,
-            passed=course.passed,
-            way_back=pilot.homing.departure,
-            sure_speed=pilot.sure_speed,
-            counts_on_momentum=authority.openings.open_to < authority.granted,
-            slowed_too_hard=pilot.braking.slowed_too_hard,
+            stamp,
+            phase,
+            authority.epoch,
+            authority.sequence,
+            course.trip.checksum,
+            authority.granted,
+            authority.halted,
+            authority.handed_back,
+            course.fix.progress,
+            reference_speed,
+            course.fix.lateral_error,
+            solve_time,
+            guarded,
+            authority.planner,
+            authority.visit,
+            pilot.proposal.trip.checksum if pilot.proposal else 0,
+            pilot.whereabouts,
+            course.passed,
+            NO_WAIT.reason,
+            NO_WAIT.waits_for,
+            pilot.homing.departure,
+            pilot.sure_speed,
+            authority.openings.open_to < authority.granted,
+            pilot.braking.slowed_too_hard,
         )

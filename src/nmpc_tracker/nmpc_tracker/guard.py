@@ -9,6 +9,7 @@ import math
 from typing import Final
 
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
+from intersection_core.extremes import least, most
 from intersection_core.progress import PathFix
 from intersection_core.speed_limits import top_speed
 from intersection_core.trip import Trip
@@ -31,7 +32,7 @@ def accel_within_limits(
 ) -> float:
     """The nearest within the limits on itself, on speed and on lateral acceleration."""
     grip = spec.max_lateral_accel * spec.wheelbase
-    turning = max(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
+    turning = most(abs(steer), abs(steer + previous[1] * CONTROL_PERIOD), 1e-9)
     fastest = top_speed(spec, min(speed_limit, math.sqrt(grip / abs(math.tan(turning)))))
     if spec.max_yaw_rate:
         fastest = min(
@@ -39,7 +40,7 @@ def accel_within_limits(
         )
     gap = (fastest - speed) / CONTROL_PERIOD
     # The gap is closed over three periods, so that the bound for a late command seldom binds.
-    accel = min(accel, spec.max_accel, gap / 3, gap - max(previous[0], 0.0))
+    accel = least(min(accel, spec.max_accel), gap / 3, gap - max(previous[0], 0.0))
     return max(accel, -spec.max_decel)
 
 
@@ -51,10 +52,11 @@ def widest_steer(
     Mere doubt in the speed never withholds what the path has `needed`: the vehicle would run wide.
     """
     grip = spec.max_lateral_accel * spec.wheelbase
-    speed += (max(accel, 0.0) + max(accel, previous_accel, 0.0)) * CONTROL_PERIOD
+    speed += (max(accel, 0.0) + most(accel, previous_accel, 0.0)) * CONTROL_PERIOD
     if spec.max_yaw_rate:
         grip = min(grip, spec.max_yaw_rate * spec.wheelbase * max(speed, 1e-9))
-    surely, likely = (math.atan2(grip, each * each) for each in (speed + spec.speed_doubt, speed))
+    likely, fastest = math.atan2(grip, speed * speed), speed + spec.speed_doubt
+    surely = likely if fastest == speed else math.atan2(grip, fastest * fastest)
     return min(spec.max_steer, max(surely, min(likely, abs(needed) + 2 * _STEER_SLACK)))
 
 
@@ -63,9 +65,9 @@ def steer_rate_within(
 ) -> float:
     """The nearest that keeps the wheels within `widest`."""
     left, right = (widest - steer) / CONTROL_PERIOD, (-widest - steer) / CONTROL_PERIOD
-    most = min(left, left / 2, left - previous_rate)
-    least = max(right, right / 2, right - previous_rate)
-    rate = max(min(rate, most), least) if least <= most else (least + most) / 2
+    high = least(left, left / 2, left - previous_rate)
+    low = most(right, right / 2, right - previous_rate)
+    rate = max(min(rate, high), low) if low <= high else (low + high) / 2
     return max(min(rate, spec.max_steer_rate), -spec.max_steer_rate)
 
 
@@ -181,13 +183,13 @@ def _until_it_brakes(
     spec: VehicleSpec, speed: float, accel: float, previous_accel: float
 ) -> tuple[float, float, float]:
     """At worst: the distance over a command's life, the highest speed in it, and the last."""
-    distance, highest, least = 0.0, speed, spec.creep_speed
+    distance, highest, creep = 0.0, speed, spec.creep_speed
     for period in range(2):
         rate = accel if period else max(accel, previous_accel)
         duration = CONTROL_LIFETIME - CONTROL_PERIOD if period else CONTROL_PERIOD
-        if least and rate > -spec.max_decel and (speed or rate > 0):
+        if creep and rate > -spec.max_decel and (speed or rate > 0):
             # Short of full brakes, it is kept at its creep speed.
-            begin, end = max(speed, least), max(speed + rate * duration, least)
+            begin, end = max(speed, creep), max(speed + rate * duration, creep)
             speed, rate = begin, (end - begin) / duration
         if speed + rate * duration < 0:
             duration = -speed / rate

@@ -5,6 +5,7 @@ from collections import deque
 from typing import Final
 
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.extremes import most
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.state_filter import StateFilter
@@ -56,7 +57,7 @@ class Momentum:
 
     def has_wholly_stopped(self, state: VehicleState) -> bool:
         speed = self._filter.fastest if self.spec.speed_noise else abs(state.speed)
-        return max(speed, self._lagging_accel, self._last_accel) == 0
+        return most(speed, self._lagging_accel, self._last_accel) == 0
 
 
 class ReportedMomentum(Momentum):

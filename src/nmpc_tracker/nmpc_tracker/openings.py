@@ -4,6 +4,7 @@ import math
 from typing import Final
 
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
+from intersection_core.extremes import most
 from intersection_core.messages import Clearance
 
 _ROUNDING: Final = 1e-6  # seconds
@@ -41,8 +42,8 @@ class Openings:
     @property
     def end(self) -> float:
         """How far the grant reaches once all of it has opened."""
-        untimed = self._untimed.opens_to[-1] if self._untimed else -math.inf
-        return max(self.open_to, self._timed_to, untimed)
+        untimed = self._untimed.opens_to[-1] if self._untimed is not None else -math.inf
+        return most(self.open_to, self._timed_to, untimed)
 
     def add(self, clearance: Clearance) -> None:
         """Its time begins with the next state, which is the first moment known to be later."""
@@ -60,7 +61,7 @@ class Openings:
             # The planner may have seen a newer state, and one that is answered again is not new.
             since = min(new.time - stamp, CONTROL_LIFETIME) if elapsed else CONTROL_LIFETIME
             self._timed_to, self._untimed = self.end, None
-            self._merge(new.opens_after, new.opens_to, self._clock + max(age, since, 0.0))
+            self._merge(new.opens_after, new.opens_to, self._clock + most(age, since, 0.0))
         elif self._times:
             self._merge((), (), 0.0)
 

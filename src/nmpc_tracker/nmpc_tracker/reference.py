@@ -9,7 +9,7 @@ import numpy as np
 from intersection_core import contract
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.lookup import Samples
+from intersection_core.lookup import Curve, Table, table_of
 from intersection_core.path import Path
 from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
 from intersection_core.stretch import Stretch
@@ -48,23 +48,21 @@ class Reference:
     """It starts from where the vehicle is, so a late vehicle never chases a far-off point."""
 
     def __init__(self, trip: Trip) -> None:
-        self._trip, self._curve = trip, trip.path.curve
+        self._trip = trip
         self._samples_per_metre = (len(trip.path.progress) - 1) / trip.path.length
-        self._steer, self._even_steer = _steering(trip.path, trip.spec.wheelbase)
+        self._curve, self._steer = _steering(trip.path, trip.spec.wheelbase)
         self._mistiming, self._highest = 0.0, math.inf
         self._limits = _limits(trip.path, trip.spec, trip.stretches, 0.0, math.inf)
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
-        self._times: Samples | None = None
-        self._due: list[float] = []
+        self._plan: Table | None = None
 
     @property
     def has_plan(self) -> bool:
-        return self._times is not None
+        return self._plan is not None
 
     def follow(self, schedule: tuple[Floats, Floats] | None) -> None:
         """Times and progress; or None, to forget the plan."""
-        self._times = None if schedule is None else Samples(schedule[0].tolist())
-        self._due = [] if schedule is None else schedule[1].tolist()
+        self._plan = None if schedule is None else table_of(*schedule)
 
     def slow_for(self, mistiming: float, highest: float) -> None:
         """Keep under `highest`, and allow in curves for steering that is so much more mistimed."""
@@ -89,7 +87,7 @@ class Reference:
         first step only `last_stop` counts. Otherwise the NMPC would brake for a line that is about
         to move, and followers would keep half a second more than they need.
         """
-        if self._times is None:
+        if self._plan is None:
             stop = -math.inf
         spec, limits, per_metre = self._trip.spec, self._limits, self._samples_per_metre
         # A command shows this much later in the states, so it follows the plan from there on.
@@ -135,37 +133,33 @@ class Reference:
         return places, speeds
 
     def _planned_from(self, time: float, less: float) -> list[float]:
-        if (times := self._times) is None:
+        if (plan := self._plan) is None:
             return [0.0] * (HORIZON + 1)
-        return [
-            times.value(self._due, time + CONTROL_PERIOD * k) - less for k in range(HORIZON + 1)
-        ]
+        return [plan.value(1, time + CONTROL_PERIOD * k) - less for k in range(HORIZON + 1)]
 
     def states(self, places: list[float], speeds: list[float], x: float, y: float) -> list[float]:
         """The five states at each step in turn, with (x, y) as the origin. Yaw does not wrap."""
-        curve, states = self._curve, [0.0] * (5 * len(places))
-        for k, place in enumerate(places):
-            on_x, on_y, yaw = curve.pose(place)
+        states = [0.0] * (5 * len(places))
+        for k, progress in enumerate(places):
+            on_x, on_y, yaw, steer = self._curve.place(progress)
             states[5 * k], states[5 * k + 1], states[5 * k + 2] = on_x - x, on_y - y, yaw
-            states[5 * k + 3], states[5 * k + 4] = (
-                speeds[k],
-                curve.samples.value(self._steer, place),
-            )
+            states[5 * k + 3], states[5 * k + 4] = speeds[k], steer
         return states
 
     def stop_steering(self, progress: float, distance: float) -> tuple[tuple[float, ...], float]:
         """Steering angles that keep to the path over `distance`, and their spacing."""
         first = min(max(round(progress * self._samples_per_metre), 0), len(self._steer) - 1)
         stride = int(distance * self._samples_per_metre / _STOP_SAMPLES) + 1
-        angles = self._even_steer[first : first + _STOP_SAMPLES * stride + 1 : stride]
+        angles = self._steer[first : first + _STOP_SAMPLES * stride + 1 : stride]
         return angles, stride / self._samples_per_metre
 
 
 @lru_cache(maxsize=64)
-def _steering(path: Path, wheelbase: float) -> tuple[list[float], tuple[float, ...]]:
-    """The angles at the path's samples, and at as many that are evenly spaced."""
-    steer, even = np.arctan(wheelbase * path.curvature), _evenly_along(path)
-    return steer.tolist(), tuple(np.interp(even, path.progress, steer).tolist())
+def _steering(path: Path, wheelbase: float) -> tuple[Curve, tuple[float, ...]]:
+    """The path with the steering angle as its bend, and that angle at evenly spaced places."""
+    steer = np.arctan(wheelbase * path.curvature)
+    curve = Curve(np.column_stack([path.progress, path.points, path.yaw, steer]))
+    return curve, tuple(np.interp(_evenly_along(path), path.progress, steer).tolist())
 
 
 @lru_cache(maxsize=64)

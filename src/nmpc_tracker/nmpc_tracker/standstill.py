@@ -18,7 +18,7 @@ _PATIENCE: Final = (
     0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
 )
 _UNHEARD_STEPS: Final = round(1.0 / CONTROL_PERIOD)
-_WHILE_INCHING: Final = (
+_WHILE_INCHING = (
     Reason.GIVES_WAY,
     Reason.OBSTRUCTED,
     Reason.NO_PLANNER,
@@ -43,7 +43,7 @@ class Standstill:
         self._parks = not trip.leaves and trip.goal - progress < spec.length / 4
         self._time, self._unheard_steps = state.time, self._unheard_steps + 1
         self._stands = state.outside or (
-            all_but_stands(state.speed, spec) and accel < 0.1 * spec.max_accel
+            accel < 0.1 * spec.max_accel and all_but_stands(state.speed, spec)
         )
         self._inch = 2 * spec.slack
         rolls = state.outside or abs(state.speed) > spec.rest_speed
@@ -62,6 +62,8 @@ class Standstill:
 
     def explain(self, status: TrackerStatus, newest: Clearance | None, outside: bool) -> Wait:
         wait = self._present_wait(status, newest, outside)
+        if wait is NO_WAIT and self._wait is NO_WAIT:
+            return wait
         # One that inches up to the end of its grant still waits for the same reason.
         inches = status.phase == Phase.DRIVING and status.clearance - status.progress < self._inch
         lasts = inches and self._wait.reason in _WHILE_INCHING

@@ -4,7 +4,7 @@ import math
 from functools import partial
 from typing import Final
 
-from intersection_core.bicycle import wrap
+from intersection_core.angles import wrap
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec

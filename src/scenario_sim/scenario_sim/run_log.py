@@ -10,7 +10,7 @@ import numpy as np
 
 from intersection_analysis.recording import TRACE_COLUMNS
 from intersection_analysis.verdict.judge import Motion
-from intersection_core.bicycle import wrap
+from intersection_core.angles import wrap
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus
 from intersection_core.trip import Trip

@@ -7,8 +7,8 @@ import numpy as np
 
 from intersection_analysis.verdict.judge import SUBSTEPS, Motion
 from intersection_analysis.verdict.survey import Place, Survey
+from intersection_core.angles import wrap
 from intersection_core.arrays import Bools, Floats
-from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
 from intersection_core.messages import Control, VehicleState
 from intersection_core.trip import Trip

@@ -50,7 +50,8 @@ def test_acados_and_the_papers_slsqp_agree(spec, discretisation, start, speed):
 
 def slow_reference(spec, speed):
     stage = SlowStage(1.1 * spec.wheelbase, spec.steer_lag, -0.5, 0.02, 5.0, 3.0)
-    return np.hstack([turn_reference(spec, speed), np.tile(stage, (HORIZON + 1, 1))])
+    states = np.reshape(turn_reference(spec, speed), (-1, 5))
+    return np.hstack([states, np.tile(stage, (HORIZON + 1, 1))]).ravel()
 
 
 def test_the_solvers_agree_for_slow_steering():
@@ -114,7 +115,7 @@ def test_twenty_processes_on_an_empty_cache_build_one_solver(tmp_path):
     code = (
         "import numpy, os; from intersection_core import VehicleSpec;"
         "from nmpc_tracker.solvers.acados_solver import AcadosSolver as S, compiled_solver as c;"
-        "s = S(VehicleSpec(), 'rk4'); print(s.solve([0, 0, 0, 1, 0, 0, 0], numpy.zeros((21, 5))),"
+        "s = S(VehicleSpec(), 'rk4'); print(s.solve([0, 0, 0, 1, 0, 0, 0], numpy.zeros(21 * 5)),"
         "os.stat(c('rk4') / 'done').st_mtime_ns)"
     )
     cache = tmp_path / "a cache"

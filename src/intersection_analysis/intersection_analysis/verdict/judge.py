@@ -75,8 +75,8 @@ def _travel(points: Floats) -> Floats:
 
 
 def _least_gaps(corners: Floats, first: Ints, second: Ints) -> Floats:
-    bodies = (shapely.polygons(corners[:, side]) for side in (first, second))
-    return np.asarray(shapely.distance(*bodies).min(axis=0))
+    bodies = shapely.polygons(corners[:, [first, second]])
+    return np.asarray(shapely.distance(bodies[:, 0], bodies[:, 1]).min(axis=0))
 
 
 class Judge:
@@ -202,8 +202,7 @@ class Judge:
         first, second, closing = near_pairs(corners, motion.on_road, self.least_gap)
         if not len(first):
             return
-        bodies = shapely.polygons(corners[-1])
-        gaps: Floats = shapely.distance(bodies[first], bodies[second])
+        gaps = _least_gaps(corners[-1:], first, second)
         if len(close := np.flatnonzero(gaps <= closing)):
             gaps[close] = _least_gaps(corners, first[close], second[close])
         if len(close := np.flatnonzero((gaps > 0) & (gaps <= closing / SUBSTEPS))):

@@ -22,7 +22,9 @@ LIBRARY = "intersection_native"
 
 # No class that users may subclass, copy or change is in any of these.
 _MODULES = {
-    "intersection_core": "declared lookup pose_watch progress reckoning speed_limits",
+    "intersection_core": """
+        angles declared extremes lookup pose_watch progress reckoning speed_limits straying
+    """,
     "intersection_planner": """
         clearance.claim clearance.ground clearance.holding clearance.patch
         clearance.record clearance.reports clearance.sightings clearance.sure_way

@@ -18,9 +18,10 @@ from mypyc.build import mypycify
 from setuptools import setup
 
 options = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
-modules = mypycify(options + sys.argv[2:], opt_level="1", debug_level="0", group_name=sys.argv[1])
+modules = mypycify(options + sys.argv[2:], opt_level="2", debug_level="0", group_name=sys.argv[1])
 for module in modules:
-    module.extra_compile_args.append("-ffp-contract=off")  # so that it rounds as Python does
+    # The first makes it round as Python does, and the second lets it inline its own functions.
+    module.extra_compile_args += ["-ffp-contract=off", "-fno-semantic-interposition"]
 setup(ext_modules=modules, packages=[], script_args=["build_ext", "--build-lib", ".."])
 """
 

@@ -7,8 +7,8 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import TrackerStatus, VehicleState, Whereabouts
 from intersection_core.progress import ProgressMeter, StrayWatch
 from intersection_core.speed_limits import (
-    listed_speed_limits,
     planned_stopping_distance,
+    speed_limit_table,
     unstoppable_to,
 )
 from intersection_core.trip import Trip
@@ -41,7 +41,7 @@ class Claim:
         """Whether the passing order keeps others out of it. If not, the ground itself does."""
         self._meter, self._strays = meter or ProgressMeter(trip), StrayWatch(trip.spec)
         self._time = math.nan
-        self._limits = listed_speed_limits(trip.path, trip.spec, trip.stretches)
+        self._limits = speed_limit_table(trip.path, trip.spec, trip.stretches)
         self.exit = trip.path.pose(trip.goal)[:2] if trip.leaves else (math.inf, math.inf)
         """Where it leaves the map."""
 
@@ -77,7 +77,7 @@ class Claim:
         return self.speed <= spec.rest_speed and spare > _ROUNDING
 
     def speed_limit_at(self, progress: float) -> float:
-        return self.trip.path.curve.samples.value(self._limits, progress)
+        return self._limits.value(1, progress)
 
     def measure(self, state: VehicleState) -> None:
         fix = self._meter.measure(state)

@@ -166,8 +166,8 @@ class Ground:
 
     def _last_cell(self, trip: Trip) -> float:
         """Where the cell that holds the goal begins."""
-        edges = trip.path.curve.samples
-        return edges.places[edges.index(trip.goal)]
+        curve = trip.path.curve
+        return curve.at(curve.row_at(trip.goal), 0)
 
     def _hold(self, record: Record, claim: Claim) -> float:
         begin = min(max(claim.start, claim.measured - claim.trip.spec.allowance), claim.end)

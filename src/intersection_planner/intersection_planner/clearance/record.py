@@ -20,7 +20,7 @@ _LONG_SURE: Final = round(SETTLING_TIME / 2 / CONTROL_PERIOD)
 _WAY_KEPT: Final = round(
     (SETTLING_TIME + 5.0) / CONTROL_PERIOD
 )  # it outlasts the doubt after a leap
-_PLACED: Final = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
+_PLACED = (Whereabouts.ON_ROAD, Whereabouts.OUTSIDE)
 
 
 class Record:

@@ -28,8 +28,8 @@ class SureWay:
             return
         speed = min(speed, spec.max_speed)
         distance = speed * speed / (2 * decel)
-        samples, turned = path.curve.samples, _turning(path)
-        first, last = samples.index(status.passed), samples.index(status.passed + distance) + 1
+        curve, turned = path.curve, _turning(path)
+        first, last = curve.row_at(status.passed), curve.row_at(status.passed + distance) + 1
         # On the outside of a curve, a metre driven is less than a metre of progress.
         aside = max(margin, spec.least_stray) + spec.side_doubt
         lost = aside * (turned[min(last, len(turned) - 1)] - turned[max(first, 0)])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from transforms3d.quaternions import quat2mat
 
+from intersection_core.angles import wrap
 from intersection_core.arrays import Floats
-from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD, FRAME
 from intersection_core.errors import InputError
 from intersection_core.messages import VehicleState

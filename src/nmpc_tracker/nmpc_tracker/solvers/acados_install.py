@@ -3,18 +3,13 @@
 import ctypes
 import os
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from nmpc_tracker.solvers.acados_wheel import acados_wheel
 
@@ -44,6 +39,7 @@ def _load() -> tuple[ModuleType, Path]:
 
 
 template, ROOT = _load()
+IS_UPSTREAM = template.__name__ == "acados_template"
 casadi = import_module("casadi")  # only now, as it may be the wheel's
 # The libraries do not name each other's folder.
 for _name in ("qpOASES_e", "blasfeo", "hpipm", "acados"):
@@ -64,39 +60,3 @@ def open_solver(ocp: Any, folder: Path, build: bool) -> Any:
     # acados 0.6 names its symbols after the problem, and may choose to build again unless told.
     ocp.name = ocp.model.name
     return template.AcadosOcpSolver(ocp, check_reuse_possible=False, **steps)
-
-
-def _quick_function(solver: Any, name: str) -> Any:
-    """A C function that keeps the GIL: handing it over would take longer than the call."""
-    return ctypes.PYFUNCTYPE(ctypes.c_int)((name, solver.shared_lib))
-
-
-def bound_setter(solver: Any, field: str, values: Floats) -> Callable[[], object]:
-    """A call that copies `values` into the first stage's bound.
-
-    acados's Python wrapper takes ten times as long as the C function. That function's arguments
-    differ between releases, so only the wheel's is called directly.
-    """
-    if template.__name__ == "acados_template":
-        return partial(solver.constraints_set, 0, field, values)
-    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_in))
-    function = _quick_function(solver, "ocp_nlp_constraints_model_set")
-    return partial(function, *handles, 0, field.encode(), ctypes.c_void_p(values.ctypes.data))
-
-
-def guess_setter(solver: Any, stage: int, values: Floats) -> Callable[[], object]:
-    """A call that copies `values` into one stage's states."""
-    if template.__name__ == "acados_template":
-        return partial(solver.set, stage, "x", values)
-    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
-    function = _quick_function(solver, "ocp_nlp_out_set")
-    return partial(function, *handles, stage, b"x", ctypes.c_void_p(values.ctypes.data))
-
-
-def result_getter(solver: Any, stage: int, field: str, values: Floats) -> Callable[[], object]:
-    """A call that copies one stage of the solution into `values`."""
-    if template.__name__ == "acados_template":
-        return lambda: np.copyto(values, solver.get(stage, field))
-    handles = map(ctypes.c_void_p, (solver.nlp_config, solver.nlp_dims, solver.nlp_out))
-    function = _quick_function(solver, "ocp_nlp_out_get")
-    return partial(function, *handles, stage, field.encode(), ctypes.c_void_p(values.ctypes.data))

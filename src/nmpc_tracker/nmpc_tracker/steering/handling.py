@@ -10,8 +10,8 @@ from typing import Final
 
 import numpy as np
 
+from intersection_core.angles import wrap
 from intersection_core.arrays import Floats
-from intersection_core.bicycle import wrap
 from intersection_core.contract import CONTROL_PERIOD, NOISE_SIGMAS
 from intersection_core.messages import VehicleState
 from intersection_core.vehicle import VehicleSpec
@@ -28,7 +28,7 @@ _YAW_ERROR, _TURN_ERROR = 0.0002, 0.02  # radians in a step, and a share of what
 _TIMING_ERROR: Final = 0.02  # seconds by which no figure explains when it turns
 _SPEED_ERROR: Final = 3.0  # standard deviations
 _LONGEST_STEP: Final = 0.06  # seconds
-_LEAST_NOISE: Final = 0.002, 0.0005  # metres for a car, and radians
+_LEAST_NOISE = 0.002, 0.0005  # metres for a car, and radians
 
 
 class Handling:

@@ -110,12 +110,14 @@ class VisualiserNode(Node):  # type: ignore[misc]
             self._release_transforms()
         self._place_view()
         age = time.monotonic() - self._whole_at
-        if age > _SOONEST_WHOLE and (plan := self._plans.newest()):
+        watched = self._updates.get_subscription_count()
+        soonest = _SOONEST_WHOLE if watched else _LATEST_WHOLE
+        if age > soonest and (plan := self._plans.newest()):
             self._scene.set_order(plan.passing_order)
-        if age > (_SOONEST_WHOLE if self._scene.changed else _LATEST_WHOLE):
+        if age > (soonest if self._scene.changed else _LATEST_WHOLE):
             self._wholes.publish(MarkerArray(markers=self._scene.whole()))
             self._whole_at = time.monotonic()
-        elif self._updates.get_subscription_count():
+        elif watched:
             self._updates.publish(MarkerArray(markers=self._scene.update()))
 
     def _release_transforms(self) -> None:

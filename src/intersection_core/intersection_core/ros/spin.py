@@ -1,5 +1,6 @@
 """The life of a node's process."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,11 +9,11 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from intersection_core.errors import IntersectionError
+from intersection_core.ros.executor import FleetExecutor
 from intersection_core.starting import ending_signals, require_jazzy
 
 _CLOSING_DEADLINE = 60.0  # seconds from a signal, in which files are written
@@ -50,9 +51,11 @@ def spin_node(
     status = 0
     try:
         require_jazzy()
-        executor = SingleThreadedExecutor()
+        executor = FleetExecutor()
         node = create()
         executor.add_node(node)
+        # A full collection among all that was imported takes most of a control period.
+        gc.freeze()
         while not (stopping.is_set() and wind_down(node)):
             executor.spin_once(timeout_sec=0.25)
     except Finished as finished:

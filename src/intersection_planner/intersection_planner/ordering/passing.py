@@ -50,10 +50,16 @@ class PassingOrder:
         return self.firsts.take(self.conflicts.zone, axis=0)
 
     @cached_property
+    def unimplied(self) -> "PassingOrder":
+        """The same order in just those zones whose leads no others imply."""
+        needed = ~implied(self.conflicts, self.firsts)
+        return PassingOrder(self.conflicts.only(needed), self.firsts.compress(needed, axis=0))
+
+    @cached_property
     def waits(self) -> Waits:
         """Without those that others imply."""
-        conflicts, needed = self.conflicts, ~implied(self.conflicts, self.firsts)
-        zones, firsts = conflicts.zones.take(needed), self.firsts.compress(needed, axis=0)
+        conflicts, firsts = self.unimplied.conflicts, self.unimplied.firsts
+        zones = conflicts.zones
         zone, edges = rectangles_of(zones, conflicts.start)
         enter, release, exit = edges.reshape(3, -1)
         leads, pairs = np.flatnonzero(firsts.take(zone, axis=0)), zones.pairs.take(zone, 0).ravel()
@@ -64,7 +70,7 @@ class PassingOrder:
             enter[leads ^ 1],
             release[leads],
             exit[leads],
-            conflicts.settled.compress(needed, axis=0).take(zone, axis=0).ravel()[leads],
+            conflicts.settled.take(zone, axis=0).ravel()[leads],
         )
 
     @staticmethod

@@ -12,7 +12,7 @@ from intersection_core.arrays import Bools, Floats
 from intersection_core.errors import NoPlanError
 from intersection_core.plan import Plan
 from intersection_core.trip import Trip
-from intersection_planner.conflicts import Conflicts
+from intersection_planner.conflicts import CROWD, Conflicts
 from intersection_planner.conflicts.rolling import PairBook
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.lean import Lean
@@ -38,6 +38,7 @@ _LEAST_PACE = 0.01  # of the top speed, as the objectives divide by it
 _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
 _SEARCH = Budget(tries=1, moves=200, steps=1500, zone_work=15_000)
+_MOST_IN_FULL = 90  # vehicles
 _FOR_NEWCOMERS = Budget(tries=1, moves=0, steps=300)
 
 
@@ -155,6 +156,8 @@ class Replanner:
             waypoints = path_for(
                 order, top_speeds_of(trips), "delay" if self._rolling else "makespan"
             )
+        # A crowd has thousands of zones, and its plan goes out several times a second.
+        order = order.unimplied if len(trips) > CROWD else order
         return timed_plan(trips, timing, order, waypoints, now.motion(np.full(len(trips), np.inf)))
 
     def _best(
@@ -196,13 +199,19 @@ class Replanner:
         speeds = np.clip(now.prospects, _LEAST_PACE * top_speeds, top_speeds)
         order = order_from(problem, near.firsts[:, 1].compress(is_open))
         if settings.algorithm == "refined":
-            if not order.is_deadlock_free():
+            if (order.firsts != near.firsts).any() and not order.is_deadlock_free():
                 try:
                     order = any_order(problem)
                 except NoPlanError:
                     return None
             if searches_as_driven(settings):
-                return search.best([order], budget._replace(seed=seed)).order
+                is_crowd = len(trips) > CROWD and budget.moves
+                ranking = search.built(seed, thoroughly=False) if is_crowd else None
+                starts = [
+                    order,
+                    *([] if ranking is None else [PassingOrder.ranked(problem, ranking)]),
+                ]
+                return search.best(starts, _within_a_period(budget, len(trips), seed)).order
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
             lean = Lean(problem)
             timetable = top_speed_timetable(lean.conflicts, speeds)
@@ -225,6 +234,18 @@ class Replanner:
                 if conflicts.committed[k] <= enter and reach[k] < leave + trips[k].spec.slack:
                     stops[k] = enter
         return stops
+
+
+def _within_a_period(budget: Budget, vehicles: int, seed: int) -> Budget:
+    """Work is counted for each vehicle, and a move costs more in a longer queue."""
+    share = min(_MOST_IN_FULL / vehicles, 1.0)
+    return Budget(
+        tries=budget.tries,
+        moves=round(budget.moves * share**3),
+        steps=round(budget.steps * share**2),
+        zone_work=budget.zone_work if share == 1 else 0,
+        seed=seed,
+    )
 
 
 def _problems(current: PassingOrder, now: Snapshot) -> Iterator[Conflicts]:

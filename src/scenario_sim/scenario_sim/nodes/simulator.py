@@ -52,7 +52,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._run = Run(scenario, RunLog(Path(out)) if out else None)
         self._display: ProgressDisplay | None = None
         self._began = self._sent_at = time.monotonic()
-        self._steps = self._late_steps = 0
+        self._steps = self._late_steps = self._controls = self._late_controls = 0
         self._reported = self._paused = self._heard = self._planner_ready = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
         self._feed = TrafficFeed(self, self._run, self._settings.listeners)
@@ -109,7 +109,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
         waiting = self._awaited()
         if not waiting or (self._steps and not self._settings.lockstep):
             world = self._run.world
-            self._late_steps += not set(world.unanswered()) <= set(world.outside())
+            late = len(set(world.unanswered()) - set(world.outside()))
+            self._late_steps += late > 0
+            self._late_controls += late
             self._step()
         elif time.monotonic() - self._sent_at > _RESEND_AFTER:
             if self.count_publishers(topics.CLOCK) > 1 and not self._steps:
@@ -126,6 +128,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._display, self._began = ProgressDisplay(), time.monotonic() - CONTROL_PERIOD
         if self._run.finished:
             raise Finished(0 if self._report() else 1)
+        self._controls += int(self._run.world.on_road.sum())
         self._run.advance()
         self._steps += 1
         self._feed.follow_traffic()
@@ -148,6 +151,8 @@ class SimulatorNode(Node):  # type: ignore[misc]
             "wall_time_s": round(self._sent_at - self._began, 3),
             "steps": self._steps,
             "steps_with_a_late_control": self._late_steps,
+            "controls": self._controls,
+            "late_controls": self._late_controls,
         }
         text = describe(summary)
         if self._settings.out:

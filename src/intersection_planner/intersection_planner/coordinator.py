@@ -52,7 +52,7 @@ class Coordinator:
         self.waits: dict[str, Wait] = {}
         """Why vehicles stand, as of the last step."""
         self._vehicle_count = vehicle_count
-        self._ballot = Ballot(epoch)
+        self._ballot = Ballot(int(epoch))
         self._stop = EmergencyStop(Path(stop_file) if stop_file else None)
         self._dispatcher = Dispatcher(self.settings, executor, self._ballot)
         self._ranks = count()
@@ -64,7 +64,7 @@ class Coordinator:
 
     @epoch.setter
     def epoch(self, epoch: int) -> None:
-        self._ballot.epoch = epoch
+        self._ballot.epoch = int(epoch)
 
     @property
     def halted(self) -> bool:

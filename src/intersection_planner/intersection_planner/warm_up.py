@@ -52,6 +52,7 @@ def warm_up_for_one_plan(settings: PlannerSettings) -> tuple[list[Trip], Passing
     order = plan_trips(trips, small).order
     if settings.algorithm == "refined":
         # These three trips need no single order, reinsertion or beam, but others do.
+        plan_trips(trips, replace(small, orders="auto", objective="delay"))
         plan_trips(trips, replace(small, orders="auto"))
         timetable = top_speed_timetable(order.conflicts, np.ones(len(trips)))
         graph = precedence_graph(order.conflicts, [timetable])

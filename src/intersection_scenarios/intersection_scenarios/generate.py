@@ -123,14 +123,17 @@ def busy_junction(
     mixed: bool = False,
     side: str = "right",
     roundabout: bool = False,
+    approach: float = _BUSY_APPROACH,
 ) -> Scenario:
     """Poisson traffic for `duration` seconds: `demand` vehicles an hour in all, each at speed.
 
-    With four arms and two lanes, 70 % go straight on and 15 % turn each way.
+    With four arms and two lanes, 70 % go straight on and 15 % turn each way. They come along
+    `approach` metres of road.
     """
     check_range("duration", duration, 1.0, LATEST_DEPARTURE)
     check_range("demand", demand, 1.0, MAX_VEHICLES * 3600 / duration)
-    movements, outlines = _layout(arms, lanes, side, roundabout, _BUSY_APPROACH, _BUSY_EXIT)
+    check_range("approach", approach, 20.0, 5000.0)
+    movements, outlines = _layout(arms, lanes, side, roundabout, approach, _BUSY_EXIT)
     weights = [
         _TURN_SHARE if abs(turning(way.points)) > _LEAST_TURN else _STRAIGHT_SHARE
         for way in movements

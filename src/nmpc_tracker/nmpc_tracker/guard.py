@@ -16,9 +16,8 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.openings import Barriers
 
-_RESERVE: Final = (
-    0.005  # metres for a car, for what the arithmetic leaves out: rounding, the last crawl
-)
+# metres for a car, for what the arithmetic leaves out: rounding, the last crawl
+_RESERVE: Final = 0.005
 _STEER_SLACK: Final = 0.02  # rad
 
 

@@ -14,9 +14,8 @@ from nmpc_tracker.braking_watch import BrakingWatch
 from nmpc_tracker.course import Course
 from nmpc_tracker.homing import Homing
 
-_CLEAR_NOISE: Final = (
-    0.4  # of the margin: a side doubt with which no single pose leaves it by chance
-)
+# of the margin: a side doubt with which no single pose leaves it by chance
+_CLEAR_NOISE: Final = 0.4
 
 
 class Pilot:

@@ -21,9 +21,8 @@ from nmpc_tracker.solvers.problem import HORIZON
 _CATCH_UP: Final = 1.0  # m/s of extra speed for each metre behind the plan
 _NEAR_ENOUGH: Final = contract.STOP_TOLERANCE / 4  # for a car
 _STOP_SAMPLES: Final = 12
-_BEHIND_PLAN: Final = (
-    0.2  # seconds by which a clearance may trail the plan and still count as keeping up
-)
+# seconds by which a clearance may trail the plan and still count as keeping up
+_BEHIND_PLAN: Final = 0.2
 _SPARE_TIME: Final = 0.05  # seconds after a barrier falls, so that the last check seldom has to act
 
 

@@ -14,9 +14,8 @@ from intersection_core.messages import (
 from intersection_core.reasons import NO_WAIT, Reason, Wait, all_but_stands
 from intersection_core.trip import Trip
 
-_PATIENCE: Final = (
-    0.8  # seconds; less than the planner waits before it takes a stalled vehicle's grant
-)
+# seconds; less than the planner waits before it takes a stalled vehicle's grant
+_PATIENCE: Final = 0.8
 _UNHEARD_STEPS: Final = round(1.0 / CONTROL_PERIOD)
 _WHILE_INCHING = (
     Reason.GIVES_WAY,

@@ -11,9 +11,8 @@ from intersection_core.vehicle import VehicleSpec
 
 # How far the bicycle model is trusted over one step.
 _POSITION_ERROR: Final = 0.003  # of the distance and a wheelbase
-_YAW_ERROR: Final = (
-    0.0005  # radians, and as much again for each hundredth of a radian that it turns
-)
+# radians, and as much again for each hundredth of a radian that it turns
+_YAW_ERROR: Final = 0.0005
 _ACCEL_ERROR: Final = 0.03  # of the limit
 
 

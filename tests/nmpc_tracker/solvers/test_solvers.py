@@ -111,6 +111,19 @@ def test_solvers_of_two_sizes_and_two_models_do_not_disturb_each_other():
     assert len(set(alone)) == 3
 
 
+def test_vehicles_that_share_a_workspace_get_what_each_would_alone():
+    starts = [(0.0, 0.1, 0.0, 3.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.1, 7.5, 0.3, 0.0, 0.0)]
+    problems = [(start, turn_reference(CAR, start[3])) for start in starts]
+    solvers = [AcadosSolver(CAR, "rk4") for _ in range(5)]
+    alone = [[s.solve(*p) for _ in range(4)] for s, p in zip(solvers, problems, strict=False)]
+    in_turn = [[], []]
+    for _ in range(4):
+        for answers, solver, problem in zip(in_turn, solvers[2:], problems, strict=False):
+            answers.append(solver.solve(*problem))
+            assert solvers[4].solve((math.nan,) * 7, problem[1]) is None
+    assert in_turn == alone
+
+
 def test_twenty_processes_on_an_empty_cache_build_one_solver(tmp_path):
     code = (
         "import numpy, os; from intersection_core import VehicleSpec;"

@@ -1,7 +1,9 @@
 """The visualiser node: /markers and /tf from the topics, for simulated and real vehicles alike."""
 
 import math
+import os
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 from geometry_msgs.msg import TransformStamped
@@ -31,6 +33,7 @@ from intersection_scenarios import load_scenario
 
 _LATEST_WHOLE, _SOONEST_WHOLE = 2.0, 0.5  # seconds between two whole pictures
 _SILENCE = 1.0
+_NICENESS = 10
 _SETTLING_TIME = 1.5  # seconds without a new route, after which the view is placed
 
 
@@ -189,7 +192,16 @@ def _transform(frame: str) -> TransformStamped:
     return made
 
 
+def _give_way_to_driving() -> None:
+    """Linux shares time among sessions first, and our launchers give each node its own."""
+    os.nice(_NICENESS)
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError), open("/proc/self/autogroup", "w") as group:
+            group.write(str(_NICENESS))
+
+
 def main() -> None:
+    _give_way_to_driving()
     spin_node(VisualiserNode)
 
 

@@ -17,9 +17,8 @@ from intersection_planner.clearance.sure_way import SureWay
 LONGEST_ROUND_TRIP: Final = 2.0
 """Seconds that a grant will cover."""
 
-_LOOK_AHEAD: Final = (
-    1.2  # seconds; the NMPC starts to brake for a clearance that is nearer than this
-)
+# seconds; the NMPC starts to brake for a clearance that is nearer than this
+_LOOK_AHEAD: Final = 1.2
 _ROUNDING: Final = 0.01  # metres
 _LONGEST_SKEW: Final = 0.55  # seconds between a state and a status that can still be compared
 

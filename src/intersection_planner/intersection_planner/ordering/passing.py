@@ -10,8 +10,9 @@ from intersection_core.plan import Passing
 from intersection_planner.compiled import kernel
 from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.implied import convoys, implied
-from intersection_planner.conflicts.zones import EXIT, Zones, edge, entry, rectangles_of
+from intersection_planner.conflicts.zones import EXIT, RELEASE, Zones, edge, entry, is_live
 from intersection_planner.ordering.interpolation import first_at_or_after, last_at_or_before
+from intersection_planner.ordering.sorting import grouped
 
 _ROUNDING = 1e-6
 
@@ -58,20 +59,8 @@ class PassingOrder:
     @cached_property
     def waits(self) -> Waits:
         """Without those that others imply."""
-        conflicts, firsts = self.unimplied.conflicts, self.unimplied.firsts
-        zones = conflicts.zones
-        zone, edges = rectangles_of(zones, conflicts.start)
-        enter, release, exit = edges.reshape(3, -1)
-        leads, pairs = np.flatnonzero(firsts.take(zone, axis=0)), zones.pairs.take(zone, 0).ravel()
-        leads = leads[by_vehicle(pairs[leads ^ 1], enter[leads ^ 1])]
-        return Waits(
-            pairs[leads ^ 1].searchsorted(np.arange(len(conflicts.start) + 1)),
-            pairs[leads],
-            enter[leads ^ 1],
-            release[leads],
-            exit[leads],
-            conflicts.settled.take(zone, axis=0).ravel()[leads],
-        )
+        needed = self.unimplied.conflicts
+        return Waits(*_waits(needed.zones, needed.start, self.unimplied.firsts, needed.settled))
 
     @staticmethod
     def along(conflicts: Conflicts, waypoints: Floats) -> "PassingOrder":
@@ -148,10 +137,41 @@ class PassingOrder:
         return tuple(map(Passing._make, zip(*(each.tolist() for each in columns), strict=True)))
 
 
-def by_vehicle(vehicle: Ints, progress: Floats) -> Ints:
-    """The indices that sort by vehicle and then by progress; quicker than `np.lexsort`."""
-    order = progress.argsort()
-    return order[vehicle[order].astype(np.uint16).argsort(kind="stable")]
+@kernel
+def _waits(
+    zones: Zones, start: Floats, firsts: Bools, settled: Bools
+) -> tuple[Ints, Ints, Floats, Floats, Floats, Bools]:
+    most = 0
+    for zone in range(len(firsts)):
+        most += (zones.spans[zone, 1] - zones.spans[zone, 0]) * (firsts[zone, 0] + firsts[zone, 1])
+    followers, options, rows = np.empty((3, most), dtype=np.int64)
+    enter, count = np.empty(most), 0
+    for option in range(2 * len(firsts)):
+        zone, leads = option >> 1, option & 1
+        for row in range(zones.spans[zone, 0], zones.spans[zone, 1] if firsts[zone, leads] else 0):
+            if is_live(zones, zone, row):
+                followers[count], options[count], rows[count] = (
+                    zones.pairs[zone, 1 - leads],
+                    option,
+                    row,
+                )
+                enter[count], count = entry(zones, start, zone, row, 1 - leads), count + 1
+    order, begins = grouped(followers[:count], enter[:count], len(start))
+    leaders, edges, kept = (
+        np.empty(count, np.int64),
+        np.empty((3, count)),
+        np.empty(count, np.bool_),
+    )
+    for wait, k in enumerate(order):
+        zone, leads = options[k] >> 1, options[k] & 1
+        leaders[wait], kept[wait], edges[0, wait] = (
+            zones.pairs[zone, leads],
+            settled[zone, leads],
+            enter[k],
+        )
+        edges[1, wait] = edge(zones, zone, rows[k], RELEASE, leads)
+        edges[2, wait] = edge(zones, zone, rows[k], EXIT, leads)
+    return begins, leaders, edges[0], edges[1], edges[2], kept
 
 
 @kernel

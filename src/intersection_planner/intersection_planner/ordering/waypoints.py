@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.arrays import Bools, Floats, Ints
-from intersection_planner.compiled import kernel_inline
-from intersection_planner.ordering.passing import PassingOrder, by_vehicle
+from intersection_planner.compiled import kernel, kernel_inline
+from intersection_planner.ordering.passing import PassingOrder, Waits
 from intersection_planner.ordering.precedence import TOUCHING
+from intersection_planner.ordering.sorting import grouped
 
 _SWEEPS = 4
 _APART = 1e-11  # metres between events at one place, so that every slope is finite
@@ -56,29 +57,39 @@ def path_for(order: PassingOrder, speeds: Floats, objective: str) -> Floats:
 
 
 def _events(order: PassingOrder, speeds: Floats) -> _Events:
-    conflicts, waits = order.conflicts, order.waits
+    return _Events(*_listed(order.waits, order.conflicts.start, order.conflicts.goal, speeds))
+
+
+@kernel
+def _listed(
+    waits: Waits, start: Floats, goal: Floats, speeds: Floats
+) -> tuple[Ints, Floats, Floats, Ints, Bools]:
     count, pairs = len(speeds), len(waits.enter)
-    everyone = np.arange(count)
-    follower = np.repeat(everyone, np.diff(waits.rows))
-    vehicle = np.concatenate([waits.leader, follower, everyone, everyone])
-    progress = np.concatenate([waits.exit, waits.enter, conflicts.start, conflicts.goal])
-    rank = np.concatenate([waits.exit - TOUCHING, waits.enter, np.repeat([-np.inf, np.inf], count)])
-    sort = by_vehicle(vehicle, rank)
-    place = np.empty_like(sort)
-    place[sort] = np.arange(len(sort))
-    partner = np.concatenate([place[pairs : 2 * pairs], place[:pairs], np.full(2 * count, -1)])
-    vehicle = vehicle[sort]
-    rows = vehicle.searchsorted(np.arange(count + 1))
-    start, goal = conflicts.start[vehicle], conflicts.goal[vehicle]
-    travelled = np.clip(rank[sort], start, goal) - start
-    travelled += _APART * (np.arange(len(sort)) - rows[vehicle])
-    return _Events(
-        rows,
-        np.clip(progress[sort], start, goal),
-        travelled / speeds[vehicle],
-        partner[sort],
-        (pairs <= sort) & (sort < 2 * pairs),
-    )
+    total = 2 * pairs + 2 * count
+    # Starts, exits, places to wait and goals, in that order.
+    vehicles, ranks = np.empty(total, dtype=np.int64), np.empty(total)
+    for k in range(count):
+        vehicles[k], ranks[k], vehicles[-1 - k], ranks[-1 - k] = k, -np.inf, k, np.inf
+        for row in range(waits.rows[k], waits.rows[k + 1]):
+            vehicles[count + row], ranks[count + row] = (
+                waits.leader[row],
+                waits.exit[row] - TOUCHING,
+            )
+            vehicles[count + pairs + row], ranks[count + pairs + row] = k, waits.enter[row]
+    order, rows = grouped(vehicles, ranks, count)
+    place, partner = np.empty(total, dtype=np.int64), np.full(total, -1)
+    for event, listed in enumerate(order):
+        place[listed] = event
+    progress, alone, waiting = np.empty(total), np.empty(total), np.zeros(total, dtype=np.bool_)
+    for event, listed in enumerate(order):
+        k, row, here = vehicles[listed], listed - count, ranks[listed]
+        travelled = min(max(here, start[k]), goal[k]) - start[k] + _APART * (event - rows[k])
+        if 0 <= row < pairs:
+            here, partner[event] = waits.exit[row], place[listed + pairs]
+        elif pairs <= row < 2 * pairs:
+            waiting[event], partner[event] = True, place[listed - pairs]
+        progress[event], alone[event] = min(max(here, start[k]), goal[k]), travelled / speeds[k]
+    return rows, progress, alone, partner, waiting
 
 
 def _reversed(events: _Events) -> _Events:

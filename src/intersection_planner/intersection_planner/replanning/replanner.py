@@ -143,7 +143,8 @@ class Replanner:
             group = _Group([*rest.trips, applicant.trip], answer, now, carried=True)
         trips, order, now, _ = group
         best, admitted = order, len(refusals) < len(applicants)
-        if trips and (reorder or (admitted and searches_as_driven(self._settings))):
+        moves_up = admitted and searches_as_driven(self._settings) and len(trips) <= _MOST_IN_FULL
+        if trips and (reorder or moves_up):
             best = self._best(trips, order, now, _SEARCH if reorder else _FOR_NEWCOMERS)
         retime |= admitted or best is not order
         retime |= reorder and self._settings.timing != "relative"
@@ -242,7 +243,7 @@ def _within_a_period(budget: Budget, vehicles: int, seed: int) -> Budget:
     return Budget(
         tries=budget.tries,
         moves=round(budget.moves * share**3),
-        steps=round(budget.steps * share**2),
+        steps=round(budget.steps * share**4),
         zone_work=budget.zone_work if share == 1 else 0,
         seed=seed,
     )

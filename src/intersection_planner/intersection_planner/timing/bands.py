@@ -12,7 +12,7 @@ from intersection_planner.conflicts import Conflicts
 from intersection_planner.conflicts.implied import implied
 from intersection_planner.conflicts.rectangles import swapped
 from intersection_planner.conflicts.zones import RELEASE, Zones, edge, entry, is_live
-from intersection_planner.ordering.passing import by_vehicle
+from intersection_planner.ordering.sorting import grouped
 
 _STRAIGHT = 0.12  # in wheelbases: how much room a follower may lose to a band's straightness
 
@@ -48,10 +48,9 @@ def bands_of(conflicts: Conflicts, trips: Sequence[Trip], possible: Bools, smoot
         np.flatnonzero(possible.ravel() & needed.repeat(2)),
         np.full(len(trips), -1.0) if straight is None else straight,
     )
-    order = by_vehicle(whole[:, 0], edges[:, 0])
-    follower, leader, option, queues = whole[order].T.copy()
-    enter, offset, release = edges[order].T.copy()
-    rows = follower.searchsorted(np.arange(len(trips) + 1))
+    order, rows = grouped(whole[:, 0].copy(), edges[:, 0].copy(), len(trips))
+    _, leader, option, queues = whole.take(order, axis=0).T.copy()
+    enter, offset, release = edges.take(order, axis=0).T.copy()
     return Bands(rows, leader, option, enter, offset, release, queues > 0)
 
 

@@ -97,11 +97,14 @@ class DrivenSearch:
             weights, last_weight = np.full(vehicles, _MEAN_IN_MAKESPAN), float(vehicles)
         self._problem = Problem(forced, gaps, earliest, weights, last_weight)
         self._timetables: dict[float, Timetable] = {}
+        self._costs: dict[bytes, float] = {}
 
     def cost(self, order: PassingOrder) -> float:
         """In seconds over all vehicles. Each that never arrives costs more than any delay."""
-        self._model.drive(order.firsts)
-        return cost_of(self._problem, self._model.runs)
+        if (key := order.firsts.tobytes()) not in self._costs:
+            self._model.drive(order.firsts)
+            self._costs[key] = cost_of(self._problem, self._model.runs)
+        return self._costs[key]
 
     def built(self, seed: int, thoroughly: bool = True) -> Ints | None:
         """A ranking for a crowd. None if no ranking honours the forced leads.

@@ -11,12 +11,10 @@ from nmpc_tracker import guard
 from nmpc_tracker.course import Course
 
 _STEERED_SHARE: Final = 0.4  # of the way from the rear axle to the front
-_LEVER_FADE: Final = (
-    0.2  # seconds of travel by which that is cut, as the horizon looks ahead instead
-)
-_MENDED_AT_ONCE: Final = (
-    1 / 3
-)  # of the least stray: the most offset that the NMPC is shown at a crawl
+# seconds of travel by which that is cut, as the horizon looks ahead instead
+_LEVER_FADE: Final = 0.2
+# of the least stray: the most offset that the NMPC is shown at a crawl
+_MENDED_AT_ONCE: Final = 1 / 3
 _MENDED_FADE: Final = 0.01  # seconds of travel by which that grows
 _ON_COURSE: Final = 2e-3  # m, m/s and m/s^2 for a car: errors too small to mend
 _STRAIGHT: Final = 1e-4  # rad, and rad/s

@@ -101,7 +101,6 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
-        self._feed.close_withdrawn()
         self._heard = self._heard or self._feed.is_recorded(self._clock_topic)
         if self._paused or not self._heard:
             return
@@ -131,14 +130,20 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._controls += int(self._run.world.on_road.sum())
         self._run.advance()
         self._steps += 1
+        # Making and closing topics is slow, and the controls of those on the road cannot wait.
+        self._feed.publish_states()
         self._feed.follow_traffic()
-        self._publish()
+        self._publish_clock()
+        self._feed.close_withdrawn()
         self._display.show(self._run)
 
     def _publish(self) -> None:
-        self._sent_at = time.monotonic()
         self._feed.publish_states()
-        # Last, because the planner steps on it and should find the states there.
+        self._publish_clock()
+
+    def _publish_clock(self) -> None:
+        """After the states, because the planner steps on it and should find them there."""
+        self._sent_at = time.monotonic()
         self._clock_topic.publish(Clock(clock=convert.stamp(self._run.world.time)))
 
     def _report(self) -> bool:

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Iterable
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -34,12 +35,14 @@ class TrafficFeed:
         return [vehicle.states for vehicle in self._vehicles.values()]
 
     def follow_traffic(self) -> None:
-        """Call this after each step of the run."""
+        """Call this after each step of the run, once the states of the others are out."""
         for name in self._run.withdrawn:
             self._announcer.withdraw(name, self._run.world.time)
+            self._unrecorded.discard(name)
             self._lingering.append((time.monotonic(), self._vehicles.pop(name)))
         for vehicle in self._run.joined:
             self._announce(vehicle)
+        self.publish_states(vehicle.trip.id for vehicle in self._run.joined)
         for trip in self._run.proposed:
             self._vehicles[trip.id].publish_path(trip)
             self._publish_info(
@@ -57,13 +60,13 @@ class TrafficFeed:
             for status, _ in vehicle.statuses.take():
                 self._run.note_status(name, decoding.status_from_message(status))
 
-    def publish_states(self) -> None:
-        self._unrecorded = {
-            name for name in self._unrecorded if not self.is_recorded(self._vehicles[name].states)
-        }
-        for name, state in self._run.world.measured.items():
-            if name not in self._unrecorded:
-                self._vehicles[name].states.publish(convert.state_to_message(state))
+    def publish_states(self, only: Iterable[str] | None = None) -> None:
+        measured = self._run.world.measured
+        for name in self._vehicles if only is None else only:
+            if name in self._unrecorded and self.is_recorded(self._vehicles[name].states):
+                self._unrecorded.remove(name)
+            if name in measured and name not in self._unrecorded:
+                self._vehicles[name].states.publish(convert.state_to_message(measured[name]))
 
     def is_recorded(self, publisher: Publisher) -> bool:
         if not self._recorders:

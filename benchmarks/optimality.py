@@ -31,12 +31,12 @@ class _Run(NamedTuple):
     gap: float
 
 
-def main() -> None:
+def main(objectives: tuple[str, ...] = ("makespan", "delay")) -> None:
     if find_spec("ortools") is None:
         print("Skipped: this needs OR-Tools, which `make benchmark` installs.")
         return
     warm_up(PlannerSettings())
-    for objective in ("makespan", "delay"):
+    for objective in objectives:
         compare(objective)
 
 

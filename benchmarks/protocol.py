@@ -1,12 +1,10 @@
 """Many short runs of the protocol simulation, and whether it finds faults that are known."""
 
-import io
 import json
 import os
 import subprocess
 import sys
 import tempfile
-import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,11 +13,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from benchmarks.page import publish, table
+from benchmarks.released import unpack
 from harness import ROOT
 from harness.protocol.layout import PLACES
-from harness.protocol.mutants import MUTANTS, PACKAGES, Mutant, write_packages
+from harness.protocol.mutants import MUTANTS, Mutant, write_packages
 
-RUNS, RUNS_OF_THE_RELEASE, RELEASE, BATCH = 20_000, 3000, "ec9f2c8", 100
+RUNS, RUNS_OF_THE_RELEASE, BATCH = 20_000, 3000, 100
 
 
 def search(first: int, end: int, *options: str, code: Path | None = None) -> list[dict]:
@@ -88,18 +87,8 @@ def cause(result: dict) -> str:
 
 
 def try_the_release() -> None:
-    archive = subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE, "src"],
-        cwd=ROOT,
-        capture_output=True,
-        check=True,
-    )
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        with zipfile.ZipFile(io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder)
-        for package in PACKAGES:
-            (folder / "src" / package / package).rename(folder / package)
+        unpack(folder := Path(scratch))
         publish_contacts(list(search_all(RUNS_OF_THE_RELEASE, "--contact-only", code=folder)))
 
 

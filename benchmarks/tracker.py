@@ -56,5 +56,5 @@ def main() -> None:
         "tracker",
         f"{table(['ms', 'Least', 'Median', 'Most'], rows)}\n\n"
         f"By medians, a step is **{median(slsqp) / median(steps):,.0f} times** faster than with "
-        f"SLSQP, and takes **{median(steps) / median(own):.2f} times** acados's own time.",
+        "SLSQP.",
     )

@@ -101,6 +101,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
         return "" if self._planner_ready else "the planner"
 
     def _on_timer(self) -> None:
+        self._step_if_due()
+        self._feed.close_withdrawn()
+
+    def _step_if_due(self) -> None:
         self._heard = self._heard or self._feed.is_recorded(self._clock_topic)
         if self._paused or not self._heard:
             return
@@ -130,11 +134,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._controls += int(self._run.world.on_road.sum())
         self._run.advance()
         self._steps += 1
-        # Making and closing topics is slow, and the controls of those on the road cannot wait.
+        # Making topics is slow, and the controls of those on the road cannot wait.
         self._feed.publish_states()
         self._feed.follow_traffic()
         self._publish_clock()
-        self._feed.close_withdrawn()
         self._display.show(self._run)
 
     def _publish(self) -> None:

@@ -212,9 +212,9 @@ def _shift(
 
 @kernel
 def _estimate(problem: Problem, ranking: Ints) -> _Estimate:
-    """The last row of its delays is scratch."""
+    """The last two rows of its delays are scratch."""
     count = len(ranking)
-    delays = np.zeros((count + 2, count), dtype=np.float32)
+    delays = np.zeros((count + 3, count), dtype=np.float32)
     estimate = _Estimate(delays, np.zeros(count + 1), np.zeros(count + 1))
     _tabulate(problem, ranking, 0, estimate)
     return estimate
@@ -229,31 +229,36 @@ def _estimated(problem: Problem, estimate: _Estimate) -> float:
 def _seems_to_cost_less(
     problem: Problem, ranking: Ints, first: int, estimate: _Estimate, bearable: float
 ) -> bool:
-    count, gaps, delays = len(ranking), problem.gaps, estimate.delays
+    count, row, delays = len(ranking), first, estimate.delays
     total, last = estimate.totals[first], estimate.lasts[first]
-    for k in range(count):
-        delays[count + 1, k] = delays[first, k]
     for place in range(first, count):
         vehicle = ranking[place]
-        delay = delays[count + 1, vehicle]
+        delay = delays[row, vehicle]
         total += problem.weights[vehicle] * delay
         last = max(last, problem.earliest[vehicle] + delay)
         if total + problem.last_weight * last > bearable:
             return False
-        for k in range(count):
-            caused, known = delay + gaps[vehicle, k], delays[count + 1, k]
-            delays[count + 1, k] = caused if caused > known else known
+        # In place, this would compile to masked stores, which are very slow on some processors.
+        scratch = count + 1 + place % 2
+        _hand_on(problem.gaps, vehicle, delays, row, scratch)
+        row = scratch
     return True
 
 
 @kernel_inline
 def _tabulate(problem: Problem, ranking: Ints, first: int, estimate: _Estimate) -> None:
-    gaps, delays = problem.gaps, estimate.delays
     for place in range(first, len(ranking)):
         vehicle = ranking[place]
-        delay = delays[place, vehicle]
+        delay = estimate.delays[place, vehicle]
         estimate.totals[place + 1] = estimate.totals[place] + problem.weights[vehicle] * delay
         estimate.lasts[place + 1] = max(estimate.lasts[place], problem.earliest[vehicle] + delay)
-        for k in range(len(ranking)):
-            caused = delay + gaps[vehicle, k]
-            delays[place + 1, k] = caused if caused > delays[place, k] else delays[place, k]
+        _hand_on(problem.gaps, vehicle, estimate.delays, place, place + 1)
+
+
+@kernel_inline
+def _hand_on(gaps: Seconds, vehicle: int, delays: Seconds, before: int, after: int) -> None:
+    """Fill a row of `delays` from the row before the vehicle was placed."""
+    delay = delays[before, vehicle]
+    for k in range(len(gaps)):
+        caused, known = delay + gaps[vehicle, k], delays[before, k]
+        delays[after, k] = caused if caused > known else known

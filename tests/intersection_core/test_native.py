@@ -19,6 +19,7 @@ from intersection_core.banded import solve_banded
 from intersection_core.lookup import table_of
 from intersection_planner import Coordinator
 from nmpc_tracker import Tracker
+from nmpc_tracker.schedule import Schedule
 
 DRIVE = """
 import hashlib, sys
@@ -115,6 +116,17 @@ def test_a_table_interpolates_as_numpy_does(count):
     asked = np.concatenate([places, random.uniform(-1, places[-1] + 1, 200)])
     table = table_of(places, values)
     assert [table.value(1, at) for at in asked] == pytest.approx(np.interp(asked, places, values))
+
+
+@pytest.mark.parametrize("count", [1, 2, 9, 400])
+def test_a_schedule_that_is_read_in_parts_gives_what_the_whole_does(count):
+    random = np.random.default_rng(count)
+    times, progress = (40 / count * random.random((2, count)) ** 3).cumsum(axis=1)
+    schedule = Schedule(times, progress)
+    for time in [*np.arange(-5, times[-1] + 5, 0.1), *random.uniform(-5, times[-1] + 5, 50)]:
+        found = schedule.over_horizon(time, 0.5)
+        whole = np.interp(time + 0.1 * np.arange(len(found)), times, progress)
+        assert found == pytest.approx(whole - 0.5)
 
 
 def test_a_path_gives_one_pose_as_it_gives_many():

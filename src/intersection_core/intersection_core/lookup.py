@@ -11,7 +11,8 @@ class Table:
     """Rows of numbers, whose first column rises. Each row lies together in memory."""
 
     def __init__(self, rows: Floats) -> None:
-        self._values: list[float] = rows.astype(float).ravel().tolist()
+        # The garbage collector goes through a list at every sweep, and through a tuple only once.
+        self._values: tuple[float, ...] = tuple(rows.astype(float).ravel().tolist())
         self.count, self._width = len(rows), len(rows[0])
         self._first, self._last = self.at(0, 0), self.at(self.count - 1, 0)
         span = self._last - self._first

@@ -9,13 +9,14 @@ import numpy as np
 from intersection_core import contract
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_core.lookup import Curve, Table, table_of
+from intersection_core.lookup import Curve
 from intersection_core.path import Path
 from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
 from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
 from nmpc_tracker.openings import Barriers
+from nmpc_tracker.schedule import Schedule
 from nmpc_tracker.solvers.problem import HORIZON
 
 _CATCH_UP: Final = 1.0  # m/s of extra speed for each metre behind the plan
@@ -53,7 +54,7 @@ class Reference:
         self._mistiming, self._highest = 0.0, math.inf
         self._limits = _limits(trip.path, trip.spec, trip.stretches, 0.0, math.inf)
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
-        self._plan: Table | None = None
+        self._plan: Schedule | None = None
 
     @property
     def has_plan(self) -> bool:
@@ -61,7 +62,7 @@ class Reference:
 
     def follow(self, schedule: tuple[Floats, Floats] | None) -> None:
         """Times and progress; or None, to forget the plan."""
-        self._plan = None if schedule is None else table_of(*schedule)
+        self._plan = None if schedule is None else Schedule(*schedule)
 
     def slow_for(self, mistiming: float, highest: float) -> None:
         """Keep under `highest`, and allow in curves for steering that is so much more mistimed."""
@@ -86,13 +87,14 @@ class Reference:
         first step only `last_stop` counts. Otherwise the NMPC would brake for a line that is about
         to move, and followers would keep half a second more than they need.
         """
-        if self._plan is None:
-            stop = -math.inf
         spec, limits, per_metre = self._trip.spec, self._limits, self._samples_per_metre
         # A command shows this much later in the states, so it follows the plan from there on.
         lead = spec.actuator_lag + spec.odometry_age
         ahead_of_plan = lead * (speed - lagging)
-        planned = self._planned_from(time + lead, ahead_of_plan)
+        if self._plan is None:
+            stop, planned = -math.inf, [0.0] * (HORIZON + 1)
+        else:
+            planned = self._plan.over_horizon(time + lead, ahead_of_plan)
         finished, last = self._trip.goal - 1e-6 - ahead_of_plan, len(limits) - 1
         braking = contract.PLANNED_BRAKING * spec.max_decel
         faster, slower = spec.max_accel * CONTROL_PERIOD, spec.max_decel * CONTROL_PERIOD
@@ -130,11 +132,6 @@ class Reference:
             places.append(progress)
             speeds.append(speed)
         return places, speeds
-
-    def _planned_from(self, time: float, less: float) -> list[float]:
-        if (plan := self._plan) is None:
-            return [0.0] * (HORIZON + 1)
-        return [plan.value(1, time + CONTROL_PERIOD * k) - less for k in range(HORIZON + 1)]
 
     def states(self, places: list[float], speeds: list[float], x: float, y: float) -> list[float]:
         """The five states at each step in turn, with (x, y) as the origin. Yaw does not wrap."""

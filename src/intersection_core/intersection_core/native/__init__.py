@@ -33,8 +33,8 @@ _MODULES = {
     """,
     "nmpc_tracker": """
         authority braking_watch course driver full_stop guard homing momentum openings pilot
-        reference standstill state_filter steering.handling steering.helm steering.slow_helm
-        steering.wheels
+        reference schedule standstill state_filter steering.handling steering.helm
+        steering.slow_helm steering.wheels
     """,
     "intersection_analysis": "verdict.judge verdict.stops verdict.survey",
     "scenario_sim": "closed_loop entrances flawed links run run_log world",

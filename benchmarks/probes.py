@@ -3,6 +3,7 @@
 Run as a script with a function's name and its arguments. It prints the result as JSON.
 """
 
+import gc
 import json
 import resource
 import sys
@@ -53,6 +54,8 @@ def planner_steps(file: str, crowd: str, count: str) -> list[tuple[int, float]]:
     """The vehicles on the road and the seconds, for the first steps with at least such a crowd."""
     scenario = load_scenario(file)
     warm_up(scenario.planner)
+    # As `intersection run` does. Else the planner pays for sweeps of the simulator's objects.
+    gc.set_threshold(200_000)
     coordinator = _TimedCoordinator(scenario.planner)
     loop, steps = ClosedLoop(scenario, coordinator=coordinator), []
     while len(steps) < int(count) and not loop.run.finished:

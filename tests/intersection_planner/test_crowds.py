@@ -13,6 +13,8 @@ from intersection_planner.conflicts.rolling import PairBook, nobody
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.sorting import grouped
 from intersection_planner.replanning.admission import Applicant, admit, carried_over
+from intersection_planner.timing.abilities import Motion
+from intersection_planner.timing.search import Budget, DrivenSearch
 from intersection_scenarios.generate import random_junction
 
 LAYOUTS = {
@@ -140,3 +142,13 @@ def test_grouping_sorts_as_numpy_does(seed):
     order, begins = grouped(groups, values, 8)
     assert order.tolist() == np.lexsort((values, groups)).tolist()
     assert np.diff(begins).tolist() == np.bincount(groups, minlength=8).tolist()
+
+
+def test_a_search_by_the_estimate_alone_mends_a_poor_order():
+    trips = random_junction(1, 130).trips
+    poor = plan_trips(trips, PlannerSettings(algorithm="fcfs")).order
+    search = DrivenSearch(trips, poor.conflicts, Motion.at(np.zeros(len(trips))), "delay")
+    found = search.by_estimate(poor, search.built(0, thoroughly=False), Budget(1, 40, 0))
+    assert found.is_deadlock_free()
+    assert found.honours_grants()
+    assert search.cost(found) < 0.8 * search.cost(poor)

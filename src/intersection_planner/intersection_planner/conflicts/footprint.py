@@ -36,9 +36,11 @@ class Sweep:
         self.blocks = swept_boxes(poses, outline, BLOCK)
         self._strides = longest_stride(self.cells), longest_stride(self.blocks)
 
-    def runs_of(self, other: "Sweep") -> Ints:
-        """Where each cell of the other overlaps this one."""
-        return overlap_runs(other.cells, other.blocks, self.cells, self.blocks, self._strides)
+    def runs_of(self, other: "Sweep", first: int = 0) -> Ints:
+        """Where each cell of the other, from its `first` on, overlaps this one."""
+        return overlap_runs(
+            other.cells, other.blocks, self.cells, self.blocks, self._strides, first
+        )
 
     def cell_at(self, progress: float) -> int:
         cell = int(self.edges.searchsorted(progress, side="right")) - 1
@@ -75,11 +77,12 @@ class Footprints:
         self._swept: dict[int, tuple[Sweep, tuple[int, int]]] = {}
         self._parks_by = np.array([np.inf if t.leaves else t.goal - t.spec.slack for t in trips])
         self._runs: dict[tuple[Sweep, Sweep], Ints] = {}
+        self._rearmost = {trips[k].path: float(starts[k]) for k in starts.argsort()[::-1].tolist()}
 
     def cover(self, i: int, j: int) -> PairCover | None:
         (a, a_range), (b, b_range) = self._sweep(i), self._sweep(j)
         if (a, b) not in self._runs:
-            self._runs[a, b] = b.runs_of(a)
+            self._runs[a, b] = b.runs_of(a, a.cell_at(self._rearmost[self._trips[i].path]))
         if not len(self._runs[a, b]):
             return None
         cover = self._cover(a, b, self._runs[a, b], a_range + b_range)

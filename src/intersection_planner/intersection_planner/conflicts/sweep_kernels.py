@@ -103,15 +103,21 @@ def _first_overlap(a: Floats, i: int, b: Floats, stride: float, first: int, end:
 
 @kernel
 def overlap_runs(
-    a: Floats, a_blocks: Floats, b: Floats, b_blocks: Floats, strides: tuple[float, float]
+    a: Floats,
+    a_blocks: Floats,
+    b: Floats,
+    b_blocks: Floats,
+    strides: tuple[float, float],
+    first: int,
 ) -> Ints:
     """Rows (cell of a, first cell of b, last cell of b) that cover every overlap, sorted.
 
-    `strides` are the longest of b's cells and of its blocks.
+    `strides` are the longest of b's cells and of its blocks. Blocks of a that end before its
+    `first` cell are left out.
     """
     runs = []
     spans = np.empty((len(b_blocks), 2), dtype=np.int64)
-    for block in range(len(a_blocks)):
+    for block in range(first // BLOCK, len(a_blocks)):
         count, other = 0, _first_overlap(a_blocks, block, b_blocks, strides[1], 0, len(b_blocks))
         while other < len(b_blocks):
             if count == 0 or spans[count - 1, 1] != other * BLOCK:

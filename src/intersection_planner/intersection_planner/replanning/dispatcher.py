@@ -283,6 +283,8 @@ class Dispatcher:
             record.resume()
         if outcome.plan:
             self._publish(outcome.plan, members, basis)
+        for member in members:
+            member.record.needs_timing |= outcome.needs_timing
         return True
 
     def _refuse(self, application: Application, refusal: Refusal, blocker: Claim | None) -> None:

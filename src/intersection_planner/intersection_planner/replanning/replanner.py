@@ -1,5 +1,6 @@
 """Revise a running order: admit newcomers, and reorder what has not been granted yet."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -39,6 +40,7 @@ _LONGEST_BUDGET = 0.1  # seconds
 _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
 _SEARCH = Budget(tries=1, moves=200, steps=1500, zone_work=15_000)
 _MOST_IN_FULL = 90  # vehicles
+_FEWEST_STEPS = 300  # of the model; with less, a search drives hardly more than its start
 _FOR_NEWCOMERS = Budget(tries=1, moves=0, steps=300)
 
 
@@ -90,6 +92,8 @@ class Outcome(NamedTuple):
     stops: Floats | None = None
     """(N,) where vehicles wait that could enter the junction but not leave it."""
     refusals: dict[str, Refusal] | None = None
+    needs_timing: bool = False
+    """Its plan is left to the next job, as a crowd's search has taken up this control period."""
 
 
 class _Group(NamedTuple):
@@ -146,10 +150,11 @@ class Replanner:
         moves_up = admitted and searches_as_driven(self._settings) and len(trips) <= _MOST_IN_FULL
         if trips and (reorder or moves_up):
             best = self._best(trips, order, now, _SEARCH if reorder else _FOR_NEWCOMERS)
+        put_off = reorder and not retime and len(trips) > _MOST_IN_FULL
         retime |= admitted or best is not order
         retime |= reorder and self._settings.timing != "relative"
-        plan = self._timed(trips, best, now) if retime and trips else None
-        return Outcome(plan, best, self._stops(trips, best, now), refusals)
+        plan = self._timed(trips, best, now) if retime and trips and not put_off else None
+        return Outcome(plan, best, self._stops(trips, best, now), refusals, retime and put_off)
 
     def _timed(self, trips: Sequence[Trip], order: PassingOrder, now: Snapshot) -> Plan:
         waypoints, timing = order.conflicts.start[None], self._settings.timing
@@ -206,13 +211,7 @@ class Replanner:
                 except NoPlanError:
                     return None
             if searches_as_driven(settings):
-                is_crowd = len(trips) > CROWD and budget.moves
-                ranking = search.built(seed, thoroughly=False) if is_crowd else None
-                starts = [
-                    order,
-                    *([] if ranking is None else [PassingOrder.ranked(problem, ranking)]),
-                ]
-                return search.best(starts, _within_a_period(budget, len(trips), seed)).order
+                return _searched(search, order, _within_a_period(budget, len(trips), seed))
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
             lean = Lean(problem)
             timetable = top_speed_timetable(lean.conflicts, speeds)
@@ -237,13 +236,23 @@ class Replanner:
         return stops
 
 
+def _searched(search: DrivenSearch, order: PassingOrder, budget: Budget) -> PassingOrder:
+    conflicts, starts = order.conflicts, [order]
+    if len(conflicts.start) > CROWD and budget.moves:
+        ranking = search.built(budget.seed, thoroughly=False)
+        if ranking is not None and budget.steps < _FEWEST_STEPS:
+            return search.by_estimate(order, ranking, budget)
+        starts += [] if ranking is None else [PassingOrder.ranked(conflicts, ranking)]
+    return search.best(starts, budget).order
+
+
 def _within_a_period(budget: Budget, vehicles: int, seed: int) -> Budget:
     """Work is counted for each vehicle, and a move costs more in a longer queue."""
     share = min(_MOST_IN_FULL / vehicles, 1.0)
     return Budget(
         tries=budget.tries,
-        moves=round(budget.moves * share**3),
-        steps=round(budget.steps * share**4),
+        moves=math.ceil(budget.moves * share**4),
+        steps=round(budget.steps * share**5),
         zone_work=budget.zone_work if share == 1 else 0,
         seed=seed,
     )

@@ -29,6 +29,7 @@ from intersection_planner.timing.sequencing import (
     annealed,
     annealed_as_driven,
     cost_of,
+    estimated_arrivals,
     nearest_ranking,
 )
 
@@ -125,6 +126,13 @@ class DrivenSearch:
         costs = [self.cost(PassingOrder.ranked(self._conflicts, each)) for each in finalists]
         return finalists[costs.index(min(costs))]
 
+    def by_estimate(self, order: PassingOrder, ranking: Ints, budget: Budget) -> PassingOrder:
+        """One try from whichever of the two seems better. Nothing is driven, so it may be worse."""
+        starts = self._nearest(order), ranking
+        start = min(starts, key=lambda each: estimated_arrivals(self._problem, each)[1])
+        found = self._estimated(start, budget.moves, True, default_rng(budget.seed))
+        return PassingOrder.ranked(self._conflicts, found)
+
     def best(self, starts: Sequence[PassingOrder], budget: Budget) -> Found:
         """No worse than any of these deadlock-free orders.
 
@@ -172,7 +180,9 @@ class DrivenSearch:
         for ranking, _ in sorted(found.values(), key=_COST)[: budget.finalists]:
             if time.perf_counter() < ends:
                 best = min(best, self._driven(ranking, budget.final_steps, random), key=_COST)
-        return Found(PassingOrder.ranked(self._conflicts, best.ranking), best.cost)
+        order = PassingOrder.ranked(self._conflicts, best.ranking)
+        self._costs.setdefault(order.firsts.tobytes(), best.cost)
+        return Found(order, best.cost)
 
     def _by_zones(
         self, best: Found, budget: Budget, random: Generator, ends: float, first: bool = False

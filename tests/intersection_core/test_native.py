@@ -7,6 +7,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -14,12 +15,14 @@ import pytest
 from scipy.linalg import solveh_banded
 
 from harness import ROOT
-from intersection_core import Clearance, Reason, Trip, VehicleState, native
+from intersection_core import Clearance, Reason, Trip, VehicleSpec, VehicleState, native
 from intersection_core.banded import solve_banded
 from intersection_core.lookup import table_of
 from intersection_planner import Coordinator
+from intersection_scenarios.generate import random_junction
 from nmpc_tracker import Tracker
 from nmpc_tracker.schedule import Schedule
+from scenario_sim.closed_loop import ClosedLoop
 
 DRIVE = """
 import hashlib, sys
@@ -97,6 +100,37 @@ def test_numpy_values_and_lists_serve_in_messages():
         tracker.receive_clearance(Clearance(**clearance._asdict() | loose | {"reason": 0}))
     assert control.accel > 0
     assert status.reason is Reason.NONE
+
+
+@pytest.mark.parametrize("number", [np.float64, np.float32, np.int64, np.array])
+def test_numpy_values_serve_in_a_vehicles_figures_and_lists_in_a_plan(number):
+    spec = VehicleSpec(max_speed=number(5), max_accel=number(2), speed_noise=number(0))
+    assert set(map(type, spec.figures)) == {float}
+    trip = Trip("car", [[0, 0], [50, 0]], spec)
+    tracker, coordinator = Tracker(trip), Coordinator()
+    coordinator.add_trip(trip)
+    for step in range(5):
+        control, status = tracker.step(state := VehicleState(step / 10, 0, 0, 0, 0, 0))
+        coordinator.receive_state("car", state)
+        coordinator.receive_status("car", status)
+        tracker.receive_clearance(coordinator.step()["car"])
+        plan = coordinator.plan
+        loose = {"trips": np.array(plan.trips), "epoch": np.int64(plan.epoch)}
+        loose |= {name: list(getattr(plan, name)) for name in ("vehicles", "visits")}
+        tracker.receive_plan(replace(plan, **loose))
+    assert control.accel > 0
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_of_a_coordinator_drives_on_as_it_does(copied):
+    loops = [ClosedLoop(random_junction(0, 6)) for _ in range(2)]
+    for step in range(80):
+        for loop in loops:
+            loop.step()
+        if step == 30:
+            loops[1].coordinator = copied(loops[1].coordinator)
+    assert loops[0].run.world.states[:, 3].min() > 1
+    np.testing.assert_array_equal(*(loop.run.world.states for loop in loops))
 
 
 def test_a_trip_that_has_been_driven_can_be_copied():

@@ -50,9 +50,6 @@ class Table:
 class Curve(Table):
     """A path's progress, x, y, yaw and bend. Beyond either end it carries straight on."""
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return Curve, (np.reshape(self._values, (self.count, -1)),)
-
     def place(self, progress: float) -> tuple[float, float, float, float]:
         """The pose and the bend."""
         row, values = self.row_at(progress), self._values

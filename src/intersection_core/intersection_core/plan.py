@@ -40,6 +40,18 @@ class Plan:
     visits: tuple[int, ...] = ()
     """The visit that each vehicle's part is for; 0 if its tracker had not been heard yet."""
 
+    def __post_init__(self) -> None:
+        """Lists and NumPy's values become what is declared, on which compiled code insists."""
+        for name, kind in (
+            ("vehicles", str),
+            ("trips", int),
+            ("clock_offsets", float),
+            ("visits", int),
+        ):
+            object.__setattr__(self, name, tuple(map(kind, getattr(self, name))))
+        for name in ("epoch", "revision", "planner"):
+            object.__setattr__(self, name, int(getattr(self, name)))
+
     def schedule(self, column: int) -> tuple[Floats, Floats]:
         """One vehicle's times, on its own clock, and its progress."""
         start = self.start_time + (self.clock_offsets[column] if self.clock_offsets else 0.0)

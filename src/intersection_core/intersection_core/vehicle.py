@@ -72,6 +72,10 @@ class VehicleSpec:
     """The `hardest_decel` that `as_in_a_scenario` filled in. `replace` hands it on."""
 
     def __post_init__(self, _undeclared: float) -> None:
+        # Comparisons with NumPy's scalars give its own booleans, which compiled code refuses.
+        for name, value in vars(self).items():
+            if isinstance(value, np.generic | np.ndarray):
+                object.__setattr__(self, name, float(value))
         if _undeclared and self.hardest_decel == _undeclared:
             for name in ("hardest_decel", "_undeclared"):
                 object.__setattr__(self, name, max(_undeclared, self.max_decel))

@@ -1,6 +1,7 @@
 """Run mypyc on a copy of the source."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -18,11 +19,17 @@ from mypyc.build import mypycify
 from setuptools import setup
 
 options = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
+options += ["--disable-error-code=used-before-def"]
 modules = mypycify(options + sys.argv[2:], opt_level="2", debug_level="0", group_name=sys.argv[1])
 for module in modules:
     # The first makes it round as Python does, and the second lets it inline its own functions.
     module.extra_compile_args += ["-ffp-contract=off", "-fno-semantic-interposition"]
 setup(ext_modules=modules, packages=[], script_args=["build_ext", "--build-lib", ".."])
+"""
+_IMPORT_OF_THE_MARK = b"""
+from typing import TYPE_CHECKING
+if TYPE_CHECKING:
+    from mypy_extensions import mypyc_attr
 """
 
 
@@ -32,14 +39,23 @@ def build() -> Path:
     return made_once(name_for(files), is_whole, lambda folder: _compile(files, folder))
 
 
+def _copyable(module: bytes) -> bytes:
+    """With mypyc's mark for objects that can be copied and pickled. Every line keeps its number.
+
+    In the source itself, the mark would make plain Python depend on mypy.
+    """
+    mark = rb"@mypyc_attr(serializable=True)\n\1"
+    return re.sub(rb"^\r?\n(class \w+:)", mark, module, flags=re.MULTILINE) + _IMPORT_OF_THE_MARK
+
+
 def _compile(files: dict[str, bytes], folder: Path) -> None:
     if not (find_spec("mypyc") and find_spec("setuptools")):
         raise IntersectionError("compiling the native modules needs: pip install mypy setuptools")
     copy = folder / "source"
+    wanted = sorted(files.keys() & {f"{module.replace('.', '/')}.py" for module in MODULES})
     for name, content in files.items():
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
-        (copy / name).write_bytes(content)
-    wanted = sorted(files.keys() & {f"{module.replace('.', '/')}.py" for module in MODULES})
+        (copy / name).write_bytes(_copyable(content) if name in wanted else content)
     # mypy refuses a module path that holds the libraries, and needs none.
     unset = {"PYTHONPATH", "MYPYPATH"} if sys.prefix != sys.base_prefix else {"MYPYPATH"}
     built = subprocess.run(

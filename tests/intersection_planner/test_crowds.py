@@ -10,6 +10,7 @@ from intersection_core import NoPlanError, Trip, VehicleSpec
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.conflicts import CROWD, find_conflicts
 from intersection_planner.conflicts.rolling import PairBook, nobody
+from intersection_planner.conflicts.weaving import weaves
 from intersection_planner.ordering import PassingOrder
 from intersection_planner.ordering.sorting import grouped
 from intersection_planner.replanning.admission import Applicant, admit, carried_over
@@ -91,6 +92,20 @@ def test_the_beam_drives_far_better_than_first_come_first_served_and_repeats():
     assert last_arrival(first) < 0.7 * last_arrival(
         plan_trips(trips, PlannerSettings(algorithm="fcfs"))
     )
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+@pytest.mark.parametrize("arms", [3, 4, 6])
+def test_vehicles_weave_on_a_roundabout_and_not_at_a_crossing(arms, mixed):
+    for roundabout in (False, True):
+        trips = random_junction(2, 30, arms=arms, mixed=mixed, roundabout=roundabout).trips
+        assert weaves(find_conflicts(trips, PlannerSettings()), trips) == roundabout
+
+
+def test_a_crowd_on_a_roundabout_does_no_worse_than_by_the_decomposition():
+    trips = random_junction(2, 60, roundabout=True, mixed=True).trips
+    paper = plan_trips(trips, PlannerSettings(algorithm="incremental"))
+    assert last_arrival(plan_trips(trips)) < 1.02 * last_arrival(paper)
 
 
 def test_rectangles_are_shared_and_most_waits_are_implied():

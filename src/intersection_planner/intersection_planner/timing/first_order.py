@@ -39,14 +39,15 @@ def driven_ordering(
 ) -> Ordering:
     """From the decomposition's order, and from that refined at top speed. Raises NoPlanError.
 
-    A crowd's order is built by a beam search. Only a time budget or `orders` asks for both.
+    A crowd's order is built by a beam search. A roundabout gets both, and so does a time
+    budget or `orders`.
     """
     began, built = time.perf_counter(), []
     if len(trips) > CROWD:
-        ranking = DrivenSearch(trips, conflicts, motion, settings.objective).built(settings.seed)
-        if ranking is not None:
+        crowd = DrivenSearch(trips, conflicts, motion, settings.objective)
+        if (ranking := crowd.built(settings.seed)) is not None:
             built = [PassingOrder.ranked(conflicts, ranking)]
-            if settings.orders == "auto" and not settings.time_budget:
+            if crowd.needs_only_rankings and settings.orders == "auto" and not settings.time_budget:
                 step = _STRIDE * min(trip.spec.length / trip.spec.max_speed for trip in trips)
                 return Ordering(stepped_path(built[0], ranking, step * top_speeds), 1)
     quick = replace(settings, time_budget=_FIRST_SHARE * settings.time_budget)

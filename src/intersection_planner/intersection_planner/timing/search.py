@@ -14,6 +14,7 @@ from intersection_core.arrays import Bools, Floats, Ints
 from intersection_core.trip import Trip
 from intersection_planner.conflicts import CROWD, Conflicts
 from intersection_planner.conflicts.rectangles import swapped
+from intersection_planner.conflicts.weaving import weaves
 from intersection_planner.ordering.lean import Lean
 from intersection_planner.ordering.passing import PassingOrder
 from intersection_planner.ordering.precedence import open_zones
@@ -99,6 +100,8 @@ class DrivenSearch:
         self._problem = Problem(forced, gaps, earliest, weights, last_weight)
         self._timetables: dict[float, Timetable] = {}
         self._costs: dict[bytes, float] = {}
+        self.needs_only_rankings = vehicles > CROWD and not weaves(conflicts, trips)
+        """A crowd at a crossing, where tries by zones are slow and gain little."""
 
     def cost(self, order: PassingOrder) -> float:
         """In seconds over all vehicles. Each that never arrives costs more than any delay."""
@@ -143,7 +146,7 @@ class DrivenSearch:
         random, once = default_rng(budget.seed), budget._replace(tries=1, finalists=0)
         given = min((Found(order, self.cost(order)) for order in starts), key=_COST)
         ranked = self._by_ranking(given.order, once, random, ends, first=True) or given
-        if len(self._conflicts.start) > CROWD and ranked.cost < given.cost:
+        if self.needs_only_rankings and ranked.cost < given.cost:
             once = once._replace(zone_work=0)
         zoned = self._by_zones(given, once, random, ends, first=True)
         best, rest = min(ranked, zoned, key=_COST), budget._replace(tries=budget.tries - 1)

@@ -8,7 +8,7 @@ import pytest
 from harness.plan_checks import assert_bodies_apart, assert_valid
 from intersection_core import NoPlanError, Trip, VehicleSpec
 from intersection_planner import PlannerSettings, plan_trips
-from intersection_planner.conflicts import CROWD, find_conflicts
+from intersection_planner.conflicts import CROWD, find_conflicts, rolling
 from intersection_planner.conflicts.rolling import PairBook, nobody
 from intersection_planner.conflicts.weaving import weaves
 from intersection_planner.ordering import PassingOrder
@@ -137,6 +137,27 @@ def test_whoever_drops_out_of_a_convoy_the_rest_of_it_is_still_waited_for(gone):
         assert order.limits(progress)[stay] == pytest.approx(expected)
         rest = carried_over(order, progress, progress, progress)
         assert rest.limits(progress[stay]) == pytest.approx(expected)
+
+
+def test_dropping_spare_rows_of_the_table_changes_no_rectangle(monkeypatch):
+    trips = random_junction(0, 24, roundabout=True, mixed=True).trips
+
+    def orders():
+        order, book = PassingOrder.forced(nobody()), PairBook(PlannerSettings())
+        for k, trip in enumerate(trips):
+            applicant = Applicant(trip, trip.start, 0.0, trip.start, on_road=False)
+            order = admit(order, trips[:k], order.conflicts.start, applicant, book)
+            order = carried_over(order, *[order.conflicts.start] * 3)
+            yield order
+
+    whole = list(orders())
+    monkeypatch.setattr(rolling, "_MOST_SPARE_ROWS", 0)
+    for kept, lean in zip(whole, orders(), strict=True):
+        for name in ("pairs", "enter", "release", "exit"):
+            np.testing.assert_array_equal(*(getattr(o.conflicts, name) for o in (kept, lean)))
+        for progress in (kept.conflicts.start, kept.conflicts.goal / 2):
+            np.testing.assert_array_equal(kept.limits(progress), lean.limits(progress))
+    assert len(lean.conflicts.zones.table) < len(kept.conflicts.zones.table)
 
 
 def test_a_lead_is_not_implied_by_one_of_another_kind_or_by_one_that_gives_way():

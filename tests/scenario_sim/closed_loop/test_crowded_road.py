@@ -1,9 +1,13 @@
-"""Replanning with so many on the road that its work is spread over two steps."""
+"""What happens only with many on the road, in closed loop."""
 
 from dataclasses import replace
 
-from intersection_scenarios.generate import random_junction
+import pytest
+
+from intersection_planner.conflicts import rolling
+from intersection_scenarios.generate import busy_junction, random_junction
 from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.run import summarise
 
 
 def test_every_new_order_of_a_crowd_gets_its_plan_by_the_next_step():
@@ -22,3 +26,10 @@ def test_every_new_order_of_a_crowd_gets_its_plan_by_the_next_step():
     assert all(orders[k].is_deadlock_free() for k in changes)
     assert rearmost.trip.id in plans[-1].vehicles
     assert loop.run.world.on_road.all()
+
+
+@pytest.mark.slow
+def test_nobody_touches_when_the_table_of_rectangles_is_compacted_again_and_again(monkeypatch):
+    monkeypatch.setattr(rolling, "_MOST_SPARE_ROWS", 0)
+    scenario = busy_junction(1, 8000.0, 12.0, roundabout=True, mixed=True)
+    assert summarise(ClosedLoop(scenario).finish())["ok"]

@@ -61,11 +61,13 @@ def trimmed(zones: Zones, passed: Floats) -> Zones:
 
 def compacted(zones: Zones) -> Zones:
     """Without the rows that no zone needs."""
-    marks = np.zeros(len(zones.table) + 1, dtype=np.int64)
-    np.add.at(marks, zones.spans, [1, -1])
-    needed = marks.cumsum()[:-1] > 0
-    before = np.concatenate([[0], needed.cumsum()])
-    return zones._replace(spans=before[zones.spans], table=zones.table[needed])
+    begun, ended = (np.bincount(each, minlength=len(zones.table) + 1) for each in zones.spans.T)
+    needed = (begun - ended).cumsum()[:-1] > 0
+    spans = np.concatenate([[0], needed.cumsum()])[zones.spans]
+    # A lost row would let two vehicles meet. A job that fails only holds them up.
+    if (np.diff(spans) != np.diff(zones.spans)).any():
+        raise RuntimeError("compacting the zones' table would lose rectangles")
+    return zones._replace(spans=spans, table=zones.table[needed])
 
 
 @kernel_inline

@@ -211,7 +211,7 @@ class Replanner:
                 except NoPlanError:
                     return None
             if searches_as_driven(settings):
-                return _searched(search, order, budget._replace(seed=seed))
+                return _searched(search, order, _within_a_period(budget, len(trips), seed))
             effort = Effort(work=min(_WORK_PER_ZONE * int(is_open.sum()), _MOST_WORK), seed=seed)
             lean = Lean(problem)
             timetable = top_speed_timetable(lean.conflicts, speeds)
@@ -238,22 +238,22 @@ class Replanner:
 
 def _searched(search: DrivenSearch, order: PassingOrder, budget: Budget) -> PassingOrder:
     conflicts, starts = order.conflicts, [order]
-    budget = _within_a_period(budget, len(conflicts.start), not search.needs_only_rankings)
     if len(conflicts.start) > CROWD and budget.moves:
         ranking = search.built(budget.seed, thoroughly=False)
-        if ranking is not None and search.needs_only_rankings and budget.steps < _FEWEST_STEPS:
+        if ranking is not None and budget.steps < _FEWEST_STEPS:
             return search.by_estimate(order, ranking, budget)
         starts += [] if ranking is None else [PassingOrder.ranked(conflicts, ranking)]
     return search.best(starts, budget).order
 
 
-def _within_a_period(budget: Budget, vehicles: int, needs_zones: bool) -> Budget:
+def _within_a_period(budget: Budget, vehicles: int, seed: int) -> Budget:
     """Work is counted for each vehicle, and a move costs more in a longer queue."""
     share = min(_MOST_IN_FULL / vehicles, 1.0)
     return budget._replace(
         moves=math.ceil(budget.moves * share**4),
         steps=round(budget.steps * share**5),
-        zone_work=budget.zone_work if share == 1 or needs_zones else 0,
+        zone_work=budget.zone_work if share == 1 else 0,
+        seed=seed,
     )
 
 

@@ -25,6 +25,7 @@ _SEARCH = Budget(tries=28, moves=90, steps=0, zone_work=5000, finalists=5, final
 _MOST_TRIED = 24  # vehicles; more get fewer tries, as each takes longer
 _STRIDE = 0.3  # vehicle lengths in one step of a crowd's path
 _TRIES_IN_RINGS = 2
+_MOST_IN_RINGS = 100  # vehicles; for more, the decomposition's orders take long and gain little
 _FIRST_SHARE = 0.2  # of a time budget, at most, for the decomposition
 _SPENT = 1e-9  # seconds; a budget of 0 would mean that there is none
 
@@ -65,7 +66,7 @@ def driven_ordering(
         )
         search = DrivenSearch(trips, conflicts, motion, settings.objective)
         order, _, has_rings = search.best(starts, budget)
-        if has_rings and settings.orders == "auto":
+        if has_rings and settings.orders == "auto" and len(trips) <= _MOST_IN_RINGS:
             # Where vehicles give way in a ring, the decomposition's orders are hard to beat.
             paper = replace(settings, algorithm="incremental", time_budget=0.0)
             with suppress(NoPlanError):

@@ -5,9 +5,9 @@ Run as a script with a function's name and its arguments. It prints the result a
 
 import gc
 import json
-import resource
 import sys
 import time
+from pathlib import Path
 from statistics import median
 
 from intersection_planner import Coordinator, plan_trips
@@ -24,7 +24,8 @@ def plan(file: str) -> dict[str, float]:
     solution = plan_trips(scenario.trips, scenario.planner, scenario.speeds)
     wall, spent = time.perf_counter() - wall, time.process_time() - spent
     counted = (solution.runtime_s + solution.conflict_runtime_s) * spent / wall
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Not from getrusage, which counts the parent's memory before the fork too.
+    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
     return {"counted": counted, "whole": spent, "megabytes": peak}
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from intersection_core.path import Path
 from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
@@ -129,6 +128,12 @@ def _check_differential(record: dict[str, Entry], max_yaw_rate: float) -> None:
 def _check_apart(trips: Sequence[Trip], items: Sequence[Entry], margin: float) -> None:
     outlines = np.array([trip.spec.outline for trip in trips])
     poses = np.array([trip.path.pose(trip.start) for trip in trips])
+    reach = np.linalg.norm(outlines + margin * CORNER_SIDES, axis=2).max(axis=1)
+    near = np.linalg.norm(poses[:, None, :2] - poses[:, :2], axis=2) <= reach[:, None] + reach
+    if np.count_nonzero(near) == len(trips):
+        return
+    import shapely  # only now, as loading it takes longer than a small plan
+
     for growth in (0.0, margin):
         # A hair less, so that bodies exactly two margins apart pass whatever the rounding.
         bodies = shapely.polygons(place(outlines + (growth - 1e-9) * CORNER_SIDES, poses))

@@ -1,8 +1,8 @@
 """A scenario as YAML."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from statistics import mode
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -90,7 +90,7 @@ def _figures(vehicle: Vehicle) -> dict[str, Any]:
 
 def _commonest(values: list[Any]) -> Any:
     texts = list(map(repr, values))
-    return values[texts.index(mode(texts))]
+    return values[texts.index(Counter(texts).most_common(1)[0][0])]
 
 
 def _fault(fault: Fault) -> dict[str, object]:

@@ -10,13 +10,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from intersection_core.errors import InputError
-from intersection_scenarios.format.text import (
-    folded,
-    may_be_thousands,
-    parse_number,
-    printable,
-    quoted,
-)
+from intersection_core.text import printable
+from intersection_scenarios.format.text import folded, may_be_thousands, parse_number, quoted
 from intersection_scenarios.format.yaml_tree import Node
 
 

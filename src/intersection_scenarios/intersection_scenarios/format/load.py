@@ -30,15 +30,24 @@ def shipped_names() -> list[str]:
 
 def load_scenario(file_or_name: str | os.PathLike[str]) -> Scenario:
     """A file wins over a shipped scenario of the same name."""
+    file = scenario_file(file_or_name)
+    return _scenario(scenario_tree(file), file.stem, file.parent)
+
+
+def scenario_file(file_or_name: str | os.PathLike[str]) -> Path:
     given, shipped = os.fspath(file_or_name), shipped_names()
     is_shipped = given in shipped and not os.path.isfile(given)
     file = _SHIPPED / f"{given}.yaml" if is_shipped else Path(given)
     if not os.path.lexists(file):
         raise InputError(f"{given}: no such file or shipped scenario{suggestion(given, shipped)}")
+    return file
+
+
+def scenario_tree(file: Path) -> Entry:
     text = decode(read_bytes(file, MAX_FILE_BYTES), file)
     if text.lstrip().startswith(("<?xml", "<!--")):
         raise InputError(f"{file}: this is XML; `intersection import` makes a scenario from a map")
-    return _scenario(Entry(parse_yaml(text, file), file=str(file)), file.stem, file.parent)
+    return Entry(parse_yaml(text, file), file=str(file))
 
 
 def scenario_from_data(data: Mapping[str, object]) -> Scenario:

@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from intersection_core.errors import InputError
+from intersection_core.text import printable
 
 _log = logging.getLogger(__name__)
 
@@ -94,10 +95,6 @@ def parse_number(text: str) -> float | None:
 def may_be_thousands(text: str) -> bool:
     """Whether a comma could as well group thousands as mark decimals, as in 1,250."""
     return bool(_COMMA_OR_THOUSANDS.fullmatch(folded(text).replace("\N{MINUS SIGN}", "-")))
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def quoted(text: str) -> str:

@@ -9,7 +9,6 @@ import shapely
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.settings import check_range
-from intersection_core.vehicle import VehicleSpec
 from intersection_planner.settings import PlannerSettings
 from intersection_scenarios import Scenario, scenario_from_data
 from intersection_scenarios.format.keys import VERSION
@@ -18,15 +17,15 @@ from intersection_scenarios.format.text import quoted
 from intersection_scenarios.format.write import path_data, yaml_text
 from intersection_scenarios.maps.junctions import Junction
 from intersection_scenarios.maps.lanes import REVERSE, LaneGraph
+from intersection_scenarios.maps.like import USUAL_MAX_SPEED, Like, usual_car
 from intersection_scenarios.maps.movements import Movement, movements_through
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.queues import Queued, queue_vehicles
 
 USUAL_VEHICLES = 12
-USUAL_MAX_SPEED = 13.89
 _SHORTEST_APPROACH, _LONGEST_APPROACH = 50.0, 10_000.0
 _EXIT_LENGTH = 40.0
-_QUEUE_SPACING = 8.5
+_QUEUE_GAP = 4.0
 _DRAWS = 4
 _ROADSIDE = 8.0
 _OUTLINE_TOLERANCE = 0.03
@@ -49,13 +48,17 @@ def import_junction(
     vehicles: int | None = None,
     seed: int = 0,
     max_speed: float = USUAL_MAX_SPEED,
+    like: Like | None = None,
 ) -> Imported:
-    """Without `vehicles`, the usual number or as many as there is room for."""
+    """Without `vehicles`, the usual number or as many as there is room for.
+
+    Without `like` they are the usual car with `max_speed`, both shrunk to the map's scale.
+    """
     wanted = USUAL_VEHICLES if vehicles is None else vehicles
     check_range("vehicles", wanted, 1, MAX_AT_START)
     random = np.random.default_rng(PlannerSettings(seed=seed).seed)
-    specs = [VehicleSpec(max_speed=max_speed)] * wanted
-    movements, left_out, queued = _filled(graph, junction, specs, random)
+    like = like or usual_car(graph.scale, max_speed)
+    movements, left_out, queued = _filled(graph, junction, like, wanted, random)
     if len(queued) < (vehicles or 1):
         raise InputError(
             f"the approaches of junction {quoted(junction.id)} have room for "
@@ -65,7 +68,8 @@ def import_junction(
         "version": VERSION,
         "name": name,
         "seed": seed,
-        "defaults": {"max_speed": max_speed, "at_goal": "leave"},
+        **like.sections,
+        "defaults": {**like.sections["defaults"], "at_goal": "leave"},
         "vehicles": [
             {"id": f"car_{number:02}", "path": vehicle.movement.name, "start": vehicle.start}
             for number, vehicle in enumerate(queued, 1)
@@ -84,12 +88,15 @@ def file_text(graph: LaneGraph, data: Mapping[str, object]) -> str:
 
 
 def _filled(
-    graph: LaneGraph, junction: Junction, specs: Sequence[VehicleSpec], random: np.random.Generator
+    graph: LaneGraph, junction: Junction, like: Like, count: int, random: np.random.Generator
 ) -> tuple[list[Movement], dict[str, str], list[Queued]]:
     """Lengthen the approaches until all vehicles fit, or the map ends."""
-    length = max(_SHORTEST_APPROACH, _QUEUE_SPACING * (len(specs) / junction.entries + 2))
+    spec, specs = like.spec, [like.spec] * count
+    spacing = spec.length + _QUEUE_GAP * spec.scale
+    length = max(_SHORTEST_APPROACH * graph.scale, spacing * (count / junction.entries + 2))
+    exit_length = _EXIT_LENGTH * graph.scale
     while True:
-        movements, left_out = movements_through(graph, junction.lanes, length, _EXIT_LENGTH)
+        movements, left_out = movements_through(graph, junction.lanes, length, exit_length, spec)
         if not movements:
             name, reason = next(iter(left_out.items()))
             raise InputError(
@@ -97,7 +104,9 @@ def _filled(
             )
         queued: list[Queued] = []
         for _ in range(_DRAWS):
-            queued = max(queued, queue_vehicles(movements, specs, random), key=len)
+            queued = max(
+                queued, queue_vehicles(movements, specs, random, margin=like.margin), key=len
+            )
             if len(queued) == len(specs):
                 return movements, left_out, queued
         longest = max(movement.approach_length for movement in movements)
@@ -110,14 +119,15 @@ def outlines_along(graph: LaneGraph, lines: Sequence[Floats]) -> Iterator[Floats
     """The lanes along the lines, cut off a little beyond their ends."""
     paths = shapely.multilinestrings([shapely.linestrings(line) for line in lines])
     shapely.prepare(paths)
-    window = paths.envelope.buffer(_ROADSIDE, join_style="mitre")
+    roadside, tolerance = _ROADSIDE * graph.scale, _OUTLINE_TOLERANCE * graph.scale
+    window = paths.envelope.buffer(roadside, join_style="mitre")
     for id, lane in graph.lanes.items():
-        if id.endswith(REVERSE) or lane.length < _OUTLINE_TOLERANCE:
+        if id.endswith(REVERSE) or lane.length < tolerance:
             continue
-        if not paths.dwithin(shapely.linestrings(lane.centre), _ROADSIDE):
+        if not paths.dwithin(shapely.linestrings(lane.centre), roadside):
             continue
         if len(outline := lane.outline) < 4:
             continue
         for part in shapely.get_parts(shapely.polygons(outline).buffer(0) & window):
-            if part.area > _OUTLINE_TOLERANCE:
-                yield simplified(shapely.get_coordinates(part.exterior), _OUTLINE_TOLERANCE)[:-1]
+            if part.area > tolerance * graph.scale:
+                yield simplified(shapely.get_coordinates(part.exterior), tolerance)[:-1]

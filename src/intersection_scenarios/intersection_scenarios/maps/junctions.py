@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import networkx as nx
@@ -11,8 +12,8 @@ import shapely
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
-from intersection_scenarios.format.entry import suggestion
 from intersection_scenarios.format.text import quoted
+from intersection_scenarios.maps.choice import named_junction
 from intersection_scenarios.maps.lanes import LaneGraph
 from intersection_scenarios.maps.limits import MAX_MOVEMENTS
 from intersection_scenarios.maps.meeting_lanes import meeting_lanes
@@ -65,17 +66,18 @@ def _candidates(graph: LaneGraph) -> list[Junction]:
 
 
 def choose_junction(graph: LaneGraph, id: str | None = None) -> Junction:
-    """By default the busiest. By its id, also one at which no routes meet."""
+    """By default the busiest. `id` may also be its beginning, a number in the list, or "X,Y".
+
+    By its id, it may be one at which no routes meet.
+    """
     candidates = _candidates(graph)
     if id is None:
         junction = next((each for each in candidates if _routes_meet(graph, each)), None)
         if junction is None:
             raise InputError("the map has no junction at which lanes for cars cross or merge")
     else:
-        by_id = {name: each for each in candidates for name in (each.id, *each.other_ids)}
-        if id not in by_id:
-            raise InputError(f"no junction {quoted(id)} is open to cars{suggestion(id, by_id)}")
-        junction = by_id[id]
+        listed = cache(lambda: [each for each in candidates if _routes_meet(graph, each)])
+        junction = named_junction(id, graph, candidates, listed)
     if len(junction.routes) > MAX_MOVEMENTS:
         raise InputError(
             f"junction {quoted(junction.id)} has more than the limit of {MAX_MOVEMENTS} movements"

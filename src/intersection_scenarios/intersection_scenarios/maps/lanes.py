@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import networkx as nx
 import numpy as np
@@ -12,6 +14,12 @@ from intersection_core.arrays import Floats
 from intersection_core.smoothing import lengths_along
 from intersection_scenarios.maps.polylines import beside
 
+if TYPE_CHECKING:
+    from intersection_scenarios.maps.readers.sumo import Network
+
+USUAL_WIDTH = 3.5
+_NARROWEST_FULL_SIZE = 1.8  # metres: no real road's lanes are narrower than a car
+_SMALLEST_MODEL = 100
 REVERSE = "_reverse"
 """Ends the id of the second direction of a two-way lane."""
 
@@ -32,6 +40,15 @@ class Lane:
     @cached_property
     def length(self) -> float:
         return float(lengths_along(self.centre)[-1])
+
+    @property
+    def width(self) -> float:
+        """The mean."""
+        if not isinstance(self.sides, tuple):
+            return self.sides
+        x, y = (self.outline - self.centre[0]).T
+        area = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+        return float(area / self.length) if self.length else 0.0
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -74,6 +91,12 @@ class LaneGraph:
         self.rings = rings
         self.roads = roads or {}
         self.frame = frame
+        self.warnings: list[str] = []
+        """What the map holds that the graph does not."""
+        self.files: list[Path] = []
+        """Those that it was read from."""
+        self.network: Network | None = None
+        """For SUMO, the whole of which this is the part that is open to some vehicles."""
         self.links = nx.DiGraph()
         self.links.add_nodes_from(lanes)
         self.links.add_weighted_edges_from(
@@ -81,6 +104,19 @@ class LaneGraph:
             for first, second in links
             if first in lanes and second in lanes and first != second
         )
+
+    @cached_property
+    def lane_width(self) -> float:
+        """The median."""
+        widths = [width for lane in self.lanes.values() if (width := lane.width) > 0]
+        return float(np.median(widths or USUAL_WIDTH))
+
+    @cached_property
+    def scale(self) -> float:
+        """1 for real roads. For a model, every length that is given in metres shrinks by it."""
+        if self.lane_width >= _NARROWEST_FULL_SIZE:
+            return 1.0
+        return 1 / min(round(USUAL_WIDTH / self.lane_width), _SMALLEST_MODEL)
 
     def length(self, ids: Iterable[str]) -> float:
         return sum(self.lanes[id].length for id in ids)

@@ -11,6 +11,7 @@ from intersection_scenarios.maps.lanes import REVERSE, LaneGraph
 from intersection_scenarios.maps.limits import MAX_NEIGHBOURS
 from intersection_scenarios.maps.polylines import turning
 
+# Metres, at full size.
 _BRIDGE_HEIGHT = 3.5
 _SHORTEST_ROAD = 12.0  # a lane between two meetings is part of them if no queue fits on it
 _ALONGSIDE, _SLIP_ROAD = 4.0, 15.0
@@ -34,17 +35,28 @@ def meeting_lanes(graph: LaneGraph) -> list[list[str]]:
     together.add_edges_from(
         (id, id + REVERSE) for id in ids if id + REVERSE in together and id in together
     )
+    apart = together.copy()
     for chain in list(_short_links(graph, together)):
         nx.add_path(together, chain)
     groups = []
     for lanes in nx.connected_components(together):
         points = np.concatenate([graph.lanes[lane].centre for lane in lanes])
         area = shapely.multipoints(points).convex_hull
-        within = [ids[k] for k in lines.query(area.buffer(_ALONGSIDE), "contains")]
-        near = [ids[k] for k in lines.query(area.buffer(_SLIP_ROAD), "contains")]
+        within = [ids[k] for k in lines.query(area.buffer(_ALONGSIDE * graph.scale), "contains")]
+        near = [ids[k] for k in lines.query(area.buffer(_SLIP_ROAD * graph.scale), "contains")]
         within += [lane for lane in near if _is_slip_road(graph, lane, lanes)]
-        groups.append([*lanes, *(lane for lane in within if lane not in together)])
+        group = [*lanes, *(lane for lane in within if lane not in together)]
+        if _has_a_way_in(graph, set(group)):
+            groups.append(group)
+        else:
+            # On a laboratory's closed track, one meeting leads to the next all the way round.
+            groups += map(list, nx.connected_components(apart.subgraph(lanes)))
     return groups
+
+
+def _has_a_way_in(graph: LaneGraph, lanes: set[str]) -> bool:
+    before = graph.links.pred
+    return any(not before[lane] or not lanes.issuperset(before[lane]) for lane in lanes)
 
 
 def _is_slip_road(graph: LaneGraph, lane: str, junction: set[str]) -> bool:
@@ -65,8 +77,8 @@ def _crossings(graph: LaneGraph, ids: list[str], lines: shapely.STRtree) -> list
             raise InputError(f"lanes lie on more than the limit of {MAX_NEIGHBOURS} others each")
         pairs = np.column_stack([some + first, others])[some + first < others]
         for a, b in pairs[shapely.crosses(*lines.geometries[pairs.T])]:
-            is_level = abs(graph.lanes[ids[a]].height - graph.lanes[ids[b]].height) < _BRIDGE_HEIGHT
-            if is_level and not _are_joined(graph.links, ids[a], ids[b]):
+            rise = abs(graph.lanes[ids[a]].height - graph.lanes[ids[b]].height)
+            if rise < _BRIDGE_HEIGHT * graph.scale and not _are_joined(graph.links, ids[a], ids[b]):
                 crossings.append((ids[a], ids[b]))
     return crossings
 
@@ -79,6 +91,8 @@ def _are_joined(links: nx.DiGraph, a: str, b: str) -> bool:
 def _short_links(graph: LaneGraph, meeting: nx.Graph) -> Iterator[list[str]]:
     """Chains from one meeting lane to another, with little or nothing between them."""
     for lane in meeting:
-        near = nx.single_source_dijkstra_path(graph.links, lane, cutoff=_SHORTEST_ROAD)
+        near = nx.single_source_dijkstra_path(
+            graph.links, lane, cutoff=_SHORTEST_ROAD * graph.scale
+        )
         for chain in near.values():
             yield from ([*chain, end] for end in graph.links.succ[chain[-1]] if end in meeting)

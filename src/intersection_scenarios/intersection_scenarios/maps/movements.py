@@ -30,10 +30,14 @@ class Movement:
 
 
 def movements_through(
-    graph: LaneGraph, inside: Collection[str], approach_length: float, exit_length: float
+    graph: LaneGraph,
+    inside: Collection[str],
+    approach_length: float,
+    exit_length: float,
+    spec: VehicleSpec | None = None,
 ) -> tuple[list[Movement], dict[str, str]]:
-    """The movements that the default car can drive, and for each of the others the reason."""
-    within = set(inside)
+    """The movements that the vehicle can drive, and for each of the others the reason."""
+    within, spec = set(inside), spec or VehicleSpec()
 
     @cache
     def arm(lane: str, forward: bool) -> tuple[Route, list[Floats]]:
@@ -42,7 +46,7 @@ def movements_through(
         # On a two-way lane, an exit that ended sooner would end in the face of the queue.
         is_two_way = lane.endswith(REVERSE) or lane + REVERSE in graph.lanes
         length = max(exit_length, approach_length * is_two_way) if forward else approach_length
-        return _arm(graph, lane, within, length, forward)
+        return _arm(graph, lane, within, length, forward, spec)
 
     movements, left_out = [], {}
     for route in routes_through(graph, inside):
@@ -51,7 +55,7 @@ def movements_through(
         (before, approach), (after, exit) = arm(route[0], False), arm(route[-1], True)
         try:
             centres = [*approach, *(graph.lanes[lane].centre for lane in inner), *exit]
-            points = drivable_line(centres, VehicleSpec())
+            points = drivable_line(centres, spec, scale=graph.scale)
         except InputError as error:
             left_out[name] = str(error)
             continue
@@ -71,7 +75,7 @@ def movements_through(
 
 
 def _arm(
-    graph: LaneGraph, first: str, inside: set[str], length: float, forward: bool
+    graph: LaneGraph, first: str, inside: set[str], length: float, forward: bool, spec: VehicleSpec
 ) -> tuple[Route, list[Floats]]:
     """The lanes that lead on from the junction or up to it, and their lines, in driving order."""
     lanes = _straightest_chain(graph, first, inside, length, forward)
@@ -82,7 +86,7 @@ def _arm(
         centres[-1] = between(centres[-1], *((0.0, kept) if forward else (whole - kept, whole)))
         step = 1 if forward else -1
         # A bend that is too tight further out shortens the arm, and costs no movement.
-        if len(lanes) == 1 or _is_drivable(centres[::step]):
+        if len(lanes) == 1 or _is_drivable(centres[::step], spec, graph.scale):
             return tuple(lanes[::step]), centres[::step]
         lanes.pop()
 
@@ -108,9 +112,9 @@ def _straightest_chain(
     return lanes
 
 
-def _is_drivable(centres: list[Floats]) -> bool:
+def _is_drivable(centres: list[Floats], spec: VehicleSpec, scale: float) -> bool:
     try:
-        drivable_line(centres, VehicleSpec())
+        drivable_line(centres, spec, scale=scale)
     except InputError:
         return False
     return True

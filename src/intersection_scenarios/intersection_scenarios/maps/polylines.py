@@ -44,11 +44,11 @@ def beside(points: Floats, offset: float) -> Floats:
 
 
 def simplified(points: Floats, tolerance: float) -> Floats:
-    """Fewer points within the tolerance, rounded to millimetres."""
+    """Fewer points within the tolerance, rounded to millimetres or, if that is less, finer."""
     if len(points) > 2:
         line = shapely.simplify(shapely.linestrings(points), tolerance, preserve_topology=False)
         points = shapely.get_coordinates(line)
-    return points.round(3) + 0.0
+    return points.round(3 if tolerance > 0.003 else 5) + 0.0
 
 
 def distances_to(line: Floats, points: Floats) -> Floats:

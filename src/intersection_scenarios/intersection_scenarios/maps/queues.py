@@ -19,6 +19,7 @@ from intersection_planner.settings import PlannerSettings
 from intersection_scenarios.format.vehicles import CORNER_SIDES
 from intersection_scenarios.maps.movements import Movement
 
+# Lengths are for a car, and shrink with a smaller vehicle.
 # Room beyond the margin, because the planner's rectangles cover more than the bodies do.
 _END_ROOM, _SIDE_ROOM = 1.2, 0.1
 _STEP = 0.5
@@ -40,12 +41,13 @@ def queue_vehicles(
     random: np.random.Generator,
     *,
     park: bool = False,
+    margin: float = PlannerSettings.margin,
 ) -> list[Queued]:
     """One vehicle for each spec, spread over the entries; fewer if there is no more room."""
     by_entry: dict[str, list[Movement]] = {}
     for movement in movements:
         by_entry.setdefault(movement.entry, []).append(movement)
-    road = _Road(park)
+    road = _Road(park, margin)
     queued: list[Queued] = []
     while by_entry and len(queued) < len(specs):
         entries = list(by_entry)
@@ -65,8 +67,8 @@ def queue_vehicles(
 class _Road:
     """The bodies (n, 4, 2) that the vehicles placed so far sweep, and those in which they park."""
 
-    def __init__(self, park: bool) -> None:
-        self._park = park
+    def __init__(self, park: bool, margin: float) -> None:
+        self._park, self._margin = park, margin
         self._swept = _Bodies()
         self._parked = _Bodies()
         self._queue_lengths: dict[str, float] = {}
@@ -79,8 +81,8 @@ class _Road:
         start = self._free_start(movement, path, spec)
         if start is None:
             return None
-        progress = np.append(np.arange(start, path.length, _STEP), path.length)
-        bodies = _grown_bodies(path, spec, progress)
+        progress = np.append(np.arange(start, path.length, _STEP * spec.scale), path.length)
+        bodies = _grown_bodies(path, spec, progress, self._margin)
         goal = None
         if self._park:
             blocked = self._parked.touch(bodies)
@@ -95,10 +97,11 @@ class _Road:
 
     def _free_start(self, movement: Movement, path: Path, spec: VehicleSpec) -> float | None:
         tail = self._queue_lengths.get(movement.entry)
-        gap = _STOP_LINE_GAP if tail is None else tail + 2 * (PlannerSettings.margin + _END_ROOM)
-        first = math.floor((movement.approach_length - gap - spec.front) / _STEP)
-        starts = _STEP * np.arange(first, -1, -1.0)
-        bodies = _grown_bodies(path, spec, starts)
+        step, between = _STEP * spec.scale, 2 * (self._margin + _END_ROOM * spec.scale)
+        gap = _STOP_LINE_GAP * spec.scale if tail is None else tail + between
+        first = math.floor((movement.approach_length - gap - spec.front) / step)
+        starts = (step * np.arange(first, -1, -1.0)).round(4)
+        bodies = _grown_bodies(path, spec, starts, self._margin)
 
         def is_free(k: int) -> bool:
             return not self._swept.touch(bodies[k : k + 1])[0]
@@ -111,8 +114,8 @@ class _Road:
         return float(starts[next(filter(is_free, range(max(free - _STRIDE + 1, 0), free)), free)])
 
 
-def _grown_bodies(path: Path, spec: VehicleSpec, progress: Floats) -> Floats:
-    growth = PlannerSettings.margin + np.array([_END_ROOM, _SIDE_ROOM + spec.side_doubt])
+def _grown_bodies(path: Path, spec: VehicleSpec, progress: Floats, margin: float) -> Floats:
+    growth = margin + np.array([_END_ROOM * spec.scale, _SIDE_ROOM * spec.scale + spec.side_doubt])
     return place(spec.outline + growth * CORNER_SIDES, path.poses(progress))
 
 

@@ -8,16 +8,20 @@ import shapely
 from scipy.spatial import KDTree
 
 from intersection_core.arrays import Floats
-from intersection_core.smoothing import chord_yaws
+from intersection_core.smoothing import chord_yaws, lengths_along
 from intersection_scenarios.maps.lanes import LaneGraph
-from intersection_scenarios.maps.polylines import evenly
+from intersection_scenarios.maps.polylines import evenly, simplified
 
 _LONGEST_RING = 400.0
 _SAMPLES = 24
 _LEAST_CURVED_SHARE = 0.75
 _FLATTEST = 0.7  # the least radius over the greatest
+_ISLAND = 0.25  # of the least radius
+_MOST_ACROSS = 4  # lanes over the island, as where a main road cuts through or passes above
 _NEXT_LANE = 5.0
 _RING_WIDTH = 16.0
+_SHORTEST_SIDE, _STRAIGHT = 10.0, 0.05  # metres: its length, and how far it may bulge
+_ACROSS = math.cos(math.radians(60))
 _SAME_WAY = math.cos(math.radians(30))
 
 
@@ -32,15 +36,20 @@ def find_rings(graph: LaneGraph) -> list[list[str]]:
     for lane in ids:
         if lane in found or len(graph.links.pred[lane]) < 2:
             continue
-        lengths, chains = nx.single_source_dijkstra(links, lane, cutoff=_LONGEST_RING)
+        lengths, chains = nx.single_source_dijkstra(links, lane, cutoff=_LONGEST_RING * graph.scale)
         closing = [last for last in links.pred[lane] if last in lengths]
         loop = chains[min(closing, key=lengths.__getitem__)] if closing else []
         if not loop:
             continue
         points = evenly(np.concatenate([graph.lanes[id].centre for id in loop]), _SAMPLES + 1)
-        if side := _turning_side(points):
+        if (side := _turning_side(points)) and not _is_block(graph, loop):
             middle = points[1:].mean(axis=0)
-            near = lines.query(shapely.Polygon(points).convex_hull.buffer(_RING_WIDTH), "contains")
+            island = shapely.Point(middle).buffer(_ISLAND * np.hypot(*(points - middle).T).min())
+            if len(lines.query(island, "intersects")) > _MOST_ACROSS:
+                continue
+            near = lines.query(
+                shapely.Polygon(points).convex_hull.buffer(_RING_WIDTH * graph.scale), "contains"
+            )
             rings.append(loop + [ids[k] for k in near if _circles(sketches[k] - middle, side)])
             found.update(rings[-1])
     return rings
@@ -50,7 +59,9 @@ def _with_lane_changes(graph: LaneGraph, ids: list[str], sketches: Floats) -> nx
     """Where lanes spiral outwards, no loop closes without a change of lane."""
     links = graph.links.copy()
     starting, ending = (_unit(sketches[:, k + 1] - sketches[:, k]) for k in (0, -2))
-    _, nearest = KDTree(sketches[:, 0]).query(sketches[:, -1], 8, distance_upper_bound=_NEXT_LANE)
+    _, nearest = KDTree(sketches[:, 0]).query(
+        sketches[:, -1], 8, distance_upper_bound=_NEXT_LANE * graph.scale
+    )
     for first, second in zip(*np.nonzero(nearest < len(ids)), strict=True):
         second = nearest[first, second]
         if first != second and ending[first] @ starting[second] > _SAME_WAY:
@@ -64,8 +75,28 @@ def _turning_side(loop: Floats) -> float:
     radii = np.hypot(*(loop[1:] - loop[1:].mean(axis=0)).T)
     if abs(abs(turns.sum()) - math.tau) > 1 or radii.min() < _FLATTEST * radii.max():
         return 0.0
-    is_curved = turns / turns.mean() > 0.3
+    is_curved = np.abs(turns / turns.mean()) > 0.3
     return float(np.sign(turns.sum())) if is_curved.mean() >= _LEAST_CURVED_SHARE else 0.0
+
+
+def _is_block(graph: LaneGraph, loop: list[str]) -> bool:
+    """Wide turns make a block round. It still has straight sides, or streets that cross."""
+    line = np.concatenate([graph.lanes[id].centre for id in loop]) / graph.scale
+    sides = np.count_nonzero(np.diff(lengths_along(simplified(line, _STRAIGHT))) > _SHORTEST_SIDE)
+    if 3 <= sides <= 6:
+        return True
+    leaving, joining = (
+        [graph.lanes[id].centre for id in {id for lane in loop for id in linked[lane]} - set(loop)]
+        for linked in (graph.links.succ, graph.links.pred)
+    )
+    corners = sum(any(_cross_squarely(way, other) for other in joining) for way in leaving)
+    return corners >= 3
+
+
+def _cross_squarely(one: Floats, other: Floats) -> bool:
+    ways = _unit(np.array([one[-1] - one[0], other[-1] - other[0]]))
+    is_square = abs(ways[0] @ ways[1]) < _ACROSS
+    return bool(is_square and shapely.linestrings(one).crosses(shapely.linestrings(other)))
 
 
 def _circles(line: Floats, side: float) -> bool:

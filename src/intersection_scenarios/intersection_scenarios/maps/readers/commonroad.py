@@ -5,43 +5,71 @@ import math
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
+from intersection_scenarios.maps.readers.signs import is_of_priority, speed_in
+from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
+from intersection_scenarios.maps.remarks import Remarks
 
-_INNER_LANES = ("successorsLeft", "successorsStraight", "successorsRight")
-TAGS = {
-    *("lanelet", "leftBound", "rightBound", "point", "x", "y", "z", "predecessor", "successor"),
-    *("laneletType", "userOneWay", "userBidirectional", "speedLimit", "trafficSignRef"),
-    *("trafficSign", "trafficSignElement", "trafficSignID", "additionalValue"),
-    *("intersection", "incoming", *_INNER_LANES),
+_INNER_LANES = [
+    name + turn for name in ("successors", "outgoing") for turn in ("Left", "Straight", "Right")
+]
+VOCABULARY = {
+    "commonRoad": Terms(
+        "<lanelet> <trafficSign> <intersection>", "* <location> <scenarioTags> <trafficLight>"
+    ),
+    "lanelet": Terms(
+        "id <leftBound> <rightBound> <predecessor> <successor> <laneletType> <userOneWay> "
+        "<userBidirectional> <speedLimit> <trafficSignRef>",
+        "<adjacentLeft> <adjacentRight> <stopLine> <trafficLightRef>",
+    ),
+    **dict.fromkeys(("leftBound", "rightBound"), Terms("<point>", "<lineMarking>")),
+    "point": Terms("<x> <y> <z>"),
+    "trafficSign": Terms("id <trafficSignElement>", "<position> <virtual>"),
+    "trafficSignElement": Terms("<trafficSignID> <additionalValue>"),
+    "intersection": Terms("id <incoming>", "<crossing>"),
+    "incoming": Terms(
+        " ".join(f"<{tag}>" for tag in _INNER_LANES), "id <incomingLanelet> <isLeftOf>"
+    ),
+    **dict.fromkeys(("predecessor", "successor", "trafficSignRef", *_INNER_LANES), Terms("ref")),
 }
 _CARS = {"vehicle", "car"}
+_OTHER_USERS = {"truck", "bus", "taxi", "motorcycle", "bicycle", "pedestrian", "train"}
+_EMERGENCY = {"priorityVehicle"}
+_FOR_CARS = {
+    *("urban", "country", "highway", "interstate", "driveWay", "mainCarriageWay", "accessRamp"),
+    *("exitRamp", "intersection", "unknown"),
+}
 _NOT_FOR_CARS = {
     *("sidewalk", "crosswalk", "bicycleLane", "busLane", "busStop"),
     *("shoulder", "border", "parking", "restricted", "restricted_area"),
 }
-# Each country's signs for a speed limit. Their value is in m/s everywhere.
+# Each country's signs for a speed limit. Without a unit, their value is in m/s everywhere.
 _SPEED_SIGNS = {"274", "274.1", "3.24", "B14", "B31", "C43", "R15", "R2-1", "r301", "\u03a1-32"}
+_DANGLING = "{} references lead to nothing in the map"
 
 
-def read(root: Element) -> LaneGraph:
-    signs = {sign["id"]: _signed_limit(sign) for sign in root.all("trafficSign")}
+def read(root: Element, remarks: Remarks) -> LaneGraph:
+    signs = {sign["id"]: _signed_limit(sign, remarks) for sign in root.all("trafficSign")}
     junctions = {
         lane["ref"]: junction["id"]
         for junction in root.all("intersection")
         for turn in _INNER_LANES
         for lane in junction.all("incoming", turn)
     }
+    lanelets = by_id(root.all("lanelet"))
     lanes, links = {}, []
-    for id, lanelet in by_id(root.all("lanelet")).items():
-        both_ways = not _CARS.isdisjoint(_texts(lanelet, "userBidirectional"))
-        if not (both_ways or _admits_cars(lanelet)):
+    for id, lanelet in lanelets.items():
+        if not _admits_cars(lanelet, remarks):
             continue
-        lanes[id] = _lane(lanelet, signs, junctions.get(id))
-        if both_ways:
+        lanes[id] = _lane(lanelet, _speed_limit(lanelet, signs, remarks), junctions.get(id))
+        if not _CARS.isdisjoint(_texts(lanelet, "userBidirectional")):
             lanes[id + REVERSE] = lanes[id].reversed()
         links += [(id, other["ref"]) for other in lanelet.all("successor")]
         links += [(other["ref"], id) for other in lanelet.all("predecessor")]
+    for id in (id for link in links for id in link if id not in lanelets):
+        remarks.add(_DANGLING, example=f"lanelet {quoted(id)}")
     return LaneGraph(lanes, _directed(links, lanes), marks_junctions=False)
 
 
@@ -49,40 +77,55 @@ def _texts(element: Element, tag: str) -> set[str]:
     return {child.text for child in element.all(tag)}
 
 
-def _admits_cars(lanelet: Element) -> bool:
-    if users := _texts(lanelet, "userOneWay") | _texts(lanelet, "userBidirectional"):
-        return not _CARS.isdisjoint(users)
-    return _NOT_FOR_CARS.isdisjoint(_texts(lanelet, "laneletType"))
+def _admits_cars(lanelet: Element, remarks: Remarks) -> bool:
+    # That an ambulance may drive against the traffic does not close a road to that traffic.
+    users = _texts(lanelet, "userOneWay") | (_texts(lanelet, "userBidirectional") - _EMERGENCY)
+    kinds = _texts(lanelet, "laneletType")
+    if users and _CARS.isdisjoint(users):
+        for user in sorted(users - _OTHER_USERS - _EMERGENCY)[:1]:
+            remarks.add("left out {} lanelets whose users are unknown", quoted(user))
+        return False
+    if not users and not _NOT_FOR_CARS.isdisjoint(kinds):
+        return False
+    for kind in sorted(kinds - _FOR_CARS - _NOT_FOR_CARS)[:1]:
+        remarks.add("{} lanelets of unknown type are taken for roads", quoted(kind))
+    return True
 
 
-def _signed_limit(sign: Element) -> float:
-    limits = [
-        value.parse(value.text, "a speed limit")
-        for part in sign.all("trafficSignElement")
-        if _texts(part, "trafficSignID") & _SPEED_SIGNS
-        if (value := part.first("additionalValue"))
-    ]
+def _signed_limit(sign: Element, remarks: Remarks) -> float:
+    limits = []
+    for part in sign.all("trafficSignElement"):
+        code = min(_texts(part, "trafficSignID"), default="")
+        if code in _SPEED_SIGNS:
+            value = part.first("additionalValue")
+            limits.append(_speed(value.text if value else "", remarks))
+        elif not is_of_priority(code):
+            remarks.add("not read from the map's signs", quoted(code))
     return min(limits, default=math.inf)
 
 
-def _lane(lanelet: Element, signs: dict[str, float], junction: str | None) -> Lane:
+def _speed(text: str, remarks: Remarks) -> float:
+    if (speed := speed_in(text, 1.0)) is None and text.lower() != "inf":
+        remarks.add("{} speed limits are not understood, and do not hold", quoted(text))
+    return speed or math.inf
+
+
+def _speed_limit(lanelet: Element, signs: dict[str, float], remarks: Remarks) -> float:
+    limits = [_speed(limit.text, remarks) for limit in lanelet.all("speedLimit")]
+    for sign in lanelet.all("trafficSignRef"):
+        if sign["ref"] not in signs:
+            remarks.add(_DANGLING, example=f"sign {quoted(sign['ref'])}")
+        limits.append(signs.get(sign["ref"], math.inf))
+    return min(limits, default=math.inf)
+
+
+def _lane(lanelet: Element, speed_limit: float, junction: str | None) -> Lane:
     left, right = _bound(lanelet.child("leftBound")), _bound(lanelet.child("rightBound"))
     if len(left) != len(right):
         raise lanelet.error(f"its bounds have {len(left)} and {len(right)} points, and must match")
-    limits = [signs.get(sign["ref"], math.inf) for sign in lanelet.all("trafficSignRef")]
-    limits += [
-        limit.parse(limit.text, "a speed limit")
-        for limit in lanelet.all("speedLimit")
-        if limit.text.lower() != "inf"
-    ]
     heights = [z.parse(z.text, "z") for z in lanelet.all("leftBound", "point", "z")]
-    return Lane(
-        (left + right) / 2,
-        (left, right),
-        min((limit for limit in limits if limit > 0), default=math.inf),
-        junction,
-        float(np.mean(heights or 0.0)),
-    )
+    height = float(np.mean(heights or 0.0))
+    return Lane((left + right) / 2, (left, right), speed_limit, junction, height)
 
 
 def _bound(bound: Element) -> Floats:

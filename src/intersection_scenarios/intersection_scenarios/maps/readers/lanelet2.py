@@ -1,32 +1,37 @@
 """Lanelet2 maps (.osm), with Autoware's extensions."""
 
-import logging
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from intersection_core.arrays import Floats
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
 from intersection_scenarios.maps.limits import MAX_LANE_POINTS, MAX_NEIGHBOURS
-from intersection_scenarios.maps.readers.lanelet2_bounds import aligned, centre_between
-from intersection_scenarios.maps.readers.lanelet2_nodes import node_positions, tags_of
+from intersection_scenarios.maps.readers.lanelet2_bounds import aligned, centre_between, chained
+from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, node_positions, tags_of
+from intersection_scenarios.maps.readers.lanelet2_rules import Rules
+from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
+from intersection_scenarios.maps.remarks import Remarks
 
-_log = logging.getLogger(__name__)
+_OF_EDITORS = "visible version changeset timestamp user uid"
+VOCABULARY = {
+    "osm": Terms("<node> <way> <relation>", "* <bounds> <bound> <MetaInfo> <meta> <note>"),
+    "node": Terms("id lat lon action <tag>", _OF_EDITORS),
+    "way": Terms("id action <nd> <tag>", _OF_EDITORS),
+    "relation": Terms("id action <member> <tag>", _OF_EDITORS),
+    "nd": Terms("ref"),
+    "member": Terms("ref role type"),
+    "tag": Terms("k v"),
+}
+_NEAR_MISS = 0.15  # in lane widths
 
-TAGS = {"node", "way", "nd", "relation", "member", "tag"}
-_FOR_CARS = {"", "road", "highway", "play_street", "exit"}
-_YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
-_SPEED = re.compile(r"(?:de274-)?(\d{1,3}(?:\.\d*)?) *(km/?h|mph|m/s|mps)?", re.ASCII)
-_SPEED_UNITS = {"mph": 0.44704, "m/s": 1.0, "mps": 1.0}
-_SIGNS = {"de274": "30", "de274_1": "30", "de274.1": "30", "de310": "50"}
 
-
-def read(root: Element, origin: tuple[float, float] | None) -> LaneGraph:
+def read(root: Element, origin: tuple[float, float] | None, remarks: Remarks) -> LaneGraph:
     nodes, ways, relations = (by_id(_live(root, tag)) for tag in ("node", "way", "relation"))
     lanelets = [each for each in relations.values() if tags_of(each).get("type") == "lanelet"]
     if not lanelets or not nodes:
@@ -41,18 +46,27 @@ def read(root: Element, origin: tuple[float, float] | None) -> LaneGraph:
         if len(refs := [nd["ref"] for nd in way.all("nd")]) > 1
         if all(ref in rows for ref in refs)
     }
-    limits = {id: _regulated_limit(relation, ways) for id, relation in relations.items()}
     used = (lines.get(member.get("ref"), ()) for each in lanelets for member in each.all("member"))
     if sum(map(len, used)) > MAX_LANE_POINTS:
         raise root.error(f"its lanes have more than the limit of {MAX_LANE_POINTS} points")
-    lanes = {}
+    lanes, rules = {}, Rules(ways, relations, remarks)
     for lanelet in lanelets:
         tags = tags_of(lanelet)
-        if _admits_cars(tags) and (lane := _lane(lanelet, tags, lines, limits)):
+        if not rules.admits_cars(tags):
+            continue
+        rules.report_unread(lanelet, tags)
+        if lane := _lane(lanelet, lines, rules.speed_limit(lanelet, tags), remarks):
             lanes[lanelet["id"]] = lane
-            if _for_cars(tags, "one_way").lower() in _NO:
+            if rules.is_two_way(tags):
                 lanes[lanelet["id"] + REVERSE] = lane.reversed()
-    return LaneGraph(lanes, _links(lanes, root), marks_junctions=False, frame=frame)
+    links = list(_links(lanes, root))
+    for first, second in list(_near_misses(lanes, links)):
+        remarks.add(
+            "joined {} pairs of lanelets whose ends nearly meet, which Lanelet2 would not",
+            example=f"{quoted(first)} to {quoted(second)}",
+        )
+        links.append((first, second))
+    return LaneGraph(lanes, links, marks_junctions=False, frame=frame)
 
 
 def _live(root: Element, tag: str) -> Iterator[Element]:
@@ -60,75 +74,58 @@ def _live(root: Element, tag: str) -> Iterator[Element]:
     return (element for element in root.all(tag) if element.get("action") != "delete")
 
 
-def _for_cars(tags: dict[str, str], key: str) -> str:
-    """The value of the most specific form of the key that applies to a car."""
-    return tags.get(f"{key}:vehicle:car") or tags.get(f"{key}:vehicle") or tags.get(key, "")
-
-
-def _admits_cars(tags: dict[str, str]) -> bool:
-    # A lanelet that names any participant is closed to all whom it does not name.
-    if any(key.startswith("participant:") for key in tags):
-        return _for_cars(tags, "participant").lower() in _YES
-    return tags.get("subtype", "") in _FOR_CARS
-
-
-def _members(relation: Element, role: str) -> list[str]:
-    return [member["ref"] for member in relation.all("member") if member.get("role") == role]
-
-
-def _speed(text: str, element: Element) -> float:
-    if not text:
-        return math.inf
-    match = _SPEED.fullmatch(_SIGNS.get(text, text).lower())
-    if match is None:
-        _log.warning("%s", element.error(f"the speed limit {quoted(text)} is not understood"))
-        return math.inf
-    return float(match[1]) * _SPEED_UNITS.get(match[2], 1 / 3.6) or math.inf
-
-
-def _regulated_limit(relation: Element, ways: dict[str, Element]) -> float:
-    tags = tags_of(relation)
-    if tags.get("subtype") != "speed_limit":
-        return math.inf
-    signs = [
-        tags_of(ways[id]).get("subtype", "") for id in _members(relation, "refers") if id in ways
-    ]
-    return _speed(tags.get("sign_type") or next(iter(signs), ""), relation)
-
-
 def _lane(
-    lanelet: Element, tags: dict[str, str], lines: dict[str, Floats], limits: dict[str, float]
+    lanelet: Element, lines: dict[str, Floats], speed_limit: float, remarks: Remarks
 ) -> Lane | None:
-    ids = _members(lanelet, "left"), _members(lanelet, "right")
-    if not all(len(side) == 1 and side[0] in lines for side in ids):
+    def line(role: str) -> Floats | None:
+        ids = list(dict.fromkeys(members_of(lanelet, role)))
+        return chained([lines[id] for id in ids]) if all(id in lines for id in ids) else None
+
+    name, one, other = quoted(lanelet["id"]), line("left"), line("right")
+    if one is None or other is None:
         # Maps cut from larger ones have such remnants along their edges.
-        _log.warning("%s", lanelet.error("left out, as it lacks one whole bound on each side"))
+        remarks.add("left out {} lanelets that lack a whole bound on each side", example=name)
         return None
-    bounds = [lines[side[0]] for side in ids]
-    left, right = aligned(bounds[0][:, :2], bounds[1][:, :2])
-    given = [lines[id][:, :2] for id in _members(lanelet, "centerline") if id in lines]
-    centre = given[0] if given else centre_between(left, right)
+    left, right = aligned(one[:, :2], other[:, :2])
+    if (given := line("centerline")) is None and members_of(lanelet, "centerline"):
+        remarks.add("{} lanelets keep to their middle, as their centerline is broken", example=name)
+    centre = centre_between(left, right) if given is None else given[:, :2]
     start = (left[0] + right[0]) / 2
     if math.dist(centre[-1], start) < math.dist(centre[0], start):
         centre = centre[::-1]
-    regulated = [limits.get(id, math.inf) for id in _members(lanelet, "regulatory_element")]
-    limit = min([_speed(_for_cars(tags, "speed_limit"), lanelet), *regulated])
-    return Lane(centre, (left, right), limit, height=float(bounds[0][:, 2].mean()))
+    return Lane(centre, (left, right), speed_limit, height=float(one[:, 2].mean()))
+
+
+def _gate(lane: Lane, end: int) -> Floats:
+    return np.concatenate([side[end] for side in lane.bounds])
+
+
+def _may_follow(first: str, second: str) -> bool:
+    return first.removesuffix(REVERSE) != second.removesuffix(REVERSE)
 
 
 def _links(lanes: dict[str, Lane], root: Element) -> Iterator[tuple[str, str]]:
     """One lanelet follows another where both of its bounds start at the ends of the other's."""
-
-    def gate(lane: Lane, end: int) -> tuple[float, ...]:
-        return tuple(np.concatenate([side[end] for side in lane.bounds]).round(2))
-
     starting = defaultdict(list)
     for id, lane in lanes.items():
-        starting[gate(lane, 0)].append(id)
+        starting[tuple(_gate(lane, 0).round(2))].append(id)
     for id, lane in lanes.items():
-        following = starting.get(gate(lane, -1), [])
+        following = starting.get(tuple(_gate(lane, -1).round(2)), [])
         if len(following) > MAX_NEIGHBOURS:
             raise root.error(f"lanelet {quoted(id)} passes the limit of {MAX_NEIGHBOURS} links")
-        for other in following:
-            if other.removesuffix(REVERSE) != id.removesuffix(REVERSE):
-                yield id, other
+        yield from ((id, other) for other in following if _may_follow(id, other))
+
+
+def _near_misses(lanes: dict[str, Lane], links: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """Where a map was drawn without sharing nodes, and a lanelet would be a dead end for it."""
+    if not lanes:
+        return
+    ids, leading, led = list(lanes), {link[0] for link in links}, {link[1] for link in links}
+    starts, ends = (np.array([_gate(lane, end) for lane in lanes.values()]) for end in (0, -1))
+    gaps, nearest = KDTree(starts).query(ends, 8)
+    widths = np.hypot(*(ends[:, :2] - ends[:, 2:]).T)
+    for k, rank in zip(*np.nonzero(gaps < _NEAR_MISS * widths[:, None]), strict=True):
+        first, second = ids[k], ids[nearest[k, rank]]
+        is_level = abs(lanes[first].height - lanes[second].height) < widths[k]
+        if is_level and _may_follow(first, second) and not (first in leading and second in led):
+            yield first, second

@@ -1,6 +1,7 @@
 """A lanelet's direction and centre line, which the file leaves to be worked out from its bounds."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,28 @@ from intersection_core.arrays import Floats
 
 _LOOKAHEAD = 64  # points; it keeps the work in proportion on long, dense bounds
 _NUDGE = 1e-6  # lets the line start and end on the lane's edge
+
+
+def chained(ways: list[Floats]) -> Floats | None:
+    """One line from ways that meet end to end, in any order and direction. None if they do not."""
+    if len(ways) < 2:
+        return ways[0] if ways else None
+
+    def end(points: Floats, index: int) -> tuple[float, ...]:
+        return tuple(points[index, :2].round(2))
+
+    meeting = defaultdict(list)
+    for number, way in enumerate(ways):
+        meeting[end(way, 0)].append((number, way))
+        meeting[end(way, -1)].append((number, way[::-1]))
+    loose = [here[0] for here in meeting.values() if len(here) == 1]
+    if len(loose) != 2 or any(len(here) > 2 for here in meeting.values()):
+        return None
+    chain = [loose[0]]
+    while onward := [each for each in meeting[end(chain[-1][1], -1)] if each[0] != chain[-1][0]]:
+        chain += onward
+    whole = np.concatenate([chain[0][1], *(way[1:] for _, way in chain[1:])])
+    return whole if len(chain) == len(ways) else None
 
 
 def aligned(left: Floats, right: Floats) -> tuple[Floats, Floats]:

@@ -12,7 +12,11 @@ _WIDEST = 6.0  # degrees of longitude: one zone
 
 
 def tags_of(element: Element) -> dict[str, str]:
-    return {tag["k"]: tag.get("v").strip() for tag in element.all("tag")}
+    return {tag["k"]: tag.get("v") for tag in element.all("tag")}
+
+
+def members_of(relation: Element, role: str) -> list[str]:
+    return [member["ref"] for member in relation.all("member") if member.get("role") == role]
 
 
 def node_positions(nodes: list[Element], origin: tuple[float, float] | None) -> tuple[Floats, str]:

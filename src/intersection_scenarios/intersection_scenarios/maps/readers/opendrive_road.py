@@ -12,16 +12,20 @@ from intersection_scenarios.maps.lanes import Lane
 from intersection_scenarios.maps.limits import MAX_COORDINATE
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.readers.opendrive_geometry import STEP, Cubics, ReferenceLine
+from intersection_scenarios.maps.readers.signs import UNITS
 from intersection_scenarios.maps.readers.xml_tree import Element
+from intersection_scenarios.maps.remarks import Remarks
 
 _FOR_CARS = {
     *("driving", "bidirectional", "shared", "slipLane", "entry", "exit", "mwyEntry", "mwyExit"),
     *("onRamp", "offRamp", "connectingRamp"),
 }
+_NOT_FOR_CARS = {
+    *("none", "shoulder", "border", "stop", "restricted", "parking", "median", "curb", "biking"),
+    *("sidewalk", "walking", "tram", "rail", "bus", "taxi", "HOV", "roadWorks"),
+}
 _CARS = {"passengerCar", "autonomousTraffic", "simulator"}
-_SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
 _TOLERANCE = 0.005
-_NARROWEST = 0.5  # a lane that is nowhere wider only keeps the numbering
 
 
 class Strip(NamedTuple):
@@ -37,9 +41,16 @@ class Strip(NamedTuple):
 Section = dict[int, Strip]
 
 
-def read_road(road: Element) -> dict[str, list[Section]]:
-    """For the left and the right side, the lanes open to cars in each section."""
+def read_road(road: Element, narrowest: float, remarks: Remarks) -> dict[str, list[Section]]:
+    """For the left and the right side, the lanes open to cars in each section.
+
+    A lane that is nowhere wider than `narrowest` only keeps the numbering.
+    """
     line = ReferenceLine(road)
+    for side in ("left", "right"):
+        for lane in road.all("lanes", "laneSection", side, "lane"):
+            if (kind := lane.get("type")) not in _FOR_CARS | _NOT_FOR_CARS:
+                remarks.add("left out {} lanes of unknown type", quoted(kind))
     offset = Cubics(road.all("lanes", "laneOffset"), "s")
     sections = sorted(road.all("lanes", "laneSection"), key=lambda section: section.number("s"))
     length = road.number("length")
@@ -48,7 +59,7 @@ def read_road(road: Element) -> dict[str, list[Section]]:
         own = [each for each in sections if each.get("singleSide") != "true" or each.first(side)]
         ends = [min(max(each.number("s"), 0.0), length) for each in own] + [length]
         sides[side] = [
-            dict(_strips(road, section, side, _stations(start, end), line, offset))
+            dict(_strips(road, section, side, _stations(start, end), line, offset, narrowest))
             for section, start, end in zip(own, ends, ends[1:], strict=False)
         ]
     return sides
@@ -65,7 +76,13 @@ def _stations(start: float, end: float) -> Floats:
 
 
 def _strips(
-    road: Element, section: Element, side: str, s: Floats, line: ReferenceLine, offset: Cubics
+    road: Element,
+    section: Element,
+    side: str,
+    s: Floats,
+    line: ReferenceLine,
+    offset: Cubics,
+    narrowest: float,
 ) -> Iterator[tuple[int, Strip]]:
     outwards = 1.0 if side == "left" else -1.0
     junction = None if road.get("junction", "-1") in ("-1", "") else road["junction"]
@@ -77,7 +94,7 @@ def _strips(
         outer = border(s) if border.is_given and not width.is_given else inner + outwards * width(s)
         if np.abs([inner, outer]).max() > MAX_COORDINATE:
             raise element.error(f"it lies further than {MAX_COORDINATE:g} m from its road")
-        if not _admits_cars(element) or (np.abs(outer - inner).max() < _NARROWEST < s[-1] - s[0]):
+        if not _admits_cars(element) or (np.abs(outer - inner).max() < narrowest < s[-1] - s[0]):
             continue
         centre, left, right = (
             simplified(line.beside(s, t), _TOLERANCE)
@@ -114,7 +131,7 @@ def _speed(record: Element) -> float:
     if record.get("max") in ("no limit", "undefined"):
         return math.inf
     unit = record.get("unit", "m/s")
-    if unit not in _SPEED_UNITS:
-        raise record.error(f"unit must be one of {', '.join(_SPEED_UNITS)}, not {quoted(unit)}")
-    speed = record.number("max") * _SPEED_UNITS[unit]
+    if unit not in UNITS:
+        raise record.error(f"unit must be one of {', '.join(UNITS)}, not {quoted(unit)}")
+    speed = record.number("max") * UNITS[unit]
     return speed if speed > 0 else math.inf

@@ -14,7 +14,8 @@ from benchmarks.kept import only_sumo
 from benchmarks.our_side import REFINED, drive
 from benchmarks.page import publish, table
 from benchmarks.sumo_controls import TAUS, best_of_each, settings
-from benchmarks.sumo_side import Sumo, Xml, call, write_xml
+from benchmarks.sumo_side import Sumo, Xml, write_xml
+from harness.sumo import call
 from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
 from intersection_scenarios.maps.readers import read_map
 

@@ -1,6 +1,7 @@
 """An hour of recorded demand at two real junctions: SUMO's controls against ours."""
 
 import gzip
+import re
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -15,11 +16,13 @@ from benchmarks.kept import only_sumo
 from benchmarks.our_side import ROWS, drive
 from benchmarks.page import DOCS, publish, table
 from benchmarks.sumo_controls import TAUS, Setting, best_of_each, settings
-from benchmarks.sumo_side import Sumo, sumo_home
+from benchmarks.sumo_side import Sumo
+from harness.sumo import sumo_home
 from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
 from intersection_scenarios.maps.readers import read_map
 
 END = 4500.0  # about a quarter of an hour after the last departure
+_SPEED_STEP = 2.0
 _LONGEST_SHIFT = 120  # seconds; more than a signal's cycle, and little of the hour
 
 Rows = dict[str, list[Outcome]]
@@ -36,7 +39,9 @@ class Site(NamedTuple):
 
     def traffic(self, seed: int = 0) -> ImportedTraffic:
         """Seed 0 is the hour as recorded."""
-        recorded = import_traffic(read_map(self.network), self.routes, self.name)
+        with TemporaryDirectory() as folder:
+            files = [_made_alike(file, Path(folder)) for file in self.routes]
+            recorded = _in_speed_steps(import_traffic(read_map(self.network), files, self.name))
         return _shifted(recorded, seed) if seed else recorded
 
 
@@ -79,9 +84,9 @@ def sites() -> list[Site]:
 
 def in_sumo(site: Site, traffics: list[ImportedTraffic]) -> Rows:
     with TemporaryDirectory() as name:
-        folder, data = Path(name), site.network.read_bytes()
+        folder = Path(name)
         network = folder / "site.net.xml"
-        network.write_bytes(gzip.decompress(data) if site.network.suffix == ".gz" else data)
+        network.write_bytes(_unpacked(site.network))
         own = Setting("its own signal plan", "", ["-n", network, *site.signal_plan])
         choices, rows = [own, *settings(network, folder, site.without_signal)], {}
         for tau in TAUS:
@@ -89,6 +94,33 @@ def in_sumo(site: Site, traffics: list[ImportedTraffic]) -> Rows:
             for setting, outcomes in best_of_each(seeds, choices, END):
                 rows[f"SUMO, `tau` {tau:g} s: {setting.title}"] = outcomes
         return rows
+
+
+def _unpacked(file: Path) -> bytes:
+    return gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+
+
+def _made_alike(file: Path, folder: Path) -> Path:
+    """Delay needs each kind of trip driven alone, so the kinds are kept few."""
+    (folder / file.name).write_bytes(
+        re.sub(rb' (departPos|speedFactor)="[^"]*"', b"", _unpacked(file))
+    )
+    return folder / file.name
+
+
+def _in_speed_steps(traffic: ImportedTraffic) -> ImportedTraffic:
+    """Also for few kinds: a recorded departSpeed is rounded down."""
+    journeys = [
+        replace(each, speed=each.speed // _SPEED_STEP * _SPEED_STEP)
+        if each.speed == each.wish.asked.get("departSpeed")
+        else each
+        for each in traffic.journeys
+    ]
+    pairs = zip(traffic.scenario.vehicles, journeys, strict=True)
+    vehicles = tuple(replace(vehicle, speed=journey.speed) for vehicle, journey in pairs)
+    return replace(
+        traffic, scenario=replace(traffic.scenario, vehicles=vehicles), journeys=journeys
+    )
 
 
 def _shifted(traffic: ImportedTraffic, seed: int) -> ImportedTraffic:

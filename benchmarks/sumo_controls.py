@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.delays import Outcome
-from benchmarks.sumo_side import Sumo, Xml, call, write_xml
+from benchmarks.sumo_side import Sumo, Xml, write_xml
+from harness.sumo import call
 
 _LAYOUTS: dict[str, list[object]] = {
     "two-way phases": ["--tls.layout", "opposites"],

@@ -1,17 +1,16 @@
 """The same journeys, driven by SUMO under its own junction controls."""
 
 import re
-import subprocess
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
 from dataclasses import astuple
 from importlib.metadata import version
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from benchmarks.delays import Outcome
 from benchmarks.kept import Job, digest, result
+from harness.sumo import call
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_scenarios.demand.importer import ImportedTraffic
 from intersection_scenarios.demand.journeys import Journey
@@ -28,20 +27,6 @@ _ALWAYS = (
     *("--collision.action", "warn", "--collision.check-junctions", "--collision.mingap-factor", 0),
     *("--no-step-log", "--no-warnings"),
 )
-
-
-def sumo_home() -> Path:
-    package = find_spec("sumo")
-    if package is None or package.origin is None:
-        raise SystemExit("this benchmark needs SUMO, which `make benchmark` installs")
-    return Path(package.origin).parent
-
-
-def call(program: str, *arguments: object) -> None:
-    command = [sumo_home() / "bin" / program, "--xml-validation", "never", *arguments]
-    done = subprocess.run([str(part) for part in command], capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"{program} failed: {done.stderr[-1000:]}")
 
 
 def write_xml(file: Path, root: str, children: Xml) -> Path:

@@ -16,7 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
-BENCHMARK_TOOLS = ("eclipse-sumo==1.28.0", "ortools==9.15.6755")
+SUMO = ("eclipse-sumo==1.28.0", "libsumo==1.28.0", "traci==1.28.0")
+CP_SAT = "ortools==9.15.6755"
 SYSTEM_ROS, ROS_WHEELS, NO_ROS = "system_ros", "ros_wheels", "no_ros"
 
 
@@ -106,11 +107,11 @@ def install_test_tools() -> None:
         apt_install(missing)
 
 
-def install_benchmark_tools() -> None:
-    """The peers that the benchmarks compare with. No package that is installed changes version."""
+def install_peers(*packages: str) -> None:
+    """What tests and benchmarks compare with. No package that is installed changes version."""
     pins = VENV / "installed.txt"
     pins.write_text(run(PYTHON, "-m", "pip", "freeze", "--exclude-editable"))
-    run(PYTHON, "-m", "pip", "install", "--constraint", pins, *BENCHMARK_TOOLS)
+    run(PYTHON, "-m", "pip", "install", "--constraint", pins, *packages)
 
 
 def can_use_apt() -> bool:
@@ -281,8 +282,10 @@ def main() -> None:
     set_up()
     if arguments.for_tests:
         install_test_tools()
+    if arguments.for_benchmarks or (arguments.for_tests and wheels_exist()):
+        step("Installing SUMO", [], VENV / "bin" / "sumo", lambda: install_peers(*SUMO))
     if arguments.for_benchmarks:
-        step("Installing SUMO and CP-SAT", [], VENV, install_benchmark_tools)
+        step("Installing CP-SAT", [], VENV, lambda: install_peers(CP_SAT))
 
 
 if __name__ == "__main__":

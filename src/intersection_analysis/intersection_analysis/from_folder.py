@@ -26,7 +26,8 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
 from intersection_core.plan import Passing, Plan
 from intersection_core.trip import Trip
-from intersection_scenarios import Scenario, load_scenario
+from intersection_scenarios import Scenario
+from intersection_scenarios.format.load import load_as_run
 
 _TRACKING = ("t", "clearance", "reference_speed")
 
@@ -35,7 +36,7 @@ def read_folder(folder: Path) -> Recording:
     for name in ("scenario.yaml", "trace.csv"):
         if not (folder / name).is_file():
             raise InputError(f"{folder / name} is missing")
-    scenario = load_scenario(folder / "scenario.yaml")
+    scenario = load_as_run(folder / "scenario.yaml")
     summary = _summary(folder / "summary.json", scenario)
     numbers = tuple(column for column in TRACE_COLUMNS if column != "vehicle")
     trace = _rows(folder / "trace.csv", numbers)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from intersection_core.text import printable
+
 
 class IntersectionError(Exception):
     exit_status = 1
@@ -12,6 +14,9 @@ class InputError(IntersectionError, ValueError):
     """A file, field, parameter or vehicle is unusable. The message names which."""
 
     exit_status = 2
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class NoPlanError(IntersectionError):

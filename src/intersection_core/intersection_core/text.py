@@ -3,4 +3,6 @@
 
 def printable(text: str) -> str:
     """On one line, and with nothing that a terminal would obey."""
-    return "".join(character if character.isprintable() else "?" for character in text)
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else " " if each.isspace() else "?" for each in text)

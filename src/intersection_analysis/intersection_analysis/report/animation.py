@@ -17,6 +17,7 @@ from intersection_analysis.report.top_view import body_shapes, draw_ground
 from intersection_analysis.report.zones import zones_to_draw
 from intersection_analysis.scenery import COLOURS
 from intersection_core.contract import CONTROL_PERIOD
+from intersection_core.text import printable
 
 _SIZE = np.array([880, 540])
 _DPI = 100
@@ -64,7 +65,13 @@ class _Film:
         axes.set_axis_off()
         colour = COLOURS["text"]
         figure.text(
-            0.025, 0.93, scenario.name, color=colour, size=14, weight="bold", parse_math=False
+            0.025,
+            0.93,
+            printable(scenario.name),
+            color=colour,
+            size=14,
+            weight="bold",
+            parse_math=False,
         )
         legend = "amber: zone in use\nbar: how far a vehicle may go"
         figure.text(0.025, 0.035, legend, color=COLOURS["kerb"], size=10)

@@ -14,6 +14,7 @@ from intersection_analysis.report.figures import Pair, conflicting_pairs
 from intersection_analysis.report.top_view import body_shapes, draw_ground
 from intersection_analysis.scenery import COLOURS
 from intersection_core.plan import Plan
+from intersection_core.text import printable
 from intersection_scenarios import Scenario
 
 _MOST_LABELS = 30
@@ -78,7 +79,7 @@ def _draw_map(axes: Axes, scenario: Scenario, zones: list[scenery.Zone]) -> None
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.set_title(scenario.name, parse_math=False)
+    axes.set_title(printable(scenario.name), parse_math=False)
 
 
 def _passing_gap(plan: Plan, pair: Pair) -> float:

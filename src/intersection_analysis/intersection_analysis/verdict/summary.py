@@ -6,6 +6,7 @@ from typing import Any
 from intersection_analysis.verdict.judge import Judge
 from intersection_analysis.verdict.stops import in_words
 from intersection_analysis.verdict.vehicle_figures import Figures, rounded
+from intersection_core.text import printable
 
 _MOST_NAMES = 30
 _ASSUMPTIONS = {"margin": "left the ground reserved for it", "grant": "passed its grant"}
@@ -56,8 +57,8 @@ def account(summary: Summary) -> list[str]:
     """The lines with which a run ends."""
     count, short = len(summary["vehicles"]), summary["short_of_goal"]
     lines = [
-        f"{summary['scenario']}: {verdict(summary)}. {count - len(short)} of {count} vehicles "
-        f"arrived in {summary['duration_s']:.1f} s."
+        f"{printable(summary['scenario'])}: {verdict(summary)}. "
+        f"{count - len(short)} of {count} vehicles arrived in {summary['duration_s']:.1f} s."
     ]
     for collision in summary["collisions"]:
         lines.append(f"{' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s")

@@ -37,7 +37,9 @@ class _Link(NamedTuple):
     turn: float
 
 
-def blended_centres(graph: LaneGraph, lanes: Route, radius: float) -> tuple[list[Floats], bool]:
+def blended_centres(
+    graph: LaneGraph, lanes: Route, radius: float, scale: float
+) -> tuple[list[Floats], bool]:
     """Consecutive centre lines, and whether a U-turn had to be widened to `radius`.
 
     A lane change is made about the middle of its road. Where a road gains a lane, SUMO steps
@@ -52,20 +54,20 @@ def blended_centres(graph: LaneGraph, lanes: Route, radius: float) -> tuple[list
         if first.junction is None and first is not last:
             runs[-1].append(between(first.centre, 0.0, first.length / 2))
             runs.append([between(last.centre, last.length / 2, last.length)])
-            span = min(max(first.length, _SHORTEST), _LONGEST)
+            span = min(max(first.length, _SHORTEST * scale), _LONGEST * scale)
             blends.append(_Blend(span / 2, span / 2))
-        elif link and (halves := _sidestep(link)):
+        elif link and (halves := _sidestep(link, scale)):
             runs[-1].append(halves[0])
             runs.append([halves[1]])
-            span = _SPAN_OF_ONE_METRE * math.dist(halves[0][-1], halves[1][0]) ** 0.5
+            span = _SPAN_OF_ONE_METRE * (scale * math.dist(halves[0][-1], halves[1][0])) ** 0.5
             blends.append(_Blend(span / 2, span / 2))
         elif link and abs(link.turn) > _OPPOSITE and abs(link.end - link.start) < 2 * radius:
             runs += [[_u_turn(link, radius)], []]
-            blends += [_Blend(_SHORTEST, 0.0), _Blend(0.0, _SHORTEST)]
+            blends += [_Blend(_SHORTEST * scale, 0.0), _Blend(0.0, _SHORTEST * scale)]
             widened = True
         else:
             runs[-1] += [graph.lanes[id].centre for id in ids]
-    return [_without_jumps(runs, blends)] if blends else runs[0], widened
+    return [_without_jumps(runs, blends, scale)] if blends else runs[0], widened
 
 
 def _link(before: Floats, after: Floats) -> _Link | None:
@@ -76,12 +78,12 @@ def _link(before: Floats, after: Floats) -> _Link | None:
     return _Link(b, (b - a) / abs(b - a), c, cmath.phase((d - c) / (b - a)))
 
 
-def _sidestep(link: _Link) -> tuple[Floats, Floats] | None:
+def _sidestep(link: _Link, scale: float) -> tuple[Floats, Floats] | None:
     """Each of two parallel lines carried on to halfway, if they then stand side by side."""
     heading = link.heading * cmath.rect(1.0, link.turn / 2)
     gap = (link.end - link.start) / heading
-    is_short = abs(link.turn) < _PARALLEL and gap.real < _LONGEST_SIDESTEP
-    if not is_short or abs(gap.imag) < _LEAST_SIDESTEP:
+    is_short = abs(link.turn) < _PARALLEL and gap.real < _LONGEST_SIDESTEP * scale
+    if not is_short or abs(gap.imag) < _LEAST_SIDESTEP * scale:
         return None
     half = heading * max(gap.real, 0.0) / 2
     return _points([link.start, link.start + half]), _points([link.end - half, link.end])
@@ -98,10 +100,9 @@ def _points(numbers: list[complex]) -> Floats:
     return np.array([[number.real, number.imag] for number in numbers])
 
 
-def _without_jumps(runs: list[list[Floats]], blends: list[_Blend]) -> Floats:
-    lines = [
-        evenly(each, 2 + int(lengths_along(each)[-1] / _SPACING)) for each in map(joined, runs)
-    ]
+def _without_jumps(runs: list[list[Floats]], blends: list[_Blend], scale: float) -> Floats:
+    wholes = [joined(run, scale) for run in runs]
+    lines = [evenly(each, 2 + int(lengths_along(each)[-1] / (_SPACING * scale))) for each in wholes]
     points = np.concatenate([lines[0], *(line[1:] for line in lines[1:])])
     steps = np.concatenate([np.diff(lengths_along(line)) for line in lines])
     along = np.concatenate([[0.0], steps.cumsum()])

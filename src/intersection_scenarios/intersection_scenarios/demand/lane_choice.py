@@ -1,6 +1,7 @@
 """From a route along roads to the lanes that drive it."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby, pairwise
 
 import networkx as nx
@@ -16,27 +17,12 @@ _END = (-1, "")
 class LaneChooser:
     def __init__(self, graph: LaneGraph) -> None:
         self._graph = graph
-        self._road_of = {lane: road for road, lanes in graph.roads.items() for lane in lanes}
-        self._hops = {lane: list(self._hops_from(lane)) for lane in self._road_of}
-        self._roads = nx.DiGraph()
-        self._roads.add_nodes_from(graph.roads)
-        for lane, hops in self._hops.items():
-            for *_, after in hops:
-                time = graph.lanes[after].length / graph.lanes[after].speed_limit
-                self._roads.add_edge(self._road_of[lane], self._road_of[after], weight=time)
+        self.road_of = {lane: road for road, lanes in graph.roads.items() for lane in lanes}
+        self._hops = cache(lambda lane: list(self._hops_from(lane)))
 
-    def completed(self, roads: Sequence[str]) -> list[str]:
-        """With the quickest way between those that are not joined. Empty if there is none."""
-        whole = [roads[0]]
-        for first, second in pairwise(roads):
-            if self._roads.has_edge(first, second):
-                whole.append(second)
-                continue
-            try:
-                whole += nx.dijkstra_path(self._roads, first, second)[1:]
-            except nx.NetworkXNoPath:
-                return []
-        return whole
+    def onward(self, road: str) -> Iterator[Route]:
+        """Each way from the road through a junction, with the lane on which it comes out."""
+        return (hop for lane in self._graph.roads[road] for hop in self._hops(lane))
 
     def ways(self, roads: Sequence[str]) -> list[Route]:
         """Those from each lane of the first road that needs the fewest lane changes.
@@ -80,7 +66,7 @@ class LaneChooser:
                 if k + 1 == len(roads):
                     steps.add_edge((k, lane), _END, weight=0.0, lanes=())
                     continue
-                for hop in self._hops[lane]:
+                for hop in self._hops(lane):
                     if hop[-1] in lanes_of[roads[k + 1]]:
                         length = self._graph.length(hop[:-1])
                         steps.add_edge((k, lane), (k + 1, hop[-1]), weight=length, lanes=hop)
@@ -93,7 +79,7 @@ class LaneChooser:
         while unfinished:
             way = unfinished.pop()
             for after in self._graph.links.succ[way[-1]]:
-                if after in self._road_of:
+                if after in self.road_of:
                     yield (*way[1:], after)
                 elif after not in seen:
                     seen.add(after)

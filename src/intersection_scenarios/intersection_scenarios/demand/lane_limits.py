@@ -25,14 +25,14 @@ class _Part(NamedTuple):
 
 
 def limits_along(
-    graph: LaneGraph, lanes: Route, points: Floats
+    graph: LaneGraph, lanes: Route, points: Floats, car: VehicleSpec
 ) -> tuple[float, tuple[Stretch, ...]]:
     """The highest limit, and a stretch wherever it is lower."""
     parts = _parts(graph, lanes)
     highest = max(part.speed_limit for part in parts)
     if all(part.speed_limit == highest for part in parts):
         return highest, ()
-    path = Path.through(points, VehicleSpec())
+    path = Path.through(points, car)
     stretches, start = [], 0.0
     runs = [list(run) for _, run in groupby(parts, lambda part: part.speed_limit)]
     for run, following in zip(runs, [*runs[1:], []], strict=True):

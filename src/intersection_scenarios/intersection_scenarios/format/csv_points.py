@@ -1,6 +1,7 @@
 """A path from a CSV file, as spreadsheets and scripts save it."""
 
 import csv
+import logging
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -15,12 +16,23 @@ from intersection_scenarios.format.csv_numbers import Cell, looks_like_number, t
 from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
 from intersection_scenarios.format.text import decode, quoted, read_bytes
 
+_log = logging.getLogger(__name__)
+
 # The comma comes late, because beside any other separator it marks decimals.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _METRES = r"[(\[]?m[)\]]?"
 _AXIS = re.compile(rf"#?\s*([xy])[\s_]*({_METRES})?", re.IGNORECASE)
 _UNIT = re.compile(rf"{_METRES}|-+")
 _TOTAL = re.compile(r"(grand )?(totale?|sum|summe|gesamt|somme):?", re.IGNORECASE)
+_OTHER_UNITS = {
+    *("mm", "cm", "dm", "km", "ft", "feet", "inch", "inches", "yd", "yards", "px", "pixels"),
+    *(f"{part}met{end}" for part in ("milli", "centi", "kilo") for end in ("res", "ers")),
+    *("deg", "degrees"),
+}
+_COLUMN_WORDS = _OTHER_UNITS | {
+    *("x", "y", "z", "n", "e", "s", "t", "time", "speed", "yaw", "heading", "north", "east"),
+    *("northing", "easting", "lat", "lon", "lng", "latitude", "longitude"),
+}
 _MAX_TITLE_LINES = 100
 
 
@@ -30,6 +42,7 @@ class _Layout(NamedTuple):
     separator: str
     columns: tuple[int, int] = (0, 1)
     width: int = 2
+    has_header: bool = False
 
 
 def read_csv_points(file: Path) -> Floats:
@@ -43,6 +56,11 @@ def read_csv_points(file: Path) -> Floats:
         cells = list(_coordinates(lines, layout, file))
     except csv.Error as error:
         raise InputError(f"{file}: not valid CSV: {error}") from None
+    for number, line in enumerate(lines[: max(layout.skipped - layout.has_header, 0)], 1):
+        if not _OTHER_UNITS.isdisjoint(_words(re.sub(r"\d\s*[a-zA-Z]+", "", line))):
+            _log.warning(
+                "%s:%d: x and y are read as metres, despite %s", file, number, quoted(line)
+            )
     if layout.skipped and all(_UNIT.fullmatch(text) for _, text in cells[:2]):
         del cells[:2]
     return np.array(table_numbers(cells, layout.separator, file)).reshape(-1, 2)
@@ -76,7 +94,9 @@ def _header(lines: list[str], file: Path) -> _Layout | None:
                 continue  # a title that mentions x and y
             if axes.count("x") + axes.count("y") > 2:
                 raise InputError(f"{file}:{index + 1}: two columns have the same name")
-            return _Layout(index + 1, separator, (axes.index("x"), axes.index("y")), len(cells))
+            return _Layout(
+                index + 1, separator, (axes.index("x"), axes.index("y")), len(cells), True
+            )
     return None
 
 
@@ -94,13 +114,35 @@ def _first_numbers(lines: list[str], file: Path) -> _Layout:
             for number, above in enumerate(lines[:index], 1):
                 parts = _cells(above, separator)
                 is_row = len(parts) == 2 or any(map(looks_like_number, parts[:1]))
-                if is_row and not _is_comment(above):
+                if _is_comment(above):
+                    is_row = _names_columns(above, separator, f"{file}:{number}")
+                if is_row:
                     raise InputError(
                         f"{file}:{number}: {quoted(above)} is neither two numbers "
                         "nor the header x, y (in metres)"
                     )
             return _Layout(index, separator)
     raise InputError(f"{file}: found neither columns named x and y nor rows of two numbers")
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+
+
+def _names_columns(comment: str, separator: str, place: str) -> bool:
+    """As NumPy writes a header. Where it may as well be a remark, that is said."""
+    for mark in _SEPARATORS:
+        cells = [_words(cell) for cell in _cells(comment.lstrip("# "), mark)]
+        if len(cells) < 2 or not all(0 < len(words) <= 3 for words in cells):
+            continue
+        if all(not _COLUMN_WORDS.isdisjoint(words) for words in cells):
+            return True
+        if len(cells) == 2 and mark == separator:
+            _log.warning(
+                "%s: %s is taken as a remark, above x and y in metres", place, quoted(comment)
+            )
+            break
+    return False
 
 
 def _coordinates(lines: list[str], layout: _Layout, file: Path) -> Iterator[Cell]:

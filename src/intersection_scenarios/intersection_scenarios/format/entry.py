@@ -10,7 +10,6 @@ from contextlib import contextmanager
 import numpy as np
 
 from intersection_core.errors import InputError
-from intersection_core.text import printable
 from intersection_scenarios.format.text import folded, may_be_thousands, parse_number, quoted
 from intersection_scenarios.format.yaml_tree import Node
 
@@ -34,7 +33,7 @@ class Entry:
 
     def error(self, message: str) -> InputError:
         place = f"{self.file}:{self.line}" if self.line else self.file
-        return InputError(printable(": ".join(filter(None, [place, self.name[:200], message]))))
+        return InputError(": ".join(filter(None, [place, self.name[:200], message])))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

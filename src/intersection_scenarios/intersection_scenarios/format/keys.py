@@ -45,6 +45,9 @@ PATH_FORMS = (
 PATH_LIMITS = {
     "speed_limit": Key(POSITIVE, "In m/s, for the whole path.", default=math.inf),
     "stretches": Key(list_of(record(_STRETCH, Stretch), "stretch", MAX_STRETCHES)),
+    "tolerance": Key(
+        kinds.number(0.0, 100.0), "Metres by which a recording is smoothed; 0 takes it as it is."
+    ),
 }
 PATH = {name: key for part in (*PATH_FORMS, PATH_LIMITS) for name, key in part.items()}
 _ANY_FORM = {"anyOf": [POINTS.schema, *(record(form | PATH_LIMITS).schema for form in PATH_FORMS)]}

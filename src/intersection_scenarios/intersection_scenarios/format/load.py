@@ -1,12 +1,15 @@
 """Make a checked scenario from a file, a shipped name or plain data."""
 
+import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.vehicle import VehicleSpec
 from intersection_scenarios.format import keys
 from intersection_scenarios.format.entry import Entry, suggestion
 from intersection_scenarios.format.faults import read_fault
@@ -15,12 +18,20 @@ from intersection_scenarios.format.kinds import POINTS
 from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
 from intersection_scenarios.format.model import Noise, Scenario
 from intersection_scenarios.format.paths import GivenPath, read_path
+from intersection_scenarios.format.recorded import usual_tolerance
 from intersection_scenarios.format.records import entries, values
 from intersection_scenarios.format.sections import read_planner
 from intersection_scenarios.format.text import decode, read_bytes
-from intersection_scenarios.format.vehicles import VehicleReader, read_vehicles
+from intersection_scenarios.format.vehicles import (
+    VehicleReader,
+    read_vehicles,
+    shortest_on_each_path,
+)
 from intersection_scenarios.format.yaml_tree import parse_yaml
 
+_log = logging.getLogger(__name__)
+
+_MOST_ACCOUNTS = 5
 _SHIPPED = Path(__file__).parent.parent / "shipped"
 
 
@@ -32,6 +43,11 @@ def load_scenario(file_or_name: str | os.PathLike[str]) -> Scenario:
     """A file wins over a shipped scenario of the same name."""
     file = scenario_file(file_or_name)
     return _scenario(scenario_tree(file), file.stem, file.parent)
+
+
+def load_as_run(file: Path) -> Scenario:
+    """A run folder's scenario. Its paths stay as they were driven, whichever release drove them."""
+    return _scenario(scenario_tree(scenario_file(file)), file.stem, file.parent, as_run=True)
 
 
 def scenario_file(file_or_name: str | os.PathLike[str]) -> Path:
@@ -55,7 +71,7 @@ def scenario_from_data(data: Mapping[str, object]) -> Scenario:
     return _scenario(Entry(data), "scenario", Path())
 
 
-def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
+def _scenario(root: Entry, default_name: str, folder: Path, as_run: bool = False) -> Scenario:
     _check_version(root)
     given = entries(keys.TOP, root)
     top = {key: Entry(None, key) for key in keys.TOP} | given
@@ -64,7 +80,13 @@ def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
     name = "" if top["name"].value is None else top["name"].text()
     planner = read_planner(top)
     sections = values(keys.SECTIONS, given)
-    paths, lanes = _geometry(top["paths"], top["lanes"], folder)
+    shortest = cache(partial(shortest_on_each_path, top))
+
+    def tolerance(path: str) -> float:
+        otherwise = min(shortest().values(), default=VehicleSpec.length)
+        return 0.0 if as_run else usual_tolerance(shortest().get(path, otherwise))
+
+    paths, lanes = _geometry(top["paths"], top["lanes"], folder, tolerance)
     reader = VehicleReader(top["defaults"], paths, sections.get("noise", Noise()))
     listed = read_vehicles(top["vehicles"], reader, planner.margin)
     flows = read_flows(top["flows"], reader, [vehicle.trip.id for vehicle in listed])
@@ -83,7 +105,16 @@ def _scenario(root: Entry, default_name: str, folder: Path) -> Scenario:
         scenario = scenario.with_seed(planner.seed)
     by_id = {vehicle.trip.id: vehicle for vehicle in scenario.vehicles}
     faults = tuple(read_fault(entry, by_id, paths) for entry in top["faults"].items("fault"))
+    _report_cleaning(top["paths"], paths)
     return replace(scenario, faults=faults)
+
+
+def _report_cleaning(listed: Entry, paths: dict[str, GivenPath]) -> None:
+    changed = [(name, entry) for name, entry in listed.mapping().items() if paths[name].cleaning]
+    for name, entry in changed[:_MOST_ACCOUNTS]:
+        _log.warning("%s", entry.named(f"path {name}").error(paths[name].cleaning))
+    if rest := changed[_MOST_ACCOUNTS:]:
+        _log.warning("%s", rest[0][1].named("").error(f"{len(rest)} more paths are cleaned up"))
 
 
 def _check_version(root: Entry) -> None:
@@ -97,7 +128,7 @@ def _check_version(root: Entry) -> None:
 
 
 def _geometry(
-    paths: Entry, lanes: Entry, folder: Path
+    paths: Entry, lanes: Entry, folder: Path, tolerance: Callable[[str], float]
 ) -> tuple[dict[str, GivenPath], list[Floats]]:
     points = 0
 
@@ -110,7 +141,7 @@ def _geometry(
     given = {}
     for name, entry in paths.mapping().items():
         entry = entry.named(f"path {name}")
-        given[name] = read_path(entry, folder)
+        given[name] = read_path(entry, folder, partial(tolerance, name))
         count(entry, given[name].points)
     outlines = []
     for entry in lanes.items("lane"):

@@ -1,6 +1,7 @@
 """The forms in which a scenario gives a path."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from intersection_core.stretch import Stretch, checked_stretches
 from intersection_scenarios.format import keys
 from intersection_scenarios.format.csv_points import read_csv_points
 from intersection_scenarios.format.entry import Entry
-from intersection_scenarios.format.kinds import POINTS
+from intersection_scenarios.format.recorded import cleaned, may_be_rough
 from intersection_scenarios.format.records import values
 
 
@@ -20,13 +21,13 @@ class GivenPath(NamedTuple):
     points: Floats
     speed_limit: float = math.inf
     stretches: tuple[Stretch, ...] = ()
+    cleaning: str = ""
+    """What was done to its points."""
 
 
-def read_path(entry: Entry, folder: Path) -> GivenPath:
+def read_path(entry: Entry, folder: Path, usual_tolerance: Callable[[], float]) -> GivenPath:
     """`folder` is where the names of CSV files start from."""
-    if not entry.is_mapping:
-        return GivenPath(POINTS.read(entry))
-    record = entry.record(keys.PATH)
+    record = entry.record(keys.PATH) if entry.is_mapping else {"points": entry}
     if all(record.keys() - keys.PATH_LIMITS != form.keys() for form in keys.PATH_FORMS):
         raise entry.error("give either points, or csv, or start with heading_deg and segments")
     path = values(keys.PATH, record)
@@ -37,9 +38,15 @@ def read_path(entry: Entry, folder: Path) -> GivenPath:
         points = _traced(path["start"], path["heading"], path["segments"], record["segments"])
     else:
         points = path["points"]
+    tolerance, cleaning = path.get("tolerance"), ""
+    if tolerance or (tolerance is None and may_be_rough(points)):
+        points, cleaning = cleaned(
+            points, usual_tolerance(), is_file="csv" in path, given=tolerance
+        )
+        points = checked_points(points)
     with record.get("stretches", entry).named(entry.name).blamed():
         stretches = checked_stretches(path.get("stretches", ()), lengths_along(points)[-1])
-    return GivenPath(points, path["speed_limit"], stretches)
+    return GivenPath(points, path["speed_limit"], stretches, cleaning)
 
 
 def _traced(

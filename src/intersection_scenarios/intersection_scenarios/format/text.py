@@ -41,7 +41,7 @@ def read_bytes(file: Path, most: int) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise InputError(f"{printable(str(file))}: {reason}") from None
+        raise InputError(f"{file}: {reason}") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -67,7 +67,11 @@ def decode(data: bytes, file: Path, code_page: str | None = None) -> str:
             raise InputError(f"{file}:{line}: this is not text, or it is damaged") from None
         if code_page is None or code_page.lower().startswith("utf"):
             # Code pages agree on every character of keys and numbers, so only names can suffer.
-            _log.warning("%s:%d: not UTF-8, so read as Windows-1252; check any names", file, line)
+            _log.warning(
+                "%s:%d: not UTF-8, so read as Windows-1252; check any names",
+                printable(str(file)),
+                line,
+            )
             text = data.decode(errors="surrogateescape").translate(_ESCAPED_AS_WINDOWS)
         else:
             try:

@@ -1,9 +1,11 @@
 """A scenario's vehicles, each checked alone and against the others."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
+from intersection_core.errors import InputError
 from intersection_core.path import Path
 from intersection_core.speed_limits import highest_safe_speed, speed_for_stretches
 from intersection_core.topics import namespace_for
@@ -66,6 +68,19 @@ def read_vehicles(listed: Entry, reader: VehicleReader, margin: float) -> tuple[
     return tuple(vehicles)
 
 
+def shortest_on_each_path(top: Mapping[str, Entry]) -> dict[str, float]:
+    """Lengths, for paths, which are read first. Mistakes are left to be named in their turn."""
+    shortest: dict[str, float] = {}
+    with suppress(InputError):
+        shared = top["defaults"].record(keys.DEFAULTS)
+        for entry in (*top["vehicles"].items(), *top["flows"].items()):
+            record = shared | entry.record(keys.VEHICLE | keys.FLOW, required=("path",))
+            length = record["length"].number(0.0) if "length" in record else VehicleSpec.length
+            name = record["path"].text()
+            shortest[name] = min(length, shortest.get(name, length))
+    return shortest
+
+
 def _named_by_id(items: list[Entry]) -> list[Entry]:
     named = []
     by_namespace: dict[str, str] = {}
@@ -91,7 +106,7 @@ def _vehicle(
     given, figures = values(keys.VEHICLE, record), values(keys.SPEC, record)
     id, start, goal, leaves = given["id"], given["start"], given.get("goal"), given["leaves"]
     speed, wished = given["speed"], given["max_speed"]
-    points, speed_limit, stretches = paths[name]
+    points, speed_limit, stretches, _ = paths[name]
     figures["max_speed"] = min(wished, speed_limit)
     figures["hardest_decel"] = given.get("hardest_decel", 0.0)
     if given.get("tyres") and "steer_lag" not in record:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +10,10 @@ import yaml
 
 from intersection_core.arrays import Floats
 from intersection_core.stretch import Stretch
+from intersection_core.vehicle import VehicleSpec
 from intersection_scenarios.format import keys, sections
 from intersection_scenarios.format.model import Fault, Scenario, Vehicle
+from intersection_scenarios.format.recorded import cleaned, may_be_rough, usual_tolerance
 from intersection_scenarios.format.records import written
 from intersection_scenarios.format.text import parse_number
 
@@ -33,8 +35,9 @@ def scenario_text(scenario: Scenario) -> str:
     ]
     stretches = {vehicle.path: vehicle.trip.stretches for vehicle in scenario.vehicles}
     stretches |= {fault.path: fault.trip.stretches for fault in scenario.faults if fault.trip}
+    lengths = {vehicle.trip.spec.length for vehicle in scenario.vehicles}
     paths = {
-        name: path_data(points, stretches=stretches.get(name, ()))
+        name: path_data(points, stretches=stretches.get(name, ()), lengths=lengths)
         for name, points in scenario.paths.items()
     }
     return yaml_text(
@@ -67,9 +70,16 @@ def yaml_text(data: Mapping[str, object]) -> str:
 
 
 def path_data(
-    points: Floats, speed_limit: float = math.inf, stretches: Sequence[Stretch] = ()
+    points: Floats,
+    speed_limit: float = math.inf,
+    stretches: Sequence[Stretch] = (),
+    lengths: Collection[float] = (VehicleSpec.length,),
 ) -> object:
+    """So that vehicles of these `lengths` get exactly these points when it is loaded."""
     limits: dict[str, object] = {}
+    tolerances = map(usual_tolerance, lengths) if may_be_rough(np.asarray(points)) else ()
+    if any(cleaned(np.asarray(points), each, is_file=False).account for each in set(tolerances)):
+        limits["tolerance"] = 0
     if speed_limit < math.inf:
         limits["speed_limit"] = round(speed_limit, 4)
     if stretches:

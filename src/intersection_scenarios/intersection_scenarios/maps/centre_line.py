@@ -13,7 +13,8 @@ from intersection_core.path import Path
 from intersection_core.smoothing import chord_yaws, eased_curve, lengths_along
 from intersection_core.speed_limits import speed_limits
 from intersection_core.vehicle import VehicleSpec
-from intersection_scenarios.maps.polylines import distances_to, distinct, points_at, simplified
+from intersection_scenarios.format.distances import distances_to
+from intersection_scenarios.maps.polylines import distinct, points_at, simplified
 
 MAX_DEVIATION = 1.0
 """Metres. The driven curve is never further than this from the lanes' centre lines."""

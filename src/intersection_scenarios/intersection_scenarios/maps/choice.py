@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_scenarios.format.distances import distances_to
 from intersection_scenarios.format.entry import suggestion
 from intersection_scenarios.format.text import parse_number, quoted
 from intersection_scenarios.maps.lanes import LaneGraph
-from intersection_scenarios.maps.polylines import distances_to
 
 if TYPE_CHECKING:
     from intersection_scenarios.maps.junctions import Junction
@@ -37,9 +38,9 @@ def named_junction(
         return by_id[name]
     if row:
         return row[0]
-    place = [parse_number(part) for part in name.split(",")]
-    if len(place) == 2 and None not in place and np.isfinite(place).all() and candidates:
-        return _at(np.array([place], dtype=np.float64), graph, listed() or candidates)
+    place = np.array([[parse_number(part) for part in name.split(",")]], dtype=np.float64)
+    if place.size == 2 and np.isfinite(place).all() and candidates:
+        return _at(place, graph, listed() or candidates)
     begun = {each: id for id, each in by_id.items() if name and id.startswith(name)}
     if len(begun) > 1:
         raise InputError(
@@ -52,7 +53,7 @@ def named_junction(
     return next(iter(begun))
 
 
-def _at(place: np.ndarray, graph: LaneGraph, junctions: Sequence["Junction"]) -> "Junction":
+def _at(place: Floats, graph: LaneGraph, junctions: Sequence["Junction"]) -> "Junction":
     def distance(junction: "Junction") -> float:
         lines = [graph.lanes[id].centre for id in junction.lanes] + [[junction.position] * 2]
         return min(float(distances_to(np.array(line), place)[0]) for line in lines)

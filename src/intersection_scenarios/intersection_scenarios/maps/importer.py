@@ -75,7 +75,9 @@ def import_junction(
             for number, vehicle in enumerate(queued, 1)
         ],
         "paths": {
-            movement.name: path_data(movement.points, movement.speed_limit)
+            movement.name: path_data(
+                movement.points, movement.speed_limit, lengths=[like.spec.length]
+            )
             for movement in movements
         },
         "lanes": list(outlines_along(graph, [movement.points for movement in movements])),

@@ -16,6 +16,7 @@ from intersection_scenarios.maps.polylines import beside
 
 if TYPE_CHECKING:
     from intersection_scenarios.maps.readers.sumo import Network
+    from intersection_scenarios.maps.readers.sumo_config import Configuration
 
 USUAL_WIDTH = 3.5
 _NARROWEST_FULL_SIZE = 1.8  # metres: no real road's lanes are narrower than a car
@@ -95,6 +96,8 @@ class LaneGraph:
         """What the map holds that the graph does not."""
         self.files: list[Path] = []
         """Those that it was read from."""
+        self.configuration: Configuration | None = None
+        """The SUMO configuration that named the network, if one did."""
         self.network: Network | None = None
         """For SUMO, the whole of which this is the part that is open to some vehicles."""
         self.links = nx.DiGraph()

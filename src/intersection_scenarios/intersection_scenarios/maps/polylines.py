@@ -51,10 +51,6 @@ def simplified(points: Floats, tolerance: float) -> Floats:
     return points.round(3 if tolerance > 0.003 else 5) + 0.0
 
 
-def distances_to(line: Floats, points: Floats) -> Floats:
-    return np.asarray(shapely.distance(shapely.linestrings(line), shapely.points(points)))
-
-
 def turning(points: Floats) -> float:
     """Radians by which the direction changes from end to end; positive to the left."""
     # A few long chords see through tiny kinks.

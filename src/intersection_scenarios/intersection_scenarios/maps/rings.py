@@ -18,6 +18,7 @@ _LEAST_CURVED_SHARE = 0.75
 _FLATTEST = 0.7  # the least radius over the greatest
 _ISLAND = 0.25  # of the least radius
 _MOST_ACROSS = 4  # lanes over the island, as where a main road cuts through or passes above
+_BESIDE, _MOST_ONCOMING = 3.5, 0.3  # lane widths, and a share of the loop
 _NEXT_LANE = 5.0
 _RING_WIDTH = 16.0
 _SHORTEST_SIDE, _STRAIGHT = 10.0, 0.05  # metres: its length, and how far it may bulge
@@ -42,16 +43,16 @@ def find_rings(graph: LaneGraph) -> list[list[str]]:
         if not loop:
             continue
         points = evenly(np.concatenate([graph.lanes[id].centre for id in loop]), _SAMPLES + 1)
-        if (side := _turning_side(points)) and not _is_block(graph, loop):
-            middle = points[1:].mean(axis=0)
-            island = shapely.Point(middle).buffer(_ISLAND * np.hypot(*(points - middle).T).min())
-            if len(lines.query(island, "intersects")) > _MOST_ACROSS:
-                continue
-            near = lines.query(
-                shapely.Polygon(points).convex_hull.buffer(_RING_WIDTH * graph.scale), "contains"
-            )
-            rings.append(loop + [ids[k] for k in near if _circles(sketches[k] - middle, side)])
-            found.update(rings[-1])
+        if not (side := _turning_side(points)):
+            continue
+        middle = points[1:].mean(axis=0)
+        around = shapely.Polygon(points).convex_hull.buffer(_RING_WIDTH * graph.scale)
+        others = sketches[lines.query(around, "intersects")]
+        if _is_block(graph, loop) or _is_among_streets(points, others, graph.lane_width):
+            continue
+        near = lines.query(around, "contains")
+        rings.append(loop + [ids[k] for k in near if _circles(sketches[k] - middle, side)])
+        found.update(rings[-1])
     return rings
 
 
@@ -91,6 +92,23 @@ def _is_block(graph: LaneGraph, loop: list[str]) -> bool:
     )
     corners = sum(any(_cross_squarely(way, other) for other in joining) for way in leaving)
     return corners >= 3
+
+
+def _is_among_streets(loop: Floats, others: Floats, lane_width: float) -> bool:
+    """A roundabout has an island in its middle, and no oncoming traffic beside it."""
+    middle = loop[1:].mean(axis=0)
+    radius = np.hypot(*(loop - middle).T).min()
+    across = shapely.dwithin(shapely.linestrings(others), shapely.Point(middle), _ISLAND * radius)
+    places = (others[:, 1:] + others[:, :-1]).reshape(-1, 2) / 2
+    ways = _unit(np.diff(others, axis=1).reshape(-1, 2))
+    on_loop = (loop[1:] + loop[:-1]) / 2
+    offsets = places - on_loop[:, None]
+    outwards = np.einsum("ijk,ik->ij", offsets, _unit(on_loop - middle))
+    distances = np.linalg.norm(offsets, axis=2)
+    is_beside = (distances < _BESIDE * lane_width) & (outwards > _SAME_WAY * distances)
+    is_opposed = _unit(np.diff(loop, axis=0)) @ ways.T < -_SAME_WAY
+    oncoming = (is_beside & is_opposed).any(axis=1).mean()
+    return bool(np.count_nonzero(across) > _MOST_ACROSS or oncoming > _MOST_ONCOMING)
 
 
 def _cross_squarely(one: Floats, other: Floats) -> bool:

@@ -1,23 +1,29 @@
 """`intersection import`."""
 
 import argparse
+import logging
 import os
-import sys
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from intersection_core.errors import InputError
 from intersection_core.files import PICTURE_SUFFIXES, write_files
-from intersection_scenarios.format.text import printable
+from intersection_core.text import printable
 
 if TYPE_CHECKING:
     from intersection_scenarios import Scenario
     from intersection_scenarios.maps.junctions import Junction
     from intersection_scenarios.maps.lanes import LaneGraph
+    from intersection_scenarios.maps.like import Like
+
+_log = logging.getLogger(__name__)
 
 _REGULAR = "regular"
 _REGULAR_OPTIONS = ("arms", "lanes", "side", "roundabout")
-_VEHICLE_OPTIONS = ("vehicles", "seed", "max_speed")
+_MOST_REASONS, _MOST_NAMES = 3, 20
+_WIDEST_COLUMN = 40
 
 
 class _Made(NamedTuple):
@@ -26,17 +32,24 @@ class _Made(NamedTuple):
     source: str
     paths: str
     warnings: list[str]
+    files: list[Path]
 
 
 def add_parser(commands: Any) -> None:
     about = "Make a scenario from a SUMO, Lanelet2, OpenDRIVE or CommonRoad map."
     parser = commands.add_parser("import", help=about, description=about)
+    # As from Python 3.14 on, so that a place such as -20,5 is not taken for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     add = parser.add_argument
-    add("map", metavar="MAP", help=f"a map, gzipped or not; or {_REGULAR}, to generate a junction")
+    add("map", metavar="MAP", help=f"a map or a .sumocfg; or {_REGULAR}, to generate a junction")
     add("--list", action="store_true", help="show the map's junctions, and write nothing")
     add("--out", type=Path, metavar="FILE.yaml", help="the scenario to write")
     add("--overwrite", action="store_true", help="replace files that are there")
-    add("--junction", metavar="ID", help="default: the one with the most movements")
+    add(
+        "--junction",
+        metavar="ID",
+        help="its id or how that begins, its number in --list, or X,Y; default: the busiest",
+    )
     add(
         "--routes",
         type=Path,
@@ -47,6 +60,7 @@ def add_parser(commands: Any) -> None:
     add("--vehicles", type=int, metavar="N", help="how many; default: 12 cars, or all of --routes")
     add("--seed", type=int, default=0, metavar="N", help="for the cars' movements; default: 0")
     add("--max-speed", type=float, metavar="M/S", help="the cars' top speed; default: 50 km/h")
+    add("--like", metavar="FILE", help="the vehicle: a scenario's defaults, or a fleet's file")
     add("--plot", nargs="?", const="", metavar="FILE", help="draw it; default: a PNG beside --out")
     add("--origin", type=_degrees, metavar="LAT,LON", help="where (0, 0) is, on a Lanelet2 map")
     add = parser.add_argument_group(f"for `import {_REGULAR}`").add_argument
@@ -61,13 +75,16 @@ def run(arguments: argparse.Namespace) -> int:
     from intersection_scenarios.maps.junctions import find_junctions
 
     if arguments.list:
-        print(_table(find_junctions(_graph(arguments))))
+        graph = _graph(arguments)
+        print(_table(find_junctions(graph), decimals=0 if graph.scale == 1 else 2))
         return 0
     out, plot = _outputs(arguments)
-    make = _with_routes if arguments.routes else _with_queues
-    made = make(_graph(arguments), printable(out.stem), arguments)
+    graph = _graph(arguments)
+    make = _with_routes if _route_files(graph, arguments) else _with_queues
+    made = make(graph, printable(out.stem), arguments)
+    _check_not_among([*graph.files, *made.files], out, plot)
     for warning in made.warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        _log.warning("%s", warning)
     source = printable(f"{made.source} of {Path(arguments.map).name}")
     contents = {out: f"# From {source}.\n{made.text}".encode()}
     if plot:
@@ -77,7 +94,7 @@ def run(arguments: argparse.Namespace) -> int:
     write_files(contents)
     print(
         f"{source}: {made.paths}, {len(made.scenario.vehicles)} vehicles\n"
-        f"  written to {' and '.join(map(str, contents))}"
+        f"  written to {printable(' and '.join(map(str, contents)))}"
     )
     return 0
 
@@ -87,23 +104,56 @@ def _with_queues(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -
     from intersection_scenarios.maps.junctions import choose_junction
 
     junction = choose_junction(graph, arguments.junction)
-    made = import_junction(graph, junction, name, **_given(arguments, *_VEHICLE_OPTIONS))
+    like = _like(graph, arguments)
+    made = import_junction(
+        graph, junction, name, like=like, **_given(arguments, "vehicles", "seed")
+    )
     paths = f"{len(made.scenario.paths)} movements, {len(made.left_out)} left out"
-    warnings = [f"left out movement {name}: {reason}" for name, reason in made.left_out.items()]
-    return _Made(made.scenario, made.text, f"junction {junction.id}", paths, warnings)
+    files = [like.file] if like.file else []
+    source = f"junction {junction.id}"
+    return _Made(made.scenario, made.text, source, paths, _left_out(made.left_out), files)
+
+
+def _like(graph: "LaneGraph", arguments: argparse.Namespace) -> "Like":
+    from intersection_scenarios.maps.like import read_like, usual_car
+
+    lanes = f"the lanes are {graph.lane_width:.2f} m wide"
+    like = usual_car(graph.scale) if arguments.like is None else read_like(arguments.like)
+    if arguments.like is None and graph.scale < 1:
+        advice = "--like FILE gives your own vehicle"
+        _log.warning("%s, so the cars are models at 1:%.0f; %s", lanes, 1 / graph.scale, advice)
+    elif like.spec.width > graph.lane_width:
+        _log.warning("%s, and the vehicle is %g m", lanes, like.spec.width)
+    return like if arguments.max_speed is None else like.with_max_speed(arguments.max_speed)
+
+
+def _left_out(reasons: dict[str, str]) -> list[str]:
+    lines = [f"left out movement {name}: {reason}" for name, reason in reasons.items()]
+    if len(rest := list(reasons)[_MOST_REASONS:]) > 1:
+        names = ", ".join(rest[:_MOST_NAMES]) + ", and others" * (len(rest) > _MOST_NAMES)
+        lines[_MOST_REASONS:] = [f"left out {len(rest)} more that cannot be driven: {names}"]
+    return lines
+
+
+def _route_files(graph: "LaneGraph", arguments: argparse.Namespace) -> list[Path]:
+    configuration = graph.configuration
+    own = [graph.files[0]] if configuration and configuration.has_traffic else []
+    return [*own, *(arguments.routes or ())]
 
 
 def _with_routes(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -> _Made:
     from intersection_scenarios.demand.importer import import_traffic
     from intersection_scenarios.maps.junctions import choose_junction
 
-    options = _given(arguments, *_VEHICLE_OPTIONS)
+    if arguments.like is not None:
+        raise InputError("--like is for queued cars; SUMO's traffic has its own vehicle types")
+    options = _given(arguments, "vehicles", "seed", "max_speed")
     if arguments.junction is not None:
         options["junction"] = choose_junction(graph, arguments.junction)
-    made = import_traffic(graph, arguments.routes, name, **options)
+    made = import_traffic(graph, _route_files(graph, arguments), name, **options)
     source = f"{made.scenario.vehicles[-1].depart:.0f} s of the traffic"
     paths = f"{len(made.scenario.paths)} paths"
-    return _Made(made.scenario, made.text, source, paths, made.warnings)
+    return _Made(made.scenario, made.text, source, paths, made.warnings, made.files)
 
 
 def _degrees(text: str) -> tuple[float, float]:
@@ -130,14 +180,14 @@ def _graph(arguments: argparse.Namespace) -> "LaneGraph":
     return read_map(arguments.map, arguments.origin)
 
 
-def _table(junctions: "list[Junction]") -> str:
-    rows = [("id", "kind", "entries", "movements", "x", "y")]
-    for junction in junctions:
+def _table(junctions: "list[Junction]", decimals: int) -> str:
+    rows = [("id", "kind", "entries", "movements", "x", "y", "number")]
+    for number, junction in enumerate(junctions, 1):
         kind = "roundabout" if junction.is_roundabout else "junction"
         counts = str(junction.entries), str(len(junction.routes))
-        x, y = (f"{value:.0f}" for value in junction.position.round() + 0.0)
-        rows.append((printable(junction.id), kind, *counts, x, y))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        x, y = (f"{value:.{decimals}f}" for value in junction.position.round(decimals) + 0.0)
+        rows.append((printable(junction.id), kind, *counts, x, y, str(number)))
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
@@ -153,8 +203,16 @@ def _outputs(arguments: argparse.Namespace) -> tuple[Path, Path | None]:
     for file in filter(os.path.lexists, filter(None, (out, plot))):
         if not file.is_file() or file.resolve() == Path(arguments.map).resolve():
             raise InputError(f"{file} is the map itself or no plain file, so it cannot be replaced")
-        if file.resolve() in map(Path.resolve, arguments.routes or ()):
-            raise InputError(f"{file} is one of the route files, so it cannot be replaced")
+        _check_not_among(arguments.routes or (), file)
         if not arguments.overwrite:
             raise InputError(f"{file} exists; --overwrite replaces it")
     return out, plot
+
+
+def _check_not_among(read: Iterable[Path], *written: Path | None) -> None:
+    inputs = set(map(Path.resolve, read))
+    for file in filter(None, written):
+        if file.resolve() in inputs:
+            raise InputError(
+                f"{file} is one of the route files or other inputs, so it cannot be replaced"
+            )

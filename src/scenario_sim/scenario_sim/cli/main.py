@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import logging
 import os
 import pkgutil
 import sys
@@ -11,9 +12,11 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
+from intersection_core.text import printable
 from scenario_sim import cli
 
 _OBJECTS_BETWEEN_SWEEPS = 200_000
+_WARNING_PACKAGES = ("intersection_scenarios", "scenario_sim.cli")
 _EXIT_STATUS = """exit status:
   0  fine
   1  the run ended with a collision, a broken limit or a vehicle short of its goal;
@@ -24,7 +27,12 @@ _EXIT_STATUS = """exit status:
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"error: {message} (see {self.prog} --help)\n")
+        self.exit(2, f"error: {printable(message)} (see {self.prog} --help)\n")
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"warning: {printable(record.getMessage())}", file=sys.stderr)
 
 
 def execute(words: Sequence[str] | None = None) -> int:
@@ -42,11 +50,17 @@ def execute(words: Sequence[str] | None = None) -> int:
         if hasattr(module, "add_parser"):
             module.add_parser(commands)
     arguments = parser.parse_args(words)
+    logs, warnings = list(map(logging.getLogger, _WARNING_PACKAGES)), _Warnings(logging.WARNING)
+    for log in logs:
+        log.addHandler(warnings)
     try:
         return int(arguments.run(arguments))
     except IntersectionError as error:
         print(f"error: {error}", file=sys.stderr)
         return error.exit_status
+    finally:
+        for log in logs:
+            log.removeHandler(warnings)
 
 
 def main() -> NoReturn:

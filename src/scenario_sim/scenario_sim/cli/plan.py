@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from intersection_core.errors import InputError
 from intersection_core.files import PICTURE_SUFFIXES, claim_file, write_files
+from intersection_core.text import printable
 from intersection_scenarios import Scenario
 from scenario_sim.cli.options import add_scenario_options, chosen_scenario
 
@@ -73,7 +74,8 @@ def _as_text(scenario: Scenario, solution: "Solution") -> str:
     plan, settings = solution.plan, scenario.planner
     gap = "" if solution.gap is None else f"\n  gap to the solver's bound: {solution.gap:.2%}"
     return (
-        f"{scenario.name}: {len(plan.vehicles)} vehicles, {len(plan.passing_order)} zones\n"
+        f"{printable(scenario.name)}: {len(plan.vehicles)} vehicles, "
+        f"{len(plan.passing_order)} zones\n"
         f"  length {solution.length:.2f} m (lower bound {solution.lower_bound:.2f} m), "
         f"makespan {solution.makespan:.2f} s\n"
         f"  last arrival at {max(plan.arrival_times().values()):.1f} s "

@@ -9,6 +9,7 @@ from typing import Any
 
 from intersection_core.files import claim_file, write_files
 from intersection_core.settings import check_range
+from intersection_core.text import printable
 
 _SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
 
@@ -51,9 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
         from intersection_analysis.report.page import report_page
 
         write_files({arguments.out: report_page(recording)})
-    print(*account(recording.summary), *recording.notes, f"written to {arguments.out}", sep="\n  ")
+    lines = *account(recording.summary), *recording.notes, f"written to {arguments.out}"
+    print(*map(printable, lines), sep="\n  ")
     if arguments.open and not _opens(arguments.out):
-        print(f"There is no browser here. Open {arguments.out.absolute()} in one.")
+        print(printable(f"There is no browser here. Open {arguments.out.absolute()} in one."))
     return 0
 
 

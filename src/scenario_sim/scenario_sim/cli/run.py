@@ -10,6 +10,7 @@ from typing import Any
 
 from intersection_core import native
 from intersection_core.files import claim_folder
+from intersection_core.text import printable
 from scenario_sim.cli import options
 
 _NOT_COMPILED = "note: `python -m intersection_core.native` would make runs twice as fast"
@@ -53,5 +54,5 @@ def run(arguments: argparse.Namespace) -> int:
         write_run_folder(arguments.out, loop.run, summary)
     finally:
         signal.signal(signal.SIGINT, usual)
-    print(f"{describe(summary)}\n  written to {arguments.out}")
+    print(f"{describe(summary)}\n  written to {printable(str(arguments.out))}")
     return 130 if interrupted.is_set() else 0 if summary["ok"] else 1

@@ -19,6 +19,7 @@ from intersection_core.ros import convert, qos
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
+from intersection_core.text import printable
 from intersection_scenarios import load_scenario
 from scenario_sim.nodes.traffic_feed import TrafficFeed
 from scenario_sim.outages import refuse_process_faults
@@ -165,7 +166,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         text = describe(summary)
         if self._settings.out:
             write_run_folder(Path(self._settings.out), self._run, summary)
-            text += f"\n  written to {self._settings.out}"
+            text += f"\n  written to {printable(self._settings.out)}"
         print(text, flush=True)
         return bool(summary["ok"])
 

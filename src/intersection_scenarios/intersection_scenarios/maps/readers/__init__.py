@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from intersection_core.errors import InputError
+from intersection_core.text import printable
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import LaneGraph
 from intersection_scenarios.maps.limits import MAX_NEIGHBOURS
@@ -39,8 +40,9 @@ def read_map(file: str | os.PathLike[str], origin: tuple[float, float] | None = 
     """
     files, remarks = [Path(file)], Remarks()
     root = read_xml(files[0], _vocabulary)
-    if root.tag in sumo_config.ROOTS:
-        files.append(sumo_config.Configuration(root).network)
+    configuration = sumo_config.Configuration(root) if root.tag in sumo_config.ROOTS else None
+    if configuration:
+        files.append(configuration.network)
         root = read_xml(files[1], _of_a_network)
     if root.tag == "osm":
         graph = lanelet2.read(root, origin, remarks)
@@ -55,7 +57,7 @@ def read_map(file: str | os.PathLike[str], origin: tuple[float, float] | None = 
         for name in element.unread or ():
             place = "" if element is root else f" in <{element.tag}>"
             remarks.add("not read from the map", f"{name[:60]}{place}")
-    graph.files, graph.warnings = files, remarks.lines()
+    graph.files, graph.configuration, graph.warnings = files, configuration, remarks.lines()
     whole = graph.network.open_to(ANY_VEHICLE) if graph.network and not graph.lanes else graph
     if not whole.lanes:
         causes = [f"{root.file}: the map has no lane that is open to cars", *graph.warnings]
@@ -63,7 +65,7 @@ def read_map(file: str | os.PathLike[str], origin: tuple[float, float] | None = 
     if max(degree for _, degree in whole.links.degree) > MAX_NEIGHBOURS:
         raise InputError(f"{root.file}: a lane has more than the limit of {MAX_NEIGHBOURS} links")
     for warning in graph.warnings:
-        _log.warning("%s: %s", root.file.name, warning)
+        _log.warning("%s: %s", printable(root.file.name), warning)
     return graph
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from intersection_scenarios.maps.lanes import LaneGraph
-from intersection_scenarios.maps.regular import LANE_WIDTH, regular_junction
+from intersection_scenarios.maps.regular import regular_junction
 
 SPEED_LIMIT = 10.0
 
@@ -37,7 +37,7 @@ def sumo(graph, internal_lanes=True):
         shape = " ".join(f"{x:.3f},{y:.3f}" for x, y in lane.centre)
         lines.append(
             f'<edge id="{edge(id)}" {kind}>\n<lane id="{edge(id)}_0" index="0" '
-            f'speed="{SPEED_LIMIT}" width="{LANE_WIDTH}" shape="{shape}"/>\n</edge>'
+            f'speed="{SPEED_LIMIT}" width="{lane.sides}" shape="{shape}"/>\n</edge>'
         )
     for id in (id for id, lane in graph.lanes.items() if lane.junction):
         (before,), (after,) = graph.links.pred[id], graph.links.succ[id]
@@ -109,9 +109,9 @@ def opendrive(graph):
             f'<link>{road_links}</link><type s="0"><speed max="36" unit="km/h"/></type>',
             f'<planView><geometry s="0" x="{x}" y="{y}" hdg="{yaws[0] - step / 2}" '
             f'length="{lane.length}"><arc curvature="{curvature}"/></geometry></planView>',
-            f'<lanes><laneOffset s="0" a="{LANE_WIDTH / 2}" b="0" c="0" d="0"/>',
+            f'<lanes><laneOffset s="0" a="{lane.sides / 2}" b="0" c="0" d="0"/>',
             f'<laneSection s="0"><right><lane id="-1" type="driving"><link>{lane_links}</link>',
-            f'<width sOffset="0" a="{LANE_WIDTH}" b="0" c="0" d="0"/>',
+            f'<width sOffset="0" a="{lane.sides}" b="0" c="0" d="0"/>',
             "</lane></right></laneSection></lanes></road>",
         ]
     return _document("OpenDRIVE", lines)

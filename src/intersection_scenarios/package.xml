@@ -8,6 +8,7 @@
 
   <exec_depend>intersection_core</exec_depend>
   <exec_depend>intersection_planner</exec_depend>
+  <exec_depend>nmpc_tracker</exec_depend>
   <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>

@@ -1,3 +1,4 @@
+import re
 import xml.etree.ElementTree as ET
 from collections import Counter
 
@@ -7,6 +8,7 @@ import sumolib
 
 from intersection_core.errors import InputError
 from intersection_scenarios import load_scenario
+from intersection_scenarios.demand import wishes
 from intersection_scenarios.demand.importer import import_traffic
 from intersection_scenarios.maps.readers import read_map
 from scenario_sim.cli.main import execute
@@ -53,7 +55,9 @@ def test_the_clock_starts_at_the_first_departure_in_any_form_of_route(traffic):
     )
     assert departures(made) == [0, 10.5, 20]
     assert [trip.id for trip in made.scenario.trips] == ["trip", "named", "vehicle 3"]
-    assert made.scenario.speeds == [10, 10, 6]
+    assert made.scenario.speeds == [10, 10, 7.3]
+    assert "1 of the vehicles are renamed, " in made.warnings[-1]
+    assert made.text.endswith("# vehicle 3 is SUMO's '-inner'.\n")
     assert len(made.scenario.paths) == 1
     last = made.scenario.trips[-1]
     assert last.path.pose(last.start)[:2] == pytest.approx((63.2, 0), abs=0.2)
@@ -182,7 +186,11 @@ def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_dri
     assert sideways == pytest.approx([0, 1.6], abs=0.1)
     assert changes.path.points[-1] == pytest.approx((62, 6.4))
     assert steps.speed_limits.min() == pytest.approx(10)
-    assert made.warnings == ["2 of the vehicles swing wide of a turn that is too tight to steer"]
+    assert made.warnings == [
+        "2 of the vehicles swing wide of a turn that is too tight to steer",
+        "1 of the vehicles take another lane than they ask for, to save a lane change: "
+        "departLane (1)",
+    ]
     assert summarise(ClosedLoop(made.scenario).finish())["ok"]
 
 
@@ -201,11 +209,133 @@ def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_dri
         (f'<flow id="t" {AC}/>', "give number, or one of"),
         (f'<flow id="t" period="0" {AC}/>', "period must be above 0"),
         (f'<flow id="t" period="1e-6" {AC}/>', "more than the limit"),
+        ('<vType id="t" refId="t"/>', "refers to itself"),
+        ('<vType id="t" speedFactor="0"/>', "speedFactor must be from"),
+        ('<vType id="t" desiredMaxSpeed="0"/>', "desiredMaxSpeed must be above 0"),
+        ('<trip id="t" depart="0" to="a"/>', "from is missing"),
+        ('<trip id="t" depart="0" fromXY="1" to="a"/>', "fromXY must be two numbers"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(body, message, traffic):
     with pytest.raises(InputError, match=rf"r\.xml:2: .*{message}"):
         traffic(body)
+
+
+@pytest.mark.parametrize(
+    ("body", "warning"),
+    [
+        (
+            f'<trip id="t" depart="1" {AC} departPos="random" colour="red"/>',
+            "colour (1), departPos",
+        ),
+        (f'<vType id="k" scale="2"/><flow id="t" type="k" end="9" number="3" {AC}/>', "scale (3)"),
+        (f'<vType id="k" speedDev="0.1"/><trip id="t" type="k" depart="1" {AC}/>', "speedDev (1)"),
+        ("<calibrator/><variableSpeedSign/><calibrator/>", "<calibrator> (2), <variableSpeedS"),
+        ('<trip id="t" depart="1" from="a" toTaz="far"/>', "left out 1 of the travellers: their"),
+        ('<trip id="t" depart="1" from="a" toXY="0,500"/>', "is within 100 m: toXY"),
+        ('<trip id="t" depart="1" from="a" toLonLat="8,49"/>', "not in UTM: toLonLat"),
+        ('<trip id="t" depart="1"><stop busStop="x"/></trip>', "at a stop that is in no file"),
+        ('<trip id="t" depart="triggered" from="a"/>', "their depart is an event"),
+        ('<vehicle id="t" depart="1"><route edges="a c"/></vehicle>', "edges that do not join"),
+        ('<vehicle id="t" depart="1"><route edges="a" repeat="1e8"/></vehicle>', "is longer than"),
+        (f'<trip id="t" depart="1" {AC} departSpeed="30"/>', "below their departSpeed"),
+        (f'<trip id="t" depart="1" {AC} departPos="0"/>', "fit on their path: departPos (1)"),
+        (f'<trip id="t" depart="9" {AC}/><trip id="u" depart="5" {AC}/>', "out of order by depart"),
+    ],
+)
+def test_what_is_not_honoured_is_named_in_one_line(body, warning, traffic):
+    (line,) = traffic(f'<trip id="plain" depart="0" {AC}/>{body}').warnings
+    assert warning in line
+
+
+def test_a_large_file_gives_a_few_lines(traffic):
+    odd = 'depart="0" type="no{k}" own{k}="1"'
+    body = "".join(
+        f'<trip id="-{k}" {odd.format(k=k)} {AC}/><trip id="x{k}" depart="0" from="c" to="a"/>'
+        for k in range(300)
+    )
+    warnings = traffic(body).warnings
+    assert len(warnings) == 4
+    assert max(map(len, warnings)) < 1000
+    assert "left out 300 of the travellers" in warnings[0]
+
+
+def test_the_first_few_are_cut_before_limits_counts_and_mistakes(traffic):
+    body = f"""<flow id="f" {AC} period="exp(0.1)" end="1e12"><stop edge="b"/></flow>
+        <personFlow id="p" period="1e6" end="1e12"/>
+        <trip id="late" depart="1e6" from="nowhere"/><person id="q" depart="1e6"/>"""
+    few, more = traffic(body, vehicles=4), traffic(body, vehicles=40)
+    assert departures(few) == departures(more)[:4]
+    assert [re.search(r"\d+", line)[0] for line in few.warnings] == ["1", "4", "4"]
+    with pytest.raises(InputError, match=r"r\.xml:2: .* limit of 100000 vehicles; --vehicles"):
+        traffic(body)
+
+
+def test_those_who_cannot_steer_their_way_make_room_for_the_next(traffic):
+    net = NET.replace("126,-3 186,-3", "126,0 160,0 130,1 100,30")
+    body = f'<flow id="f" {AC} period="4" number="3"/><flow id="g" from="a" period="5" number="9"/>'
+    made = traffic(body, net, vehicles=2)
+    assert [trip.id for trip in made.scenario.trips] == ["g.0", "g.1"]
+    assert made.warnings == [
+        "left out 2 of the travellers: they cannot steer their way: 'a' to 'c'"
+    ]
+
+
+def test_a_flow_that_never_gives_a_vehicle_ends(traffic, monkeypatch):
+    monkeypatch.setattr(wishes, "_MOST_FROM_FLOWS", 50)
+    with pytest.raises(InputError, match="before enough of them can be imported"):
+        traffic('<flow id="f" from="c" to="a" period="1" end="1e12"/>', vehicles=1)
+
+
+def test_departures_that_span_too_long_say_how_many_fit(traffic):
+    with pytest.raises(InputError, match="--vehicles 8 takes the first"):
+        traffic(f'<flow id="f" {AC} period="86400" number="20"/>')
+
+
+def test_a_speed_factor_scales_every_limit_on_the_way(traffic):
+    net = NET.replace('"b_0" speed="10"', '"b_0" speed="4"')
+    made = traffic(f'<trip id="t" depart="0" speedFactor="1.5" {AC}/>', net)
+    (trip,) = made.scenario.trips
+    assert (trip.spec.max_speed, trip.stretches[0].speed_limit) == (15, 6)
+
+
+def test_a_connections_own_speed_holds(traffic):
+    net = NET.replace('from="a" to="b"', 'from="a" to="b" speed="3"')
+    (trip,) = traffic(f'<trip id="t" depart="0" {AC}/>', net).scenario.trips
+    assert trip.stretches == (pytest.approx((60, 62, 3), abs=0.2),)
+
+
+def test_a_model_network_is_driven(traffic):
+    def shrunk(match):
+        return f"{float(match[0]) / 10:g}"
+
+    net = re.sub(r'(?<=shape=")[^"]*', lambda m: re.sub(r"[\d.]+", shrunk, m[0]), NET)
+    small = '<vType id="DEFAULT_VEHTYPE" length="0.45" width="0.2" accel="0.5" decel="1"/>'
+    net = net.replace('speed="10"', 'speed="1" width="0.32"')
+    made = traffic(f'{small}<flow id="f" {AC} period="3" number="3"/>', net)
+    assert made.warnings == []
+    assert summarise(ClosedLoop(made.scenario).finish())["ok"]
+
+
+def test_files_that_include_each_other_are_refused(traffic, tmp_path):
+    (tmp_path / "s.xml").write_text('<routes><include href="./r.xml"/></routes>')
+    with pytest.raises(InputError, match=r"r\.xml:1: .*included twice"):
+        traffic('<include href="s.xml"/>')
+
+
+def test_a_configuration_stands_for_its_map_and_routes(traffic, tmp_path, capsys):
+    traffic(f'<routes><flow id="f" {AC} period="10"/></routes>')
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/c").write_text(
+        '<sumoConfiguration><net-file value="../map"/><route-files value="..\\r.xml"/>'
+        '<end value="35"/><scale value="2"/><fcd-output value="x"/></sumoConfiguration>'
+    )
+    assert execute(["import", "in/c", "--out", "a.yaml"]) == 0
+    assert capsys.readouterr().err == "warning: not read from the configuration: scale (1)\n"
+    assert len(load_scenario("a.yaml").vehicles) == 4
+    for read in ("r.xml", "map"):
+        assert execute(["import", "in/c", "--out", read, "--overwrite"]) == 2
+        assert (tmp_path / read).read_text().startswith("<")
 
 
 def test_the_command_never_replaces_a_route_file(traffic, capsys):

@@ -35,6 +35,8 @@ def road(read):
         ("<laneletType>urban</laneletType>", True),
         ("<laneletType>urban</laneletType><laneletType>sidewalk</laneletType>", False),
         ("<laneletType>busLane</laneletType><userOneWay>car</userOneWay>", True),
+        ("<userBidirectional>priorityVehicle</userBidirectional>", True),
+        ("<userBidirectional>pedestrian</userBidirectional>", False),
         ("<userOneWay>bus</userOneWay>", False),
     ],
 )
@@ -51,6 +53,34 @@ def test_speed_limits_come_from_signs(sign, limit, road):
         "<additionalValue>8.5</additionalValue></trafficSignElement></trafficSign>",
     )
     assert graph.lanes["1"].speed_limit == limit
+
+
+@pytest.mark.parametrize(("text", "limit"), [("8.5", 8.5), ("36kmh", 10), ("25mph", 11.176)])
+def test_a_speed_limit_may_have_a_unit(text, limit, road):
+    graph = road(lanelet(1, (0, 0), (9, 0), f"<speedLimit>{text}</speedLimit>"))
+    assert graph.lanes["1"].speed_limit == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(
+    ("inside", "beside", "warning"),
+    [
+        ("<speedLimit>-1</speedLimit>", "", "1 speed limits are not understood"),
+        ('<successor ref="9"/><trafficSignRef ref="8"/>', "", "2 references lead to nothing"),
+        ("<laneletType>track</laneletType>", "", "are taken for roads: 'track' (1)"),
+        ("<userOneWay>cart</userOneWay>", "", "users are unknown: 'cart' (1)"),
+        ("", "<dynamicObstacle/>" * 2, "<dynamicObstacle> (2)"),
+        (
+            "",
+            '<trafficSign id="7"><trafficSignElement><trafficSignID>267</trafficSignID>'
+            "</trafficSignElement></trafficSign>",
+            "signs: '267' (1)",
+        ),
+    ],
+)
+def test_what_is_not_honoured_is_named(inside, beside, warning, road):
+    graph = road(lanelet(1, (0, 0), (9, 0), inside), lanelet(2, (0, 9), (9, 9)), beside)
+    (line,) = graph.warnings
+    assert warning in line
 
 
 def test_two_way_lanelets_link_in_both_directions(road):

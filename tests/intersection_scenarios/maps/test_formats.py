@@ -1,8 +1,12 @@
 """What all readers share."""
 
 import gzip
+import math
 import random
 import re
+import xml.etree.ElementTree as ET
+from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,9 +14,11 @@ import shapely
 
 from harness.map_writers import SPEED_LIMIT, WRITERS, crossings, sumo
 from intersection_core.errors import InputError
+from intersection_core.segments import Arc, Line, trace_segments
 from intersection_scenarios.maps import limits
 from intersection_scenarios.maps.importer import import_junction
 from intersection_scenarios.maps.junctions import choose_junction, find_junctions
+from intersection_scenarios.maps.lanes import Lane, LaneGraph
 from intersection_scenarios.maps.readers import read_map, xml_tree
 
 
@@ -27,8 +33,63 @@ def test_a_written_crossing_is_read_back(format, side, read):
         assert shapely.hausdorff_distance(*lines) < 0.02
         assert written.junction or found.speed_limit == pytest.approx(SPEED_LIMIT)
     assert graph.links.number_of_edges() == original.links.number_of_edges()
+    assert graph.warnings == []
     junctions = find_junctions(graph)
     assert [(j.entries, len(j.routes), j.is_roundabout) for j in junctions] == [(4, 12, False)] * 2
+
+
+@pytest.mark.parametrize("format", WRITERS)
+def test_a_new_attribute_or_child_of_any_tag_is_reported_with_its_count(format, read):
+    text = WRITERS[format](crossings(arms=3))
+    for tag, count in Counter(each.tag for each in ET.fromstring(text).iterfind(".//*")).items():
+        root = ET.fromstring(text)
+        for element in list(root.iterfind(f".//{tag}")):
+            element.set("novel", "1")
+            ET.SubElement(element, "novelty")
+        (line,) = read(ET.tostring(root)).warnings
+        assert f"novel in <{tag}> ({count})" in line
+        assert f"<novelty> in <{tag}> ({count})" in line
+
+
+def block(side, radius, through):
+    """One-way streets round a square, with or without those that carry on past each corner."""
+    lanes, links, straight = {}, [], side - 2 * radius
+    for k in range(4):
+        turned = 1j**k
+
+        def piece(x, y, heading, segment, junction=None, turned=turned, k=k):
+            start = complex(x, y) * turned
+            centre = trace_segments((start.real, start.imag), heading + k * math.pi / 2, [segment])
+            return Lane(centre, 3.5, junction=junction and f"J{k}")
+
+        edge = side / 2
+        lanes[f"side{k}"] = piece(-straight / 2, -edge, 0, Line(straight))
+        lanes[f"turn{k}"] = piece(straight / 2, -edge, 0, Arc(radius, math.pi / 2), True)
+        lanes[f"in{k}"] = piece(edge, -edge - 60, math.pi / 2, Line(50))
+        lanes[f"enter{k}"] = piece(edge, -edge - 10, math.pi / 2, Line(radius + 10), True)
+        chains = [f"side{k} turn{k} side{(k + 1) % 4}", f"in{k} enter{k} side{(k + 1) % 4}"]
+        if through:
+            lanes[f"leave{k}"] = piece(straight / 2, -edge, 0, Line(radius + 10), True)
+            lanes[f"out{k}"] = piece(edge + 10, -edge, 0, Line(50))
+            chains.append(f"side{k} leave{k} out{k}")
+        links += [link for chain in chains for link in pairwise(chain.split())]
+    return LaneGraph(lanes, links, marks_junctions=True)
+
+
+@pytest.mark.parametrize("format", ["lanelet2", "commonroad", "opendrive"])
+@pytest.mark.parametrize("shape", [(56, 20, True), (56, 21, False), (90, 35, True), (56, 25, True)])
+def test_a_city_block_is_no_roundabout(format, shape, read):
+    junctions = find_junctions(read(WRITERS[format](block(*shape))))
+    assert not any(junction.is_roundabout for junction in junctions)
+    # Where no queue fits between the corners, they are one junction unless the format parts them.
+    assert len(junctions) == (1 if shape[1] == 25 and format != "opendrive" else 4)
+
+
+@pytest.mark.parametrize("lanes", [1, 3])
+@pytest.mark.parametrize("arms", [3, 5, 8])
+def test_a_roundabout_still_is_one(arms, lanes, read):
+    text = WRITERS["commonroad"](crossings(roundabout=True, arms=arms, lanes=lanes))
+    assert [junction.is_roundabout for junction in find_junctions(read(text))] == [True]
 
 
 @pytest.mark.parametrize(

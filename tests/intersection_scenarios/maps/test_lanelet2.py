@@ -1,4 +1,8 @@
+import copy
 import math
+import random
+import xml.etree.ElementTree as ET
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -6,6 +10,7 @@ import shapely
 
 from harness.map_writers import crossings, lanelet2
 from intersection_scenarios.maps.junctions import find_junctions
+from intersection_scenarios.maps.lanes import Lane, LaneGraph
 from intersection_scenarios.maps.readers import read_map
 
 # About 111 m northwards from the equator, on the middle meridian of a UTM zone.
@@ -75,12 +80,92 @@ def test_speed_limits(content, limit, read):
     assert read(ROAD.format(content)).lanes["21"].speed_limit == pytest.approx(limit)
 
 
+@pytest.mark.parametrize("rule", ["speed_limit", "traffic_sign"])
+@pytest.mark.parametrize("role", ['role="regulatory_element"', 'role="" type="relation"'])
+@pytest.mark.parametrize(
+    ("sign", "kmh"),
+    [
+        ("de274_1-20", 20),
+        ("de274.1-20", 20),
+        ("de274_1", 30),
+        ("de310", 50),
+        ("usR2-1-25", 40.2336),
+    ],
+)
+def test_a_sign_sets_the_speed_limit(rule, role, sign, kmh, read):
+    text = ROAD.format(f'<member {role} ref="31"/>').replace("de274-60", sign)
+    graph = read(text.replace("speed_limit", rule, 1))
+    assert graph.lanes["21"].speed_limit == pytest.approx(kmh / 3.6)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (tag("subtype", "avenue"), "1 lanelets of unknown subtype, which participant"),
+        (tag("subtype", "main_road"), "are taken for roads: 'main_road' (1)"),
+        (tag("speed_limit", "fast"), "1 speed limits are not understood, and do not hold: 'fast'"),
+        (tag("one_way", "maybe"), "'one_way=maybe' (1)"),
+        (tag("dynamic", "yes"), "'dynamic' (1)"),
+        ('<member role="regulatory_element" ref="99"/>', "1 regulatory elements are missing"),
+        ('<member role="centerline" ref="99"/>', "1 lanelets keep to their middle"),
+        ('<member role="left" ref="13"/>', "1 lanelets that lack a whole bound"),
+        (f'</relation><relation id="9">{tag("subtype", "speed_bump")}', "speed_bump' (1)"),
+    ],
+)
+def test_what_is_not_honoured_is_named(content, warning, read):
+    plain = read(ROAD.format("")).warnings
+    assert plain == ["2 speed limits belong to no lanelet: '31', '32'"]
+    (line,) = set(read(ROAD.format(content)).warnings) - set(plain)
+    assert warning in line
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_bound_may_be_several_ways_in_any_order_and_direction(seed, read):
+    whole, rng = lanelet2(crossings()), random.Random(seed)
+    root = ET.fromstring(whole)
+    for way in [way for way in root.findall("way") if len(way) > 3]:
+        cuts = [0, *sorted(rng.sample(range(1, len(way) - 1), 2)), len(way) - 1]
+        relation = root.find(f"relation/member[@ref='{way.get('id')}']/..")
+        member = relation.find(f"member[@ref='{way.get('id')}']")
+        relation.remove(member)
+        for a, b in rng.sample(list(pairwise(cuts)), 3):
+            part = ET.SubElement(root, "way", id=f"{way.get('id')}_{a}")
+            part.extend(way[a : b + 1][:: rng.choice((1, -1))])
+            ET.SubElement(relation, "member", role=member.get("role"), ref=part.get("id"))
+    split, original = read(ET.tostring(root)), read(whole)
+    assert ["8 lanelets have a bound of several ways" in each for each in split.warnings] == [True]
+    assert set(split.links.edges) == set(original.links.edges)
+    for id, lane in original.lanes.items():
+        assert np.array_equal(split.lanes[id].centre, lane.centre)
+
+
+@pytest.mark.parametrize(("gap", "links", "warning"), [(0.1, 1, "joined 1"), (1, 0, "no link")])
+def test_lanelets_that_nearly_meet_are_joined_or_named(gap, links, warning, read):
+    ends = {"a": (0, 20), "b": (20 + gap, 40)}
+    lanes = {id: Lane(np.array([[a, 0.0], [b, 0.0]]), 3.5) for id, (a, b) in ends.items()}
+    graph = read(lanelet2(LaneGraph(lanes, [], marks_junctions=False)))
+    assert graph.links.number_of_edges() == links
+    assert [warning in line for line in graph.warnings] == [True]
+
+
+def test_lanelets_that_meet_in_nodes_of_their_own_are_joined_and_named(read):
+    root = ET.fromstring(lanelet2(crossings()))
+    end = root.find("way/nd")  # where the first entry meets the junction
+    twin = copy.deepcopy(root.find(f"node[@id='{end.get('ref')}']"))
+    twin.set("id", "twin")
+    end.set("ref", "twin")
+    root.append(twin)
+    graph = read(ET.tostring(root))
+    assert graph.links.number_of_edges() == 24
+    assert [line[:14] for line in graph.warnings] == ["joined 3 pairs"]
+
+
 def test_deleted_and_broken_lanelets_are_left_out(read, caplog):
     text = ROAD.format("")
     assert set(read(text.replace('id="21"', 'id="21" action="delete"')).lanes) == {"22"}
-    assert not caplog.text
+    assert "left out" not in caplog.text
     assert set(read(text.replace('ref="12"', 'ref="99"', 1)).lanes) == {"22"}
-    assert "map:7: <relation> '21': left out" in caplog.text
+    assert "map: left out 1 lanelets that lack a whole bound on each side: '21'" in caplog.text
 
 
 @pytest.mark.parametrize("side", ["right", "left"])

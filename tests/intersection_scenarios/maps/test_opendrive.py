@@ -150,6 +150,39 @@ def test_a_direct_junction_joins_roads_at_either_end(roads):
 
 
 @pytest.mark.filterwarnings("ignore")
+def onward(contact, number=-1):
+    link = f'<link><successor elementType="road" elementId="2" contactPoint="{contact}"/></link>'
+    first = road(section(right=lane(-1, f'<link><successor id="{number}"/></link>')), inside=link)
+    return first, road(section(left=lane(1), right=lane(-1)), id=2, at=(40, 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("parts", "links", "warning"),
+    [
+        (onward("end"), 1, "1 links join the ends that meet"),
+        (onward("start", 1), 0, "1 links between lanes that oppose each other"),
+        (onward("start", -7), 0, "1 references lead to nothing in the map: lane -7 of road '2'"),
+        ((road(section(right=lane(-1) + lane(-2, kind='type="special1"'))),), 0, "'special1' (1)"),
+        ((*onward("start"), '<junction id="9" type="virtual"/>'), 1, "'virtual' (1)"),
+        ((*onward("start"), '<include file="more.xml"/>'), 1, "<include> (1)"),
+        (
+            (road(section(right=lane(-1)), inside='<signals><signal type="274"/></signals>'),),
+            0,
+            "signs: '274' (1)",
+        ),
+        (
+            (road(section(right=lane(-1)), inside='<objects><object type="car"/></objects>'),),
+            0,
+            "objects: 'car' (1)",
+        ),
+    ],
+)
+def test_what_is_mended_or_not_honoured_is_named(parts, links, warning, roads):
+    graph = roads(*parts)
+    assert graph.links.number_of_edges() == links
+    assert warning in graph.warnings[0]
+
+
 @pytest.mark.parametrize("name", ["fabriksgatan", "multi_intersections", "route_strategy_LHT"])
 def test_real_maps_agree_with_pyxodr(name, shared_map, tmp_path):
     network = pytest.importorskip("pyxodr.road_objects.network")

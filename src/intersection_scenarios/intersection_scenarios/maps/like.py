@@ -40,6 +40,7 @@ class Like:
         return self._alone.planner.margin
 
     def with_max_speed(self, max_speed: float) -> "Like":
+        VehicleSpec(max_speed=max_speed)
         defaults = {**self.sections["defaults"], "max_speed": max_speed}
         return Like({**self.sections, "defaults": defaults}, self.file)
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -60,12 +61,15 @@ def read(root: Element, origin: tuple[float, float] | None, remarks: Remarks) ->
             if rules.is_two_way(tags):
                 lanes[lanelet["id"] + REVERSE] = lane.reversed()
     links = list(_links(lanes, root))
-    for first, second in list(_near_misses(lanes, links)):
-        remarks.add(
-            "joined {} pairs of lanelets whose ends nearly meet, which Lanelet2 would not",
-            example=f"{quoted(first)} to {quoted(second)}",
-        )
-        links.append((first, second))
+    links += list(_near_misses(lanes, links))
+    for first, second in links:
+        corners = {tuple(side[-1]) for side in lanes[first].bounds}
+        one, other = (relations.get(id) or relations[id[: -len(REVERSE)]] for id in (first, second))
+        if len(_end_nodes(one, ways) & _end_nodes(other, ways)) < len(corners):
+            remarks.add(
+                "joined {} pairs of lanelets that meet without sharing their nodes",
+                example=f"{quoted(first)} to {quoted(second)}",
+            )
     return LaneGraph(lanes, links, marks_junctions=False, frame=frame)
 
 
@@ -86,6 +90,8 @@ def _lane(
         # Maps cut from larger ones have such remnants along their edges.
         remarks.add("left out {} lanelets that lack a whole bound on each side", example=name)
         return None
+    if len({*members_of(lanelet, "left"), *members_of(lanelet, "right")}) > 2:
+        remarks.add("{} lanelets have a bound of several ways, which are joined", example=name)
     left, right = aligned(one[:, :2], other[:, :2])
     if (given := line("centerline")) is None and members_of(lanelet, "centerline"):
         remarks.add("{} lanelets keep to their middle, as their centerline is broken", example=name)
@@ -94,6 +100,11 @@ def _lane(
     if math.dist(centre[-1], start) < math.dist(centre[0], start):
         centre = centre[::-1]
     return Lane(centre, (left, right), speed_limit, height=float(one[:, 2].mean()))
+
+
+def _end_nodes(lanelet: Element, ways: dict[str, Element]) -> set[str]:
+    bounds = [ways[id] for role in ("left", "right") for id in members_of(lanelet, role)]
+    return {end["ref"] for way in bounds for end in itemgetter(0, -1)(list(way.all("nd")))}
 
 
 def _gate(lane: Lane, end: int) -> Floats:

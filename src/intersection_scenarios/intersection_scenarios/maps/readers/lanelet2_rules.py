@@ -9,7 +9,8 @@ from intersection_scenarios.maps.readers.signs import KMH, MPH, is_of_priority, 
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
 
-_FOR_CARS = {"", "road", "main_road", "highway", "play_street", "exit"}
+_FOR_CARS = {"", "road", "highway", "play_street", "exit"}
+_ROAD = re.compile(r"(main|major|minor|primary|secondary|side|urban|rural)_?(road|street)")
 _NOT_FOR_CARS = {
     *("bicycle_lane", "bikelane", "bus_lane", "emergency_lane", "walkway", "shared_walkway"),
     *("crosswalk", "stairs", "rail", "road_shoulder", "shoulder", "border", "pedestrian_lane"),
@@ -43,6 +44,9 @@ class Rules:
         if any(key.startswith("participant:") for key in tags):
             return self._flag(tags, "participant", False)
         subtype = tags.get("subtype", "")
+        if _ROAD.fullmatch(subtype.lower()):
+            self._remarks.add("{} lanelets of unknown subtype are taken for roads", quoted(subtype))
+            return True
         if subtype.lower() not in _FOR_CARS | _NOT_FOR_CARS:
             self._remarks.add(
                 "left out {} lanelets of unknown subtype, which participant:vehicle=yes would open",

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import networkx as nx
 import numpy as np
@@ -54,8 +55,10 @@ def _theirs(file: Path, origin: list[str]) -> tuple[dict[str, list[list[float]]]
     """commonroad-io pins a protobuf that CP-SAT cannot use, so it has a Python of its own."""
     is_apart = other_readers.format_of(file) == "commonRoad"
     python = os.environ.get("COMMONROAD_PYTHON", sys.executable) if is_apart else sys.executable
-    command = [python, "-I", other_readers.__file__, file, *origin]
-    return tuple(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+    command = [python, "-I", other_readers.__file__, file.resolve(), *origin]
+    with TemporaryDirectory() as folder:  # pyxodr leaves plots of its errors where it runs
+        done = subprocess.run(command, capture_output=True, check=True, cwd=folder)
+    return tuple(json.loads(done.stdout))
 
 
 def _movements(links: nx.DiGraph, junction: Junction, is_marked: bool) -> set[tuple[str, str, str]]:

@@ -281,6 +281,21 @@ def test_those_who_cannot_steer_their_way_make_room_for_the_next(traffic):
     ]
 
 
+def test_a_chosen_junction_keeps_only_those_who_pass_it(town, tmp_path, capsys):
+    (routes := tmp_path / "r.xml").write_text(
+        """<routes><vType id="bus" vClass="bus"/>
+        <trip id="elsewhere" depart="0" from="wA" to="AD"/>
+        <trip id="car" depart="1" from="wA" to="Ce"/>
+        <trip id="bus" depart="9" from="EB" to="Bs" type="bus"/></routes>"""
+    )
+    command = ["import", str(town), "--routes", str(routes), "--out"]
+    assert execute([*command, str(tmp_path / "b.yaml"), "--junction", "B"]) == 0
+    assert [trip.id for trip in load_scenario(tmp_path / "b.yaml").trips] == ["car", "bus"]
+    assert "left out 1 of the travellers: they do not pass" in capsys.readouterr().err
+    assert execute([*command, str(tmp_path / "e.yaml"), "--junction", "E"]) == 2
+    assert "no vehicle to import; left out 3" in capsys.readouterr().err
+
+
 def test_a_flow_that_never_gives_a_vehicle_ends(traffic, monkeypatch):
     monkeypatch.setattr(wishes, "_MOST_FROM_FLOWS", 50)
     with pytest.raises(InputError, match="before enough of them can be imported"):

@@ -75,6 +75,12 @@ def test_a_speed_limit_may_have_a_unit(text, limit, road):
             "</trafficSignElement></trafficSign>",
             "signs: '267' (1)",
         ),
+        (
+            "",
+            '<trafficSign id="7"><trafficSignElement><trafficSignID>274</trafficSignID>'
+            "<additionalValue>5</additionalValue></trafficSignElement></trafficSign>",
+            "1 speed limits belong to no lanelet: '7'",
+        ),
     ],
 )
 def test_what_is_not_honoured_is_named(inside, beside, warning, road):

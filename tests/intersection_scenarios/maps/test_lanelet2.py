@@ -1,6 +1,7 @@
 import copy
 import math
 import random
+import re
 import xml.etree.ElementTree as ET
 from itertools import pairwise
 
@@ -40,6 +41,19 @@ def test_degrees_become_metres_from_the_origin(read):
     assert np.allclose(centre[[0, -1]], [[x, 0], [x, length]], atol=0.002)
     centre = read(ROAD.format(""), origin=(-0.001, 9.0)).lanes["21"].centre
     assert np.allclose(centre[0], [x, length], atol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("lacking", "end", "said"), [(6, [15, 50], []), (4, [1.67, 110.53], ["1"])]
+)
+def test_only_the_lanes_own_nodes_need_local_coordinates(lacking, end, said, read):
+    text = ROAD.format("")
+    for id, (x, y) in enumerate([(13, 0), (13, 50), (17, 0), (17, 50), (0, 0), (0, 0)], 1):
+        local = "" if id == lacking else tag("local_x", x) + tag("local_y", y)
+        text = re.sub(f'(<node id="{id}".*?)/>', rf"\1>{local}</node>", text)
+    graph = read(text)
+    assert np.allclose(graph.lanes["21"].centre[-1], end, atol=0.01)
+    assert [line.split()[0] for line in graph.warnings if "lack local_x" in line] == said
 
 
 def test_a_given_centre_line_is_used_in_the_lanes_direction(read):
@@ -105,6 +119,7 @@ def test_a_sign_sets_the_speed_limit(rule, role, sign, kmh, read):
         (tag("subtype", "main_road"), "are taken for roads: 'main_road' (1)"),
         (tag("speed_limit", "fast"), "1 speed limits are not understood, and do not hold: 'fast'"),
         (tag("one_way", "maybe"), "'one_way=maybe' (1)"),
+        (tag("participant:bicycle", "no"), "would open: 'participant:bicycle=no' (1)"),
         (tag("dynamic", "yes"), "'dynamic' (1)"),
         ('<member role="regulatory_element" ref="99"/>', "1 regulatory elements are missing"),
         ('<member role="centerline" ref="99"/>', "1 lanelets keep to their middle"),

@@ -130,6 +130,33 @@ def test_a_lanes_speed_limit_replaces_its_roads(roads):
     assert limits == pytest.approx({"1.0.-1": math.inf, "1.1.1": 12, "1.1.-1": 8.9408})
 
 
+@pytest.mark.parametrize(("begin", "limit"), [(0, 12), (30, 3)])
+def test_the_roads_limit_holds_until_the_lanes_own_begins(begin, limit, roads):
+    own = lane(-1, f'<speed sOffset="{begin}" max="12"/>')
+    graph = roads(road(section(right=own), inside='<type s="0"><speed max="3"/></type>'))
+    assert graph.lanes["1.0.-1"].speed_limit == limit
+
+
+@pytest.mark.parametrize(
+    ("thing", "inside", "blocks"),
+    [
+        ('type="barrier" t="-2"', "", True),
+        ('type="barrier" t="1" hdg="1.57" length="8"', "", True),
+        ('type="barrier" t="1" length="8"', "", False),
+        ('type="tree" t="1" width="9"', "", False),
+        ('type="pole" t="-2" zOffset="5"', "", False),
+        ('type="roadMark" t="-2"', "", False),
+        ('type="railing" t="-2"', '<repeat s="0" length="40" tStart="-5" tEnd="-5"/>', False),
+        ('type="railing" t="-5"', '<repeat s="0" length="40" tStart="-5" tEnd="-2"/>', True),
+        ('type="building" t="9"', '<outline><cornerRoad s="9" t="-2"/></outline>', True),
+    ],
+)
+def test_scenery_is_harmless_unless_it_stands_on_a_lane(thing, inside, blocks, roads):
+    things = f'<objects><object s="20" {thing}>{inside}</object></objects>'
+    graph = roads(road(section(right=lane(-1)), inside=things))
+    assert ["1 objects stand on a lane" in line for line in graph.warnings] == [True] * blocks
+
+
 def test_a_direct_junction_joins_roads_at_either_end(roads):
     def meeting(tag):
         return f'<link><{tag} elementType="junction" elementId="9"/></link>'
@@ -163,6 +190,9 @@ def onward(contact, number=-1):
         (onward("start", 1), 0, "1 links between lanes that oppose each other"),
         (onward("start", -7), 0, "1 references lead to nothing in the map: lane -7 of road '2'"),
         ((road(section(right=lane(-1) + lane(-2, kind='type="special1"'))),), 0, "'special1' (1)"),
+        ((road(section(right=lane(-1) + lane(-2, width='<width a="0.3"/>'))),), 0, "too narrow"),
+        ((road(section(right=lane(-1, '<material friction="0.2"/>'))),), 0, "a low friction"),
+        ((road(section(right=lane(-1)), inside='<type type="bicycle"/>'),), 0, "'bicycle' (1)"),
         ((*onward("start"), '<junction id="9" type="virtual"/>'), 1, "'virtual' (1)"),
         ((*onward("start"), '<include file="more.xml"/>'), 1, "<include> (1)"),
         (

@@ -70,6 +70,9 @@ def read(root: Element, remarks: Remarks) -> LaneGraph:
         links += [(other["ref"], id) for other in lanelet.all("predecessor")]
     for id in (id for link in links for id in link if id not in lanelets):
         remarks.add(_DANGLING, example=f"lanelet {quoted(id)}")
+    used = {sign["ref"] for sign in root.all("lanelet", "trafficSignRef")}
+    for id in (id for id, limit in signs.items() if limit < math.inf and id not in used):
+        remarks.add("{} speed limits belong to no lanelet", example=quoted(id))
     return LaneGraph(lanes, _directed(links, lanes), marks_junctions=False)
 
 

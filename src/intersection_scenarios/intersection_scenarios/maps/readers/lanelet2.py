@@ -14,7 +14,7 @@ from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
 from intersection_scenarios.maps.limits import MAX_LANE_POINTS, MAX_NEIGHBOURS
 from intersection_scenarios.maps.readers.lanelet2_bounds import aligned, centre_between, chained
 from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, node_positions, tags_of
-from intersection_scenarios.maps.readers.lanelet2_rules import Rules
+from intersection_scenarios.maps.readers.lanelet2_rules import ROLES, Rules
 from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
 from intersection_scenarios.maps.remarks import Remarks
@@ -39,7 +39,9 @@ def read(root: Element, origin: tuple[float, float] | None, remarks: Remarks) ->
         raise root.error(
             "there are no lanelets; for plain OpenStreetMap data, use SUMO's netconvert"
         )
-    positions, frame = node_positions(list(nodes.values()), origin)
+    members = {id for each in lanelets for role in ROLES for id in members_of(each, role)}
+    needed = {nd["ref"] for id in members & ways.keys() for nd in ways[id].all("nd")} & nodes.keys()
+    positions, frame = node_positions(list(nodes.values()), needed, origin, remarks)
     rows = {id: row for row, id in enumerate(nodes)}
     lines = {
         id: positions[[rows[ref] for ref in refs]]

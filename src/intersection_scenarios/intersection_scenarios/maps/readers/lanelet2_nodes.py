@@ -5,7 +5,9 @@ import utm
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.readers.xml_tree import Element
+from intersection_scenarios.maps.remarks import Remarks
 
 _SOUTHMOST, _NORTHMOST = -80.0, 84.0  # where UTM is defined
 _WIDEST = 6.0  # degrees of longitude: one zone
@@ -19,16 +21,24 @@ def members_of(relation: Element, role: str) -> list[str]:
     return [member["ref"] for member in relation.all("member") if member.get("role") == role]
 
 
-def node_positions(nodes: list[Element], origin: tuple[float, float] | None) -> tuple[Floats, str]:
-    """Rows of x, y and height, and the name of their frame."""
+def node_positions(
+    nodes: list[Element], needed: set[str], origin: tuple[float, float] | None, remarks: Remarks
+) -> tuple[Floats, str]:
+    """Rows of x, y and height, and the name of their frame. The `needed` nodes decide on that."""
     tags = [tags_of(node) for node in nodes]
 
     def tagged(key: str) -> Floats:
         return np.array([n.parse(t.get(key) or "0", key) for n, t in zip(nodes, tags, strict=True)])
 
-    if origin is None and all(own.get("local_x") and own.get("local_y") for own in tags):
+    pairs = zip(nodes, tags, strict=True)
+    local = {node["id"] for node, own in pairs if own.get("local_x") and own.get("local_y")}
+    if origin is None and local and needed <= local:
         positions = np.column_stack([tagged("local_x"), tagged("local_y"), tagged("ele")])
         return positions, "the map's local_x and local_y"
+    for id in sorted(needed - local) if origin is None and needed & local else ():
+        remarks.add(
+            "{} nodes lack local_x or local_y, so all are placed by lat and lon", example=quoted(id)
+        )
     degrees = np.array([_degrees(node) for node in nodes])
     if origin is None:
         # A round figure nearby keeps coordinates small enough for single-precision viewers.

@@ -20,7 +20,7 @@ _HARMLESS_KEYS = {
     *("location", "region", "name", "road_name", "road_surface", "turn_direction", "bicycle"),
     *("intersection_area", "speed_limit_mandatory"),
 }
-_ROLES = {"left", "right", "centerline"}
+ROLES = {"left", "right", "centerline"}
 _HARMLESS_RULES = {"right_of_way", "all_way_stop", "traffic_light", "road_marking", "crosswalk"}
 _HARMLESS_AREAS = {"building", "vegetation", "walkway", "keepout", "traffic_island", "parking"}
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
@@ -40,10 +40,16 @@ class Rules:
         self._check_signs_are_used(relations)
 
     def admits_cars(self, tags: dict[str, str]) -> bool:
-        # A lanelet that names any participant is closed to all whom it does not name.
-        if any(key.startswith("participant:") for key in tags):
-            return self._flag(tags, "participant", False)
         subtype = tags.get("subtype", "")
+        # A lanelet that names any participant is closed to all whom it does not name.
+        if named := [key for key in tags if key.startswith("participant:")]:
+            if not _for_cars(tags, "participant") and subtype.lower() not in _NOT_FOR_CARS:
+                self._remarks.add(
+                    "left out {} lanelets that name other participants, "
+                    "which participant:vehicle=yes would open",
+                    quoted(f"{named[0]}={tags[named[0]]}"),
+                )
+            return self._flag(tags, "participant", False)
         if _ROAD.fullmatch(subtype.lower()):
             self._remarks.add("{} lanelets of unknown subtype are taken for roads", quoted(subtype))
             return True
@@ -69,7 +75,7 @@ class Rules:
 
     def report_unread(self, lanelet: Element, tags: dict[str, str]) -> None:
         names = [key for key in tags if key.partition(":")[0] not in _KEYS | _HARMLESS_KEYS]
-        roles = {each.get("role") for each in lanelet.all("member") if not _is_rule(each)} - _ROLES
+        roles = {each.get("role") for each in lanelet.all("member") if not _is_rule(each)} - ROLES
         for name in (*names, *(f"member {role}" for role in sorted(roles))):
             self._remarks.add("not read from the lanelets", quoted(name))
 

@@ -15,7 +15,6 @@ from intersection_scenarios.maps.readers.opendrive_road import (
     lane_number,
     read_road,
 )
-from intersection_scenarios.maps.readers.opendrive_terms import report_roadside
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
 from intersection_scenarios.maps.remarks import Remarks
 
@@ -51,7 +50,6 @@ def read(root: Element, remarks: Remarks) -> LaneGraph:
     lanes: dict[str, Lane] = {}
     joints: list[Joint] = []
     for road, sides in network.sides.items():
-        report_roadside(network.roads[road], remarks)
         for sections in sides.values():
             for index, section in enumerate(sections):
                 for number, strip in section.items():

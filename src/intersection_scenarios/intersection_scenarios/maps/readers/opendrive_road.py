@@ -12,6 +12,7 @@ from intersection_scenarios.maps.lanes import Lane
 from intersection_scenarios.maps.limits import MAX_COORDINATE
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.readers.opendrive_geometry import STEP, Cubics, ReferenceLine
+from intersection_scenarios.maps.readers.opendrive_roadside import Roadside
 from intersection_scenarios.maps.readers.signs import UNITS
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
@@ -26,6 +27,7 @@ _NOT_FOR_CARS = {
 }
 _CARS = {"passengerCar", "autonomousTraffic", "simulator"}
 _TOLERANCE = 0.005
+_DRY = 0.7  # the friction of dry asphalt, at the least
 
 
 class Strip(NamedTuple):
@@ -46,12 +48,11 @@ def read_road(road: Element, narrowest: float, remarks: Remarks) -> dict[str, li
 
     A lane that is nowhere wider than `narrowest` only keeps the numbering.
     """
-    line = ReferenceLine(road)
+    reader = _Road(road, narrowest, remarks)
     for side in ("left", "right"):
         for lane in road.all("lanes", "laneSection", side, "lane"):
             if (kind := lane.get("type")) not in _FOR_CARS | _NOT_FOR_CARS:
                 remarks.add("left out {} lanes of unknown type", quoted(kind))
-    offset = Cubics(road.all("lanes", "laneOffset"), "s")
     sections = sorted(road.all("lanes", "laneSection"), key=lambda section: section.number("s"))
     length = road.number("length")
     sides: dict[str, list[Section]] = {}
@@ -59,7 +60,7 @@ def read_road(road: Element, narrowest: float, remarks: Remarks) -> dict[str, li
         own = [each for each in sections if each.get("singleSide") != "true" or each.first(side)]
         ends = [min(max(each.number("s"), 0.0), length) for each in own] + [length]
         sides[side] = [
-            dict(_strips(road, section, side, _stations(start, end), line, offset, narrowest))
+            dict(reader.strips(section, side, _stations(start, end)))
             for section, start, end in zip(own, ends, ends[1:], strict=False)
         ]
     return sides
@@ -75,35 +76,65 @@ def _stations(start: float, end: float) -> Floats:
     return np.linspace(start, end, max(math.ceil((end - start) / STEP), 1) + 1)
 
 
-def _strips(
-    road: Element,
-    section: Element,
-    side: str,
-    s: Floats,
-    line: ReferenceLine,
-    offset: Cubics,
-    narrowest: float,
-) -> Iterator[tuple[int, Strip]]:
-    outwards = 1.0 if side == "left" else -1.0
-    junction = None if road.get("junction", "-1") in ("-1", "") else road["junction"]
-    runs_forward = (side == "left") == (road.get("rule") == "LHT")
-    outer = offset(s)
-    for element in sorted(section.all(side, "lane"), key=lambda lane: abs(lane_number(lane))):
-        width, border = (Cubics(element.all(tag), "sOffset", s[0]) for tag in ("width", "border"))
-        inner = outer
-        outer = border(s) if border.is_given and not width.is_given else inner + outwards * width(s)
-        if np.abs([inner, outer]).max() > MAX_COORDINATE:
-            raise element.error(f"it lies further than {MAX_COORDINATE:g} m from its road")
-        if not _admits_cars(element) or (np.abs(outer - inner).max() < narrowest < s[-1] - s[0]):
-            continue
-        centre, left, right = (
-            simplified(line.beside(s, t), _TOLERANCE)
-            for t in ((inner + outer) / 2, np.maximum(inner, outer), np.minimum(inner, outer))
-        )
-        lane = Lane(centre, (left, right), _speed_limit(road, element, s[0], s[-1]), junction)
-        both = element.get("direction") == "both" or element.get("type") == "bidirectional"
-        forward = runs_forward != (element.get("direction") == "reversed")
-        yield lane_number(element), Strip(element, lane, both or forward, both or not forward)
+class _Road:
+    def __init__(self, road: Element, narrowest: float, remarks: Remarks) -> None:
+        self._road, self._narrowest, self._remarks = road, narrowest, remarks
+        self._line, self._roadside = ReferenceLine(road), Roadside(road, remarks)
+        self._offset = Cubics(road.all("lanes", "laneOffset"), "s")
+        self._kinds = sorted(road.all("type"), key=lambda kind: kind.number("s", 0.0))
+
+    def strips(self, section: Element, side: str, s: Floats) -> Iterator[tuple[int, Strip]]:
+        road, outwards = self._road, 1.0 if side == "left" else -1.0
+        junction = None if road.get("junction", "-1") in ("-1", "") else road["junction"]
+        runs_forward = (side == "left") == (road.get("rule") == "LHT")
+        outer = self._offset(s)
+        for element in sorted(section.all(side, "lane"), key=lambda lane: abs(lane_number(lane))):
+            width, border = (Cubics(element.all(t), "sOffset", s[0]) for t in ("width", "border"))
+            by_border, inner = border.is_given and not width.is_given, outer
+            outer = border(s) if by_border else inner + outwards * width(s)
+            if np.abs([inner, outer]).max() > MAX_COORDINATE:
+                raise element.error(f"it lies further than {MAX_COORDINATE:g} m from its road")
+            if not _admits_cars(element) or self._is_too_narrow(element, s, outer - inner):
+                continue
+            self._report_unheeded(element, s)
+            self._roadside.report_what_blocks(s, inner, outer)
+            centre, left, right = (
+                simplified(self._line.beside(s, t), _TOLERANCE)
+                for t in ((inner + outer) / 2, np.maximum(inner, outer), np.minimum(inner, outer))
+            )
+            lane = Lane(centre, (left, right), self._speed_limit(element, s), junction)
+            both = element.get("direction") == "both" or element.get("type") == "bidirectional"
+            forward = runs_forward != (element.get("direction") == "reversed")
+            yield lane_number(element), Strip(element, lane, both or forward, both or not forward)
+
+    def _is_too_narrow(self, lane: Element, s: Floats, widths: Floats) -> bool:
+        widest = np.abs(widths).max()
+        if not widest < self._narrowest < s[-1] - s[0]:
+            return False
+        if widest > _TOLERANCE:
+            name = f"lane {lane_number(lane)} of road {quoted(self._road['id'])}"
+            self._remarks.add("left out {} lanes that are too narrow to drive on", example=name)
+        return True
+
+    def _report_unheeded(self, lane: Element, s: Floats) -> None:
+        if any(each.number("friction", _DRY) < _DRY for each in lane.all("material")):
+            self._remarks.add("{} lanes have a low friction, for which nobody slows")
+        kinds = {kind.get("type") for kind in self._kinds_between(s[0], s[-1])}
+        for kind in sorted(kinds & {"pedestrian", "bicycle"}):
+            self._remarks.add("{} lanes are open to cars on a road for others", quoted(kind))
+
+    def _kinds_between(self, start: float, end: float) -> list[Element]:
+        at_start = [kind for kind in self._kinds if kind.number("s", 0.0) <= start + 1e-6][-1:]
+        return at_start + [k for k in self._kinds if start + 1e-6 < k.number("s", 0.0) < end]
+
+    def _speed_limit(self, lane: Element, s: Floats) -> float:
+        """The lowest along it. From where a lane's own limits begin, they replace its road's."""
+        records = list(lane.all("speed"))
+        begin = min([s[-1] + 1e-3, *(s[0] + each.number("sOffset", 0.0) for each in records)])
+        if begin > s[0] + 1e-6:
+            kinds = self._kinds_between(s[0], min(begin, s[-1]))
+            records += [speed for kind in kinds for speed in kind.all("speed")]
+        return min(map(_speed, records), default=math.inf)
 
 
 def _admits_cars(lane: Element) -> bool:
@@ -114,17 +145,6 @@ def _admits_cars(lane: Element) -> bool:
         (allowed if access.get("rule") == "allow" else denied).update(users - {"", "none"})
     is_shut_out = bool(allowed) and _CARS.isdisjoint(allowed)
     return lane.get("type") in _FOR_CARS and not is_shut_out and _CARS.isdisjoint(denied)
-
-
-def _speed_limit(road: Element, lane: Element, start: float, end: float) -> float:
-    """The lowest between two stations. A lane's own limits replace its road's."""
-    records = list(lane.all("speed"))
-    if not records:
-        kinds = sorted(road.all("type"), key=lambda kind: kind.number("s", 0.0))
-        at_start = [kind for kind in kinds if kind.number("s", 0.0) <= start + 1e-6][-1:]
-        later = [kind for kind in kinds if start + 1e-6 < kind.number("s", 0.0) < end]
-        records = [speed for kind in at_start + later for speed in kind.all("speed")]
-    return min(map(_speed, records), default=math.inf)
 
 
 def _speed(record: Element) -> float:

@@ -1,11 +1,7 @@
-"""What the reader knows of OpenDRIVE, and the signs and objects that it does not read."""
+"""What the reader knows of OpenDRIVE."""
 
-from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.readers.opendrive_geometry import KINDS
-from intersection_scenarios.maps.readers.signs import is_of_priority
 from intersection_scenarios.maps.readers.terms import Terms
-from intersection_scenarios.maps.readers.xml_tree import Element
-from intersection_scenarios.maps.remarks import Remarks
 
 
 def _terms(read: str, harmless: str = "") -> Terms:
@@ -20,7 +16,7 @@ VOCABULARY = {
     ),
     "link": _terms("<predecessor> <successor>", "<neighbor>"),
     **dict.fromkeys(("predecessor", "successor"), _terms("id elementType elementId contactPoint")),
-    "type": _terms("s <speed>", "type country"),
+    "type": _terms("s type <speed>", "country"),
     "speed": _terms("max unit sOffset"),
     "planView": _terms("<geometry>"),
     "geometry": _terms("s x y hdg length " + " ".join(f"<{kind}>" for kind in KINDS)),
@@ -32,10 +28,11 @@ VOCABULARY = {
     "laneSection": _terms("s singleSide <left> <right>", "<center>"),
     **dict.fromkeys(("left", "right"), _terms("<lane>")),
     "lane": _terms(
-        "id type direction <link> <width> <border> <speed> <access>",
+        "id type direction <link> <width> <border> <speed> <access> <material>",
         "level advisory roadWorks=false dynamicLaneDirection=false dynamicLaneType=false "
-        "<roadMark> <material> <visibility> <height>",
+        "<roadMark> <visibility> <height>",
     ),
+    "material": _terms("friction", "sOffset surface roughness"),
     "access": _terms("rule restriction <restriction>", "sOffset=0"),
     "restriction": _terms("type"),
     "junction": _terms(
@@ -53,24 +50,11 @@ VOCABULARY = {
     ),
     "objects": _terms("<object>", "<objectReference> <tunnel> <bridge>"),
     "object": _terms(
-        "type",
-        "* <repeat> <outline> <outlines> <material> <validity> <parkingSpace> <markings> "
-        "<borders> <surface> <skeleton>",
+        "type s t zOffset hdg length width <repeat> <outline> <outlines>",
+        "* <material> <validity> <parkingSpace> <markings> <borders> <surface> <skeleton>",
     ),
+    "repeat": _terms("s length tStart tEnd", "*"),
+    "outlines": _terms("<outline>"),
+    "outline": _terms("<cornerRoad>", "* <cornerLocal> <curveLocal> <markings>"),
+    "cornerRoad": _terms("s t", "*"),
 }
-_SCENERY = {
-    *("pole", "tree", "vegetation", "building", "railing", "barrier", "soundBarrier", "gantry"),
-    *("streetLamp", "roadMark", "patch", "parkingSpace", "crosswalk", "trafficIsland"),
-}
-
-
-def report_roadside(road: Element, remarks: Remarks) -> None:
-    """Writers disagree on the unit of a speed sign, so those are only reported, like the rest."""
-    for signal in road.all("signals", "signal"):
-        code = signal.get("type")
-        is_light = signal.get("dynamic") == "yes" or code.replace(".", "").startswith("10000")
-        if code == "274" or not (is_light or is_of_priority(code)):
-            remarks.add("not read from the map's signs", quoted(code))
-    for thing in road.all("objects", "object"):
-        if thing.get("type") not in _SCENERY:
-            remarks.add("not read from the map's objects", quoted(thing.get("type")))

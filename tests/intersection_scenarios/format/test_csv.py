@@ -59,6 +59,7 @@ def test_every_ordinary_way_to_save_a_path_gives_the_same_points(content, read):
         ("x,y\n1,1\n#DIV/0!,2\n", "p.csv:3: x and y must be finite numbers, not '#DIV/0!'"),
         ("x,y\n1,nan\n", "p.csv:2: x and y must be finite numbers"),
         ("x,y\nft,ft\n1,1\n", "p.csv:2: x and y must be finite numbers, not 'ft'"),
+        ("x,y\n# mm,mm\n1,1\n", "p.csv:2: x and y must be in metres, not '# mm,mm'"),
         ("x,y\n1,1\n2\n", "p.csv:3: '2' lacks x or y"),
         ("n,x,y\na,1,1\nb,2,2\nTotal,3,3\n", "p.csv:4: this row is a total"),
         ('x,y,note\n1,1,"open\n2,2,\n', "not valid CSV"),
@@ -94,3 +95,17 @@ def test_damaged_bytes_are_read_or_get_one_line(read):
             messages.append(str(error))
     assert 100 < len(messages) < 500
     assert all("p.csv" in message and message.isprintable() for message in messages)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("x,y,z (m),yaw_deg,id\n# m,m,m,deg,\n0,0,1,0,1\n9,0,1,0,2\n", None),
+        ("track_id,x,y\n7,0,0\n7,9,0\n", None),
+        ("trackId,x,y\n7,0,0\n7,9,0\n8,9,9\n", "'trackId' names 2 tracks"),
+        ("t,x,y,speed\n0,0,0,3\n3,9,0,3\n", "2 columns beside x and y are not read: 't', 'speed'"),
+    ],
+)
+def test_other_columns_are_named_unless_they_are_harmless(content, said, read, caplog):
+    assert read(content)[:2] == [[0, 0], [9, 0]]
+    assert [said in line for line in caplog.messages] == ([True] if said else [])

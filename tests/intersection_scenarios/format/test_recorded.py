@@ -73,13 +73,44 @@ def test_without_the_clean_up_the_car_would_crawl(driven):
 
 def test_scatter_beyond_the_tolerance_is_placed_and_a_larger_one_mends_it(driven):
     points = recording(1, 0.05)
-    points[20, 1] += 2
+    points[19:22, 1] += [0.9, 2, 0.9]
     (line,) = driven(points)[1]
     assert "passed near (20." in line
     assert "still swerves" in line
     trip, (line,) = driven(points, tolerance=3)
     assert "swerves" not in line
     assert seconds(trip) < 1.1 * seconds(driven(TURN)[0])
+
+
+@pytest.mark.parametrize("scale", [1, 0.1])
+@pytest.mark.parametrize("noise", [(0.1, 0), (0.1, 0.05), (1, 0), (1, 0.1)])
+@pytest.mark.parametrize(("count", "leap"), [(1, (0, 6)), (1, (0, -2)), (1, (9, 0)), (3, (300, 9))])
+def test_outliers_leave_no_trace(count, leap, noise, scale, driven):
+    points = recording(*noise)
+    first = len(points) // 4
+    points[first : first + count] += leap
+    trip, (line,) = driven(points, scale)
+    assert ("dropped an outlier at" if count == 1 else "dropped 3 outliers") in line
+    assert furthest(trip.points / scale, TURN) < 0.1 + 4 * noise[1]
+    assert seconds(trip) < 1.08 * seconds(driven(TURN, scale)[0])
+
+
+@pytest.mark.parametrize(
+    ("spacing", "moved", "place"),
+    [
+        (10, slice(10, 11), "(100, 6)"),
+        (1, slice(20, None), "(20, 6)"),
+        (1, slice(15, 25), "(15, 6)"),
+        (1, slice(0, 1), "(0, 6)"),
+        (1, slice(-1, None), "(39, 6)"),
+    ],
+)
+def test_a_jump_that_may_be_meant_is_named_and_kept(spacing, moved, place, driven):
+    points = np.array([[spacing * k, 0.0] for k in range(40)])
+    points[moved, 1] += 6
+    trip, (line,) = driven(points)
+    assert f"jumps aside near {place}" in line
+    assert np.array_equal(trip.points, points)
 
 
 @pytest.mark.parametrize("at", [0, 30, 48, 84])
@@ -120,6 +151,7 @@ def test_a_reversal_is_named_with_its_place(xs, said, spacing, driven):
         [[0, 0], [20, 0], [20, 0], [8, 14]],
         [[0, 0], [20, 0], [20, 0.3], [40, 0.3]],
         [[10 * k, k % 2] for k in range(30)],
+        [[10 * k, 6 * (k == 9)] for k in range(30)],
         (evenly(TURN, 300) @ [[0.8, 0.6], [-0.6, 0.8]]).round(2).tolist(),
     ],
 )
@@ -181,6 +213,8 @@ def test_a_header_in_a_comment_counts_as_a_header(header, driven):
         ("rechts, hoch", "is taken as a remark"),
         ("units: mm", "read as metres, despite"),
         ("all in feet\nx, y", "read as metres, despite"),
+        ("x, y\nall in feet", "read as metres, despite"),
+        ("x, y\nm, m", None),
     ],
 )
 def test_a_remark_that_may_be_more_is_mentioned(comment, said, driven):

@@ -4,6 +4,7 @@ import csv
 import logging
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
-from intersection_scenarios.format.csv_numbers import Cell, looks_like_number, table_numbers
+from intersection_scenarios.format.csv_numbers import looks_like_number, table_numbers
 from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
 from intersection_scenarios.format.text import decode, quoted, read_bytes
 
@@ -33,7 +34,15 @@ _COLUMN_WORDS = _OTHER_UNITS | {
     *("x", "y", "z", "n", "e", "s", "t", "time", "speed", "yaw", "heading", "north", "east"),
     *("northing", "easting", "lat", "lon", "lng", "latitude", "longitude"),
 }
-_MAX_TITLE_LINES = 100
+_HARMLESS_WORDS = {
+    *("z", "m", "height", "altitude", "s", "yaw", "heading", "psi", "theta", "rad", "deg"),
+    *("curvature", "kappa", "n", "no", "index", "point", "note", "notes", "comment", "unnamed"),
+}
+_TRACK = re.compile(r"(track|trip|path|route|run|vehicle|veh|car|agent|object|obj)?(id|name)?")
+_MAX_TITLE_LINES, _MOST_NAMED = 100, 10
+
+_Row = tuple[int, list[str]]
+"""Its line, and its cells."""
 
 
 class _Layout(NamedTuple):
@@ -41,8 +50,8 @@ class _Layout(NamedTuple):
     """Lines above the data."""
     separator: str
     columns: tuple[int, int] = (0, 1)
-    width: int = 2
-    has_header: bool = False
+    names: tuple[str, ...] = ()
+    """Of all columns, if there is a header."""
 
 
 def read_csv_points(file: Path) -> Floats:
@@ -53,17 +62,56 @@ def read_csv_points(file: Path) -> Floats:
     try:
         top = lines[:_MAX_TITLE_LINES]
         layout = _header(top, file) or _first_numbers(top, file)
-        cells = list(_coordinates(lines, layout, file))
+        rows = list(_rows(lines, layout, file))
+        _check_units(lines, layout, file)
     except csv.Error as error:
         raise InputError(f"{file}: not valid CSV: {error}") from None
-    for number, line in enumerate(lines[: max(layout.skipped - layout.has_header, 0)], 1):
-        if not _OTHER_UNITS.isdisjoint(_words(re.sub(r"\d\s*[a-zA-Z]+", "", line))):
-            _log.warning(
-                "%s:%d: x and y are read as metres, despite %s", file, number, quoted(line)
-            )
-    if layout.skipped and all(_UNIT.fullmatch(text) for _, text in cells[:2]):
-        del cells[:2]
-    return np.array(table_numbers(cells, layout.separator, file)).reshape(-1, 2)
+    if layout.skipped and rows and all(_UNIT.fullmatch(rows[0][1][k]) for k in layout.columns):
+        del rows[0]
+    cells = [(line, row[column]) for line, row in rows for column in layout.columns]
+    points = np.array(table_numbers(cells, layout.separator, file)).reshape(-1, 2)
+    _report_other_columns(rows, layout, file)
+    return points
+
+
+def _check_units(lines: list[str], layout: _Layout, file: Path) -> None:
+    """Of the titles and comments. A comment that is a row of units counts as that row."""
+    for number, line in enumerate(lines, 1):
+        is_header = number == layout.skipped and layout.names
+        if is_header or not (number <= layout.skipped or _is_comment(line)):
+            continue
+        if _OTHER_UNITS.isdisjoint(_words(re.sub(r"\d\s*[a-zA-Z]+", "", line))):
+            continue
+        cells = [_words(cell) for cell in _cells(line.lstrip("# "), layout.separator)]
+        fits_the_header = max(layout.columns) < len(cells) <= len(layout.names)
+        if fits_the_header and all(len(words) <= 1 for words in cells):
+            if _OTHER_UNITS.isdisjoint(word for k in layout.columns for word in cells[k]):
+                continue
+            raise InputError(f"{file}:{number}: x and y must be in metres, not {quoted(line)}")
+        _log.warning("%s:%d: x and y are read as metres, despite %s", file, number, quoted(line))
+        return
+
+
+def _report_other_columns(rows: list[_Row], layout: _Layout, file: Path) -> None:
+    unread = []
+    for column, name in enumerate(layout.names):
+        words = _words(name)
+        if column in layout.columns or _HARMLESS_WORDS.issuperset(words):
+            continue
+        values = Counter(row[column] for _, row in rows if column < len(row) and row[column])
+        if _TRACK.fullmatch("".join(words)):
+            # As many values as rows only number those.
+            if 1 < len(values) < values.total():
+                _log.warning(
+                    "%s: the column %s names %d tracks, which are joined into one path",
+                    *(file, quoted(name), len(values)),
+                )
+        elif values:
+            unread.append(quoted(name))
+    if unread:
+        more = ", and others" * (len(unread) > _MOST_NAMED)
+        named = ", ".join(unread[:_MOST_NAMED]) + more
+        _log.warning("%s: %d columns beside x and y are not read: %s", file, len(unread), named)
 
 
 def _is_comment(line: str) -> bool:
@@ -94,9 +142,7 @@ def _header(lines: list[str], file: Path) -> _Layout | None:
                 continue  # a title that mentions x and y
             if axes.count("x") + axes.count("y") > 2:
                 raise InputError(f"{file}:{index + 1}: two columns have the same name")
-            return _Layout(
-                index + 1, separator, (axes.index("x"), axes.index("y")), len(cells), True
-            )
+            return _Layout(index + 1, separator, (axes.index("x"), axes.index("y")), tuple(cells))
     return None
 
 
@@ -145,19 +191,19 @@ def _names_columns(comment: str, separator: str, place: str) -> bool:
     return False
 
 
-def _coordinates(lines: list[str], layout: _Layout, file: Path) -> Iterator[Cell]:
-    """The cells of x and y, in turn."""
+def _rows(lines: list[str], layout: _Layout, file: Path) -> Iterator[_Row]:
+    width = len(layout.names) or 2
     data = ("" if _is_comment(line) else line.rstrip(" ") for line in lines[layout.skipped :])
     reader = csv.reader(data, delimiter=layout.separator, skipinitialspace=True, strict=True)
     for cells in filter(None, map(_trimmed, reader)):
         line = layout.skipped + reader.line_num
-        if len(cells) > layout.width:
+        if len(cells) > width:
             raise InputError(
-                f"{file}:{line}: {len(cells)} values for {layout.width} columns; "
+                f"{file}:{line}: {len(cells)} values for {width} columns; "
                 "decimal commas need semicolons between the values"
             )
         if len(cells) <= max(layout.columns):
             raise InputError(f"{file}:{line}: {quoted(lines[line - 1])} lacks x or y")
         if any(map(_TOTAL.fullmatch, cells)):
             raise InputError(f"{file}:{line}: this row is a total and no point; remove it")
-        yield from ((line, cells[column]) for column in layout.columns)
+        yield line, cells

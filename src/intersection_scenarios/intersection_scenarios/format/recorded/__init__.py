@@ -11,6 +11,12 @@ from intersection_core.errors import InputError
 from intersection_core.smoothing import lengths_along
 from intersection_core.vehicle import VehicleSpec
 from intersection_scenarios.format.distances import distances_to
+from intersection_scenarios.format.recorded.jumps import (
+    LEAST_POINTS,
+    SHARP,
+    first_jump,
+    without_outliers,
+)
 from intersection_scenarios.format.recorded.scatter import (
     LEAST_FLIPS,
     scatter_of,
@@ -47,7 +53,8 @@ def may_be_rough(points: Floats) -> bool:
     line = _distinct(points)
     turns = turns_along(line)
     flips = np.count_nonzero(turns[1:] * turns[:-1] < -1e-10)
-    return bool(flips >= LEAST_FLIPS or (np.abs(turns) > BACKWARDS).any() or drifts(line))
+    sharp = SHARP if len(line) >= LEAST_POINTS else BACKWARDS
+    return bool(flips >= LEAST_FLIPS or (np.abs(turns) > sharp).any() or drifts(line))
 
 
 def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None = None) -> Cleaned:
@@ -56,11 +63,17 @@ def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None 
     line, done = _distinct(points), []
     if not tolerance or len(line) < 3:
         return Cleaned(points, "")
-    line, counts = without_stands(line, tolerance)
+    widest = math.inf if is_file else _WIDEST_DRAWN * tolerance
+    may_jump = np.median(np.diff(lengths_along(line))) < widest
+    kept, outliers = without_outliers(line, tolerance) if may_jump else (line, line[:0])
+    if len(outliers):
+        which = "an outlier" if len(outliers) == 1 else f"{len(outliers)} outliers, the first"
+        done.append(f"dropped {which} at {_at(outliers[0])}")
+    line, counts = without_stands(kept, tolerance)
     if merged := int(counts[counts > 1].sum()):
         most = _at(line[counts.argmax()])
         done.append(f"merged {merged} points where it stands or creeps, most near {most}")
-    scatter = scatter_of(line, tolerance, math.inf if is_file else _WIDEST_DRAWN * tolerance)
+    scatter = scatter_of(line, tolerance, widest)
     line, reversals = without_reversals(line, tolerance)
     backwards, at_the_start = without_reversals(line[::-1], tolerance)
     line, reversals = backwards[::-1], reversals + at_the_start
@@ -79,11 +92,13 @@ def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None 
             done.append("smoothed its scatter")
             if (swerve := worst_swerve(line, tolerance)) is not None:
                 left = [f"it still swerves near {_at(swerve)}, which a larger tolerance smooths"]
+    if not left and may_jump and (jump := first_jump(line, tolerance)) is not None:
+        left = [f"it jumps aside near {_at(jump)}, and is driven as it is"]
     if not done:
         return Cleaned(points, "; ".join(left))
-    distances = distances_to(line, points)
-    distance, place = distances.max(), points[distances.argmax()]
-    within = f"its points lie within {distance:.2f} m of the result"
+    distances = distances_to(line, kept)
+    distance, place = distances.max(), kept[distances.argmax()]
+    within = f"its {'other ' * bool(len(outliers))}points lie within {distance:.2f} m of the result"
     within += f", and the tolerance is {tolerance:.2g} m"
     within += f", passed near {_at(place)}" if distance > 1.01 * tolerance else ""
     return Cleaned(line, "; ".join([", ".join(done), within, *left]))

@@ -1,0 +1,63 @@
+"""Where a recording leaps off its course. Lengths here are in tolerances."""
+
+import math
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from intersection_core.arrays import Floats
+from intersection_core.smoothing import lengths_along
+from intersection_scenarios.format.recorded.stops import turns_along
+
+LEAST_POINTS = 12  # fewer are a drawing
+SHARP = math.radians(20)
+_LEAP = 1.5  # times the usual distance between the points around it
+_LONGEST_GAP = 5.0  # no vehicle leaves its course and comes back within this
+_MOST_STRAYS = 20
+
+
+def without_outliers(points: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """The line, and the points that leapt away from it and straight back."""
+    stays = np.ones(len(points), dtype=bool)
+    leaps = _leaps(points, tolerance).tolist()
+    for rank, away in enumerate(leaps):
+        if not stays[away]:
+            continue
+        for back in leaps[rank + 1 : rank + 1 + _MOST_STRAYS]:
+            if back - away <= _MOST_STRAYS and _returns(points[away : back + 2], tolerance):
+                stays[away + 1 : back + 1] = False
+                break
+    return points[stays], points[~stays]
+
+
+def first_jump(points: Floats, tolerance: float) -> Floats | None:
+    """Where the line steps aside by more than the tolerance, or an end lies off its course."""
+    if len(points) < LEAST_POINTS:
+        return None
+    chords, turns = np.diff(lengths_along(points)), turns_along(points)
+    milder = np.minimum(np.abs(turns[1:]), np.abs(turns[:-1]))
+    aside = chords[1:-1] * np.sin(np.minimum(milder, math.pi / 2))
+    steps = (turns[1:] * turns[:-1] < 0) & (milder > SHARP) & (aside > tolerance)
+    places = list(points[2:-1][steps][:1])
+    leaps = _leaps(points, tolerance)
+    for end, chord in ((0, 0), (-1, len(chords) - 1)):
+        if chord in leaps and abs(turns[end]) > 2 * SHARP:
+            places.append(points[end])
+    return places[0] if places else None
+
+
+def _leaps(points: Floats, tolerance: float) -> np.typing.NDArray[np.intp]:
+    """The numbers of those chords."""
+    chords = np.diff(lengths_along(points))
+    usual = median_filter(chords, LEAST_POINTS - 1, mode="mirror")
+    is_leap = (chords > tolerance) & (chords > _LEAP * usual)
+    return np.flatnonzero(is_leap & (len(points) >= LEAST_POINTS))
+
+
+def _returns(detour: Floats, tolerance: float) -> bool:
+    """From its first point to its last, by way of points that all lie off the straight way."""
+    own, gap = detour[1:-1] - detour[0], detour[-1] - detour[0]
+    if np.hypot(*gap) > _LONGEST_GAP * tolerance:
+        return False
+    shares = np.clip(own @ gap / max(gap @ gap, 1e-18), 0.0, 1.0)
+    return bool(np.hypot(*(own - shares[:, None] * gap).T).min() > tolerance)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 import yaml
+from scipy.ndimage import gaussian_filter1d
 
 from intersection_core.errors import InputError
 from intersection_core.segments import Arc, Line, trace_segments
@@ -113,6 +114,35 @@ def test_a_jump_that_may_be_meant_is_named_and_kept(spacing, moved, place, drive
     assert np.array_equal(trip.points, points)
 
 
+@pytest.mark.parametrize("spacing", [0.2, 1, 2])
+@pytest.mark.parametrize("aside", [0.3, 0.9])
+@pytest.mark.parametrize("lasts", [1, 2, 999])
+def test_a_small_step_aside_is_smoothed(spacing, aside, lasts, driven):
+    points = recording(spacing, 0)
+    points[len(points) // 5 :][:lasts, 1] += aside
+    trip, (line,) = driven(points)
+    assert "lie within" in line
+    assert seconds(trip) < 1.1 * seconds(driven(TURN)[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_filtered_receivers_wavering_is_smoothed(seed, driven):
+    points = recording(0.5, 0)
+    errors = gaussian_filter1d(np.random.default_rng(seed).normal(size=points.shape), 3, axis=0)
+    trip, (line,) = driven(points + 0.15 * errors / errors.std())
+    assert "smoothed" in line
+    assert seconds(trip) < 1.1 * seconds(driven(TURN)[0])
+
+
+@pytest.mark.parametrize("spacing", [0.1, 1, 3])
+def test_a_clean_way_through_a_small_roundabout_stays_as_it_is(spacing, driven):
+    way = trace_segments((0, 0), 0.3, [Line(20), Arc(8, -0.6), Arc(7, 1.2), Arc(8, -0.6), Line(20)])
+    points = evenly(way, int(58 / spacing)).round(2)
+    trip, said = driven(points)
+    assert said == []
+    assert np.array_equal(trip.points, points)
+
+
 @pytest.mark.parametrize("at", [0, 30, 48, 84])
 @pytest.mark.parametrize("drifts", [False, True])
 def test_standing_still_leaves_no_trace(at, drifts, driven):
@@ -151,6 +181,7 @@ def test_a_reversal_is_named_with_its_place(xs, said, spacing, driven):
         [[0, 0], [20, 0], [20, 0], [8, 14]],
         [[0, 0], [20, 0], [20, 0.3], [40, 0.3]],
         [[10 * k, k % 2] for k in range(30)],
+        evenly(trace_segments((0, 0), 0, [Line(9), Arc(5, 1), Arc(5, -1), Line(9)]), 16).tolist(),
         [[10 * k, 6 * (k == 9)] for k in range(30)],
         (evenly(TURN, 300) @ [[0.8, 0.6], [-0.6, 0.8]]).round(2).tolist(),
     ],

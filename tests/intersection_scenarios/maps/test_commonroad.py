@@ -55,6 +55,15 @@ def test_speed_limits_come_from_signs(sign, limit, road):
     assert graph.lanes["1"].speed_limit == limit
 
 
+def test_a_zone_without_a_figure_is_of_30(road):
+    graph = road(
+        lanelet(1, (0, 0), (9, 0), '<trafficSignRef ref="7"/>'),
+        '<trafficSign id="7"><trafficSignElement><trafficSignID>274.1</trafficSignID>'
+        "</trafficSignElement></trafficSign>",
+    )
+    assert graph.lanes["1"].speed_limit == pytest.approx(30 / 3.6)
+
+
 @pytest.mark.parametrize(("text", "limit"), [("8.5", 8.5), ("36kmh", 10), ("25mph", 11.176)])
 def test_a_speed_limit_may_have_a_unit(text, limit, road):
     graph = road(lanelet(1, (0, 0), (9, 0), f"<speedLimit>{text}</speedLimit>"))

@@ -6,6 +6,7 @@ import random
 import re
 import xml.etree.ElementTree as ET
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -87,8 +88,13 @@ def test_a_city_block_is_no_roundabout(format, shape, read):
 
 @pytest.mark.parametrize("lanes", [1, 3])
 @pytest.mark.parametrize("arms", [3, 5, 8])
-def test_a_roundabout_still_is_one(arms, lanes, read):
-    text = WRITERS["commonroad"](crossings(roundabout=True, arms=arms, lanes=lanes))
+@pytest.mark.parametrize("stretch", [1, 1.8])
+def test_a_roundabout_still_is_one(arms, lanes, stretch, read):
+    graph = crossings(roundabout=True, arms=arms, lanes=lanes)
+    graph.lanes = {
+        id: replace(lane, centre=lane.centre * [stretch, 1]) for id, lane in graph.lanes.items()
+    }
+    text = WRITERS["commonroad"](graph)
     assert [junction.is_roundabout for junction in find_junctions(read(text))] == [True]
 
 

@@ -112,6 +112,35 @@ def test_a_sign_sets_the_speed_limit(rule, role, sign, kmh, read):
     assert graph.lanes["21"].speed_limit == pytest.approx(kmh / 3.6)
 
 
+def way(*nodes, **tags):
+    inside = [*(f'<nd ref="{node}"/>' for node in nodes), *(tag(*pair) for pair in tags.items())]
+    return f'<way id="40">{"".join(inside)}</way>'
+
+
+KEEPOUT = '<relation id="41"><member role="outer" ref="40"/>{}{}</relation>'.format(
+    tag("type", "multipolygon"), tag("subtype", "keepout")
+)
+
+
+@pytest.mark.parametrize(
+    ("drawn", "warning"),
+    [
+        (way(1, 4, type="lift_gate"), "drive through them: 'lift_gate' (1), '40'"),
+        (way(1, 4, type="stop_line"), None),
+        (way(5, 6, type="wall"), None),
+        (way(1, 2, 4, 3, 1) + KEEPOUT, "drive through them: 'keepout' (1), '41'"),
+        (way(1, 2, 6, 5, 1) + KEEPOUT, None),
+        (way(5, 6, type="traffic_sign", subtype="de267"), "signs: 'de267' (1)"),
+        (way(5, 6, type="traffic_sign", subtype="de205"), None),
+        ('<node id="7" lat="0" lon="9" visible="false"/>', "visible in <node> (1)"),
+    ],
+)
+def test_what_is_drawn_is_named_if_it_matters(drawn, warning, read):
+    plain, graph = read(ROAD.format("")), read(ROAD.format("").replace("</osm>", drawn + "</osm>"))
+    lines = set(graph.warnings) - set(plain.warnings)
+    assert [warning in line for line in lines] == ([True] if warning else [])
+
+
 @pytest.mark.parametrize(
     ("content", "warning"),
     [

@@ -39,7 +39,7 @@ def read_path(entry: Entry, folder: Path, usual_tolerance: Callable[[], float]) 
     else:
         points = path["points"]
     tolerance, cleaning = path.get("tolerance"), ""
-    if tolerance or (tolerance is None and may_be_rough(points)):
+    if tolerance or (tolerance is None and ("csv" in path or may_be_rough(points))):
         points, cleaning = cleaned(
             points, usual_tolerance(), is_file="csv" in path, given=tolerance
         )

@@ -15,7 +15,7 @@ from intersection_scenarios.maps.polylines import evenly, simplified
 _LONGEST_RING = 400.0
 _SAMPLES = 24
 _LEAST_CURVED_SHARE = 0.75
-_FLATTEST = 0.7  # the least radius over the greatest
+_ROUND, _OVAL = 0.7, 0.45  # the least radius over the greatest
 _ISLAND = 0.25  # of the least radius
 _MOST_ACROSS = 4  # lanes over the island, as where a main road cuts through or passes above
 _BESIDE, _MOST_ONCOMING = 3.5, 0.3  # lane widths, and a share of the loop
@@ -51,7 +51,8 @@ def find_rings(graph: LaneGraph) -> list[list[str]]:
         if _is_block(graph, loop) or _is_among_streets(points, others, graph.lane_width):
             continue
         near = lines.query(around, "contains")
-        rings.append(loop + [ids[k] for k in near if _circles(sketches[k] - middle, side)])
+        rounded = zip(near, (sketches[near] - middle) @ _to_a_circle(points), strict=True)
+        rings.append(loop + [ids[k] for k, line in rounded if _circles(line, side)])
         found.update(rings[-1])
     return rings
 
@@ -71,13 +72,21 @@ def _with_lane_changes(graph: LaneGraph, ids: list[str], sketches: Floats) -> nx
 
 
 def _turning_side(loop: Floats) -> float:
-    """1 for a round loop to the left, -1 for one to the right, and 0 for any other."""
+    """1 for a round or oval loop to the left, -1 for one to the right, and 0 for any other."""
     turns = np.diff(chord_yaws(np.vstack([loop, loop[1]])))
     radii = np.hypot(*(loop[1:] - loop[1:].mean(axis=0)).T)
-    if abs(abs(turns.sum()) - math.tau) > 1 or radii.min() < _FLATTEST * radii.max():
+    if abs(abs(turns.sum()) - math.tau) > 1 or radii.min() < _OVAL * radii.max():
         return 0.0
-    is_curved = np.abs(turns / turns.mean()) > 0.3
-    return float(np.sign(turns.sum())) if is_curved.mean() >= _LEAST_CURVED_SHARE else 0.0
+    bends = turns / turns.mean()
+    is_round = radii.min() >= _ROUND * radii.max()
+    is_curved = np.mean(np.abs(bends) > 0.3) >= _LEAST_CURVED_SHARE
+    return float(np.sign(turns.sum())) if is_curved and (is_round or bends.min() > 0.1) else 0.0
+
+
+def _to_a_circle(loop: Floats) -> Floats:
+    """The matrix that makes an oval round."""
+    spreads, axes = np.linalg.eigh(np.cov(loop[1:].T))
+    return np.asarray(axes / np.sqrt(spreads) @ axes.T)
 
 
 def _is_block(graph: LaneGraph, loop: list[str]) -> bool:

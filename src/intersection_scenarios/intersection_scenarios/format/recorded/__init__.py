@@ -15,12 +15,14 @@ from intersection_scenarios.format.recorded.jumps import (
     LEAST_POINTS,
     SHARP,
     first_jump,
+    kinks,
     without_outliers,
 )
 from intersection_scenarios.format.recorded.scatter import (
     LEAST_FLIPS,
     scatter_of,
     smoothed,
+    wavers,
     worst_swerve,
 )
 from intersection_scenarios.format.recorded.stops import (
@@ -33,7 +35,7 @@ from intersection_scenarios.format.recorded.stops import (
 
 # In tolerances, so that a model's path is treated like a car's.
 _WIDEST_DRAWN = 3.0  # further apart, points in the scenario itself may be a slalom
-_REACH = 5.0
+_REACH, _LEAST_STEP = 5.0, 0.05
 _STRAIGHT_BACK = math.radians(170)
 _SIGMAS = 4.0
 
@@ -49,12 +51,13 @@ def usual_tolerance(vehicle_length: float) -> float:
 
 
 def may_be_rough(points: Floats) -> bool:
-    """Whatever the tolerance. Most paths are not, and need no closer look."""
+    """Of points in a scenario, whatever the tolerance. Most are not, and need no closer look."""
     line = _distinct(points)
     turns = turns_along(line)
     flips = np.count_nonzero(turns[1:] * turns[:-1] < -1e-10)
     sharp = SHARP if len(line) >= LEAST_POINTS else BACKWARDS
-    return bool(flips >= LEAST_FLIPS or (np.abs(turns) > sharp).any() or drifts(line))
+    is_sharp = (np.abs(turns) > sharp).any() or len(kinks(line))
+    return bool(flips >= LEAST_FLIPS or is_sharp or drifts(line))
 
 
 def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None = None) -> Cleaned:
@@ -85,7 +88,10 @@ def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None 
         f"it turns back near {_at(place)}, and no vehicle reverses, so that part is cut short"
         for place in line[1:-1][np.abs(turns_along(line)) > _STRAIGHT_BACK][:1]
     ]
-    if not left and (scatter or given or (done and worst_swerve(line, tolerance) is not None)):
+    is_recorded = done or (may_jump and _is_uneven(line, tolerance, is_file))
+    if not left and (
+        scatter or given or (is_recorded and worst_swerve(line, tolerance) is not None)
+    ):
         with suppress(InputError):  # its length is refused later, for the vehicle that drives it
             reach = _REACH * max(usual, tolerance)
             line = smoothed(line, tolerance, given or _SIGMAS * scatter, reach)
@@ -102,6 +108,12 @@ def cleaned(points: Floats, usual: float, *, is_file: bool, given: float | None 
     within += f", and the tolerance is {tolerance:.2g} m"
     within += f", passed near {_at(place)}" if distance > 1.01 * tolerance else ""
     return Cleaned(line, "; ".join([", ".join(done), within, *left]))
+
+
+def _is_uneven(line: Floats, tolerance: float, is_file: bool) -> bool:
+    if (kinks(line, _LEAST_STEP * tolerance) < _WIDEST_DRAWN * tolerance).any():
+        return True
+    return is_file and len(line) >= LEAST_POINTS and wavers(line, tolerance)
 
 
 def _at(place: Floats) -> str:

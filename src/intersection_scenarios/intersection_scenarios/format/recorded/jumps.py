@@ -10,7 +10,7 @@ from intersection_core.smoothing import lengths_along
 from intersection_scenarios.format.recorded.stops import turns_along
 
 LEAST_POINTS = 12  # fewer are a drawing
-SHARP = math.radians(20)
+SHARP, _KINK = math.radians(20), math.radians(5)
 _LEAP = 1.5  # times the usual distance between the points around it
 _LONGEST_GAP = 5.0  # no vehicle leaves its course and comes back within this
 _MOST_STRAYS = 20
@@ -44,6 +44,21 @@ def first_jump(points: Floats, tolerance: float) -> Floats | None:
         if chord in leaps and abs(turns[end]) > 2 * SHARP:
             places.append(points[end])
     return places[0] if places else None
+
+
+def kinks(points: Floats, least: float = 0.0) -> Floats:
+    """The lengths of the chords by which it steps aside, by more than `least` metres.
+
+    An S-bend is none, as it also turns before and after.
+    """
+    if len(points) < LEAST_POINTS:
+        return np.empty(0)
+    turns = turns_along(points)
+    before, one, other, after = turns[:-3], turns[1:-2], turns[2:-1], turns[3:]
+    chords, milder = np.diff(lengths_along(points))[2:-2], np.minimum(np.abs(one), np.abs(other))
+    zigzags = (one * other < 0) & (milder > _KINK) & (chords * milder > least)
+    is_sudden = (3 * before * one < one**2) & (3 * after * other < other**2)
+    return chords[zigzags & is_sudden]
 
 
 def _leaps(points: Floats, tolerance: float) -> np.typing.NDArray[np.intp]:

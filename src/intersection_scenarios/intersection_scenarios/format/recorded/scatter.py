@@ -13,6 +13,7 @@ _WIDEST_STRIDE = 2.0
 _SPACING = 0.25
 _WINDOW, LEAST_FLIPS = 12, 6  # so many changes of side among so many points are scatter
 _SWERVE = math.radians(1)
+_BEND, _WAVE = math.radians(1.5), 8.0  # rounding to centimetres bends less
 _MOST_SAMPLES = 200_000
 
 
@@ -38,6 +39,19 @@ def scatter_of(points: Floats, tolerance: float, widest: float) -> float:
             break
         points = points[::2]
     return worst
+
+
+def wavers(points: Floats, tolerance: float) -> bool:
+    """Whether it bends to one side, the other and the first again, sooner than any road does."""
+    length = lengths_along(points)[-1]
+    count = int(min(length / tolerance, _MOST_SAMPLES))
+    if count < _WINDOW:
+        return False
+    turns = turns_along(points_at(points, np.linspace(0.0, length, count)))
+    bends = np.flatnonzero(np.abs(turns) > _BEND)
+    changes = np.flatnonzero(np.diff(np.sign(turns[bends])))
+    spans = bends[changes[1:] + 1] - bends[changes[:-1]]
+    return bool((spans * length / count < _WAVE * tolerance).any())
 
 
 def smoothed(points: Floats, tolerance: float, least: float, reach: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
-from intersection_scenarios.maps.readers.signs import is_of_priority, speed_in
+from intersection_scenarios.maps.readers.signs import KMH, is_of_priority, speed_in
 from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
 from intersection_scenarios.maps.remarks import Remarks
@@ -99,9 +99,11 @@ def _signed_limit(sign: Element, remarks: Remarks) -> float:
     limits = []
     for part in sign.all("trafficSignElement"):
         code = min(_texts(part, "trafficSignID"), default="")
-        if code in _SPEED_SIGNS:
-            value = part.first("additionalValue")
-            limits.append(_speed(value.text if value else "", remarks))
+        value = part.first("additionalValue")
+        if code in _SPEED_SIGNS and value and value.text:
+            limits.append(_speed(value.text, remarks))
+        elif code == "274.1":
+            limits.append(30 * KMH)  # the zone's usual limit
         elif not is_of_priority(code):
             remarks.add("not read from the map's signs", quoted(code))
     return min(limits, default=math.inf)

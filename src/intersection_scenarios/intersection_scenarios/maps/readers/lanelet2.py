@@ -14,12 +14,13 @@ from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
 from intersection_scenarios.maps.limits import MAX_LANE_POINTS, MAX_NEIGHBOURS
 from intersection_scenarios.maps.readers.lanelet2_bounds import aligned, centre_between, chained
 from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, node_positions, tags_of
+from intersection_scenarios.maps.readers.lanelet2_obstacles import report_obstacles
 from intersection_scenarios.maps.readers.lanelet2_rules import ROLES, Rules
 from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
 from intersection_scenarios.maps.remarks import Remarks
 
-_OF_EDITORS = "visible version changeset timestamp user uid"
+_OF_EDITORS = "visible=true version changeset timestamp user uid"
 VOCABULARY = {
     "osm": Terms("<node> <way> <relation>", "* <bounds> <bound> <MetaInfo> <meta> <note>"),
     "node": Terms("id lat lon action <tag>", _OF_EDITORS),
@@ -62,6 +63,7 @@ def read(root: Element, origin: tuple[float, float] | None, remarks: Remarks) ->
             lanes[lanelet["id"]] = lane
             if rules.is_two_way(tags):
                 lanes[lanelet["id"] + REVERSE] = lane.reversed()
+    report_obstacles(lanes, ways, relations, lines, remarks)
     links = list(_links(lanes, root))
     links += list(_near_misses(lanes, links))
     for first, second in links:

@@ -37,7 +37,7 @@ class Rules:
         self._remarks = remarks
         self._signs = {id: tags_of(way).get("subtype", "") for id, way in ways.items()}
         self._limits = {id: self._limit_set_by(each) for id, each in relations.items()}
-        self._check_signs_are_used(relations)
+        self._check_signs_are_used(ways, relations)
 
     def admits_cars(self, tags: dict[str, str]) -> bool:
         subtype = tags.get("subtype", "")
@@ -107,18 +107,24 @@ class Rules:
             self._remarks.add("not read from the map's relations", quoted(f"{kind} {subtype}"))
         return math.inf
 
-    def _check_signs_are_used(self, relations: dict[str, Element]) -> None:
+    def _check_signs_are_used(
+        self, ways: dict[str, Element], relations: dict[str, Element]
+    ) -> None:
         rules = {id for each in relations.values() for id in _rules_of(each)}
-        used = {
-            sign for id in rules & relations.keys() for sign in members_of(relations[id], "refers")
-        }
         loose = [id for id, limit in self._limits.items() if limit < math.inf and id not in rules]
-        claimed = {sign for id in loose for sign in members_of(relations[id], "refers")}
-        loose += [
-            id
-            for id, sign in self._signs.items()
-            if _is_speed_sign(sign) and id not in used and id not in claimed
-        ]
+        read = {
+            sign
+            for each in relations.values()
+            if tags_of(each).get("subtype") in ("speed_limit", "traffic_sign")
+            for sign in members_of(each, "refers")
+        }
+        for id, sign in self._signs.items():
+            if id in read or is_of_priority(sign):
+                continue
+            if _is_speed_sign(sign):
+                loose.append(id)
+            elif tags_of(ways[id]).get("type") == "traffic_sign":
+                self._remarks.add("not read from the map's signs", quoted(sign))
         for id in loose:
             self._remarks.add("{} speed limits belong to no lanelet", example=quoted(id))
 

@@ -8,7 +8,7 @@ import sumolib
 
 from intersection_core.errors import InputError
 from intersection_scenarios import load_scenario
-from intersection_scenarios.demand import wishes
+from intersection_scenarios.demand import importer, wishes
 from intersection_scenarios.demand.importer import import_traffic
 from intersection_scenarios.maps.readers import read_map
 from scenario_sim.cli.main import execute
@@ -305,6 +305,17 @@ def test_a_flow_that_never_gives_a_vehicle_ends(traffic, monkeypatch):
 def test_departures_that_span_too_long_say_how_many_fit(traffic):
     with pytest.raises(InputError, match="--vehicles 8 takes the first"):
         traffic(f'<flow id="f" {AC} period="86400" number="20"/>')
+
+
+def test_too_many_speed_factors_say_how_many_fit(traffic, monkeypatch):
+    trips = [f'<trip id="{k}" depart="{k}" speedFactor="1.{k}" {AC}/>' for k in range(9)]
+    (points,) = traffic(trips[0]).scenario.paths.values()
+    monkeypatch.setattr(importer, "MAX_POINTS", 4 * len(points))
+    with pytest.raises(InputError, match="speed factor; --vehicles 4 takes the first"):
+        traffic("".join(trips))
+    made = traffic("".join(trips[:4]))
+    assert len(made.scenario.trips) == 4
+    assert "pictures will lack" in made.warnings[-1]
 
 
 def test_a_speed_factor_scales_every_limit_on_the_way(traffic):

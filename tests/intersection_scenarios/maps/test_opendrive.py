@@ -130,6 +130,11 @@ def test_a_lanes_speed_limit_replaces_its_roads(roads):
     assert limits == pytest.approx({"1.0.-1": math.inf, "1.1.1": 12, "1.1.-1": 8.9408})
 
 
+def test_a_play_street_is_driven_at_walking_pace(roads):
+    graph = roads(road(section(right=lane(-1)), inside='<type type="townPlayStreet"/>'))
+    assert graph.lanes["1.0.-1"].speed_limit == pytest.approx(7 / 3.6)
+
+
 @pytest.mark.parametrize(("begin", "limit"), [(0, 12), (30, 3)])
 def test_the_roads_limit_holds_until_the_lanes_own_begins(begin, limit, roads):
     own = lane(-1, f'<speed sOffset="{begin}" max="12"/>')
@@ -148,6 +153,11 @@ def test_the_roads_limit_holds_until_the_lanes_own_begins(begin, limit, roads):
         ('type="roadMark" t="-2"', "", False),
         ('type="railing" t="-2"', '<repeat s="0" length="40" tStart="-5" tEnd="-5"/>', False),
         ('type="railing" t="-5"', '<repeat s="0" length="40" tStart="-5" tEnd="-2"/>', True),
+        (
+            'type="building" t="9"',
+            '<outline><cornerLocal u="0" v="9"/><cornerLocal u="0" v="-19"/></outline>',
+            True,
+        ),
         ('type="building" t="9"', '<outline><cornerRoad s="9" t="-2"/></outline>', True),
     ],
 )
@@ -176,11 +186,19 @@ def test_a_direct_junction_joins_roads_at_either_end(roads):
     assert list(imported.scenario.paths) == ["1.0.-1_to_3.0.1", "2.0.-1_to_3.0.1"]
 
 
-@pytest.mark.filterwarnings("ignore")
 def onward(contact, number=-1):
     link = f'<link><successor elementType="road" elementId="2" contactPoint="{contact}"/></link>'
     first = road(section(right=lane(-1, f'<link><successor id="{number}"/></link>')), inside=link)
     return first, road(section(left=lane(1), right=lane(-1)), id=2, at=(40, 0, 0))
+
+
+def signed(sign, inside=""):
+    signals = f"<signals><signal {sign}>{inside}</signal></signals>"
+    return road(section(right=lane(-1)), inside=signals)
+
+
+PINCHED = '<width a="4"/><width sOffset="9" a="0.1"/><width sOffset="19" a="4"/>'
+BACKWARD = '<userData><other/><vectorLane travelDir="backward"/></userData>'
 
 
 @pytest.mark.parametrize(
@@ -193,6 +211,12 @@ def onward(contact, number=-1):
         ((road(section(right=lane(-1) + lane(-2, width='<width a="0.3"/>'))),), 0, "too narrow"),
         ((road(section(right=lane(-1, '<material friction="0.2"/>'))),), 0, "a low friction"),
         ((road(section(right=lane(-1)), inside='<type type="bicycle"/>'),), 0, "'bicycle' (1)"),
+        ((*onward("start"), "<header><defaultRegulations/></header>"), 1, "<defaultRegulations>"),
+        ((signed('type="206"', "<semantics><speed/></semantics>"),), 0, "<speed> in <semantics>"),
+        ((signed('type="267" dynamic="yes"'),), 0, "signs: '267' (1)"),
+        ((road(section(right=lane(-1, width=PINCHED))),), 0, "1 lanes close up on the way"),
+        ((road(section(right=lane(-1, '<access restriction="through"/>'))),), 0, "'through' (1)"),
+        ((road(section(right=lane(-1, BACKWARD))),), 0, "not as their travelDir does"),
         ((*onward("start"), '<junction id="9" type="virtual"/>'), 1, "'virtual' (1)"),
         ((*onward("start"), '<include file="more.xml"/>'), 1, "<include> (1)"),
         (
@@ -213,6 +237,7 @@ def test_what_is_mended_or_not_honoured_is_named(parts, links, warning, roads):
     assert warning in graph.warnings[0]
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["fabriksgatan", "multi_intersections", "route_strategy_LHT"])
 def test_real_maps_agree_with_pyxodr(name, shared_map, tmp_path):
     network = pytest.importorskip("pyxodr.road_objects.network")

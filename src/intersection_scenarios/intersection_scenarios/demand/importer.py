@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from statistics import mode
 
+from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
 from intersection_core.settings import check_range
 from intersection_core.trip import check_id
@@ -18,7 +20,7 @@ from intersection_scenarios.demand.route_files import RouteFiles
 from intersection_scenarios.demand.ways import Way
 from intersection_scenarios.demand.wishes import Wishes
 from intersection_scenarios.format.keys import SPEC, VERSION
-from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_VEHICLES
+from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_POINTS, MAX_VEHICLES
 from intersection_scenarios.format.records import written
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.format.write import path_data
@@ -94,7 +96,7 @@ def import_traffic(
             name: path_data(way.points, way.speed_limit, way.stretches, lengths)
             for way, name in names.items()
         },
-        "lanes": list(outlines_along(roads, [way.points for way in names])),
+        "lanes": _outlines(roads, list(names), remarks),
     }
     renamed = [
         f"# {id} is SUMO's {journey.wish.id!a}.\n"
@@ -111,12 +113,43 @@ def _check(journeys: Sequence[Journey], sources: RouteFiles, remarks: Remarks) -
         when = f" from {window.begin:g} to {window.end:g} s" if sources.options.line else ""
         raise InputError("; ".join([f"{file}: no vehicle to import{when}", *remarks.lines()]))
     latest = journeys[0].wish.depart + LATEST_DEPARTURE
-    fitting = min(sum(journey.wish.depart <= latest for journey in journeys), MAX_VEHICLES)
+    in_time = sum(journey.wish.depart <= latest for journey in journeys)
+    fitting, limit = min(
+        (MAX_VEHICLES, f"{MAX_VEHICLES} vehicles"),
+        (in_time, f"{LATEST_DEPARTURE:g} s from the first departure to the last"),
+        (
+            _with_paths(journeys),
+            f"{MAX_POINTS} points, with a path for each route and speed factor",
+        ),
+    )
     if fitting < len(journeys):
         raise InputError(
-            f"{file}: more than the limit of {MAX_VEHICLES} vehicles within "
-            f"{LATEST_DEPARTURE:g} s; --vehicles {fitting} takes the first"
+            f"{file}: more than the limit of {limit}; --vehicles {fitting} takes the first"
         )
+
+
+def _with_paths(journeys: Sequence[Journey]) -> int:
+    """How many of the first have paths that fit into a scenario."""
+    ways: set[Way] = set()
+    points = 0
+    for number, journey in enumerate(journeys):
+        points += len(journey.way.points) * (journey.way not in ways)
+        ways.add(journey.way)
+        if points > MAX_POINTS:
+            return number
+    return len(journeys)
+
+
+def _outlines(roads: LaneGraph, ways: list[Way], remarks: Remarks) -> list[Floats]:
+    """Only pictures use them, so they get the points that the paths leave."""
+    lines = {id(way.points): way.points for way in ways}
+    outlines = list(outlines_along(roads, list(lines.values())))
+    room = MAX_POINTS - sum(len(way.points) for way in ways)
+    fitting = sum(points <= room for points in accumulate(map(len, outlines)))
+    remarks.add(
+        "pictures will lack {} lanes, for the limit on points", count=len(outlines) - fitting
+    )
+    return outlines[:fitting]
 
 
 def _path_names(journeys: Sequence[Journey]) -> dict[Way, str]:

@@ -5,7 +5,13 @@ import re
 
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, tags_of
-from intersection_scenarios.maps.readers.signs import KMH, MPH, is_of_priority, speed_in
+from intersection_scenarios.maps.readers.signs import (
+    KMH,
+    MPH,
+    WALKING_PACE,
+    is_of_priority,
+    speed_in,
+)
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
 
@@ -26,7 +32,6 @@ _HARMLESS_AREAS = {"building", "vegetation", "walkway", "keepout", "traffic_isla
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 _SPEED_SIGN = re.compile(r"(de274(?:[._]1)?|usR2-1)(?:[-_ ](.+))?")
 _WITHOUT_A_FIGURE = {"de274": 30, "de274_1": 30, "de274.1": 30, "de310": 50}  # km/h
-_WALKING_PACE = 7 * KMH  # as in Lanelet2's own rules
 _NOT_UNDERSTOOD = "{} speed limits are not understood, and do not hold"
 
 
@@ -70,7 +75,7 @@ class Rules:
                 self._remarks.add("{} regulatory elements are missing", example=quoted(id))
             limits.append(self._limits.get(id, math.inf))
         if min(limits) == math.inf and tags.get("subtype") == "play_street":
-            return _WALKING_PACE
+            return WALKING_PACE
         return min(limits)
 
     def report_unread(self, lanelet: Element, tags: dict[str, str]) -> None:

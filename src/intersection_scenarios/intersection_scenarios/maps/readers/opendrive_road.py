@@ -13,7 +13,7 @@ from intersection_scenarios.maps.limits import MAX_COORDINATE
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.readers.opendrive_geometry import STEP, Cubics, ReferenceLine
 from intersection_scenarios.maps.readers.opendrive_roadside import Roadside
-from intersection_scenarios.maps.readers.signs import UNITS
+from intersection_scenarios.maps.readers.signs import UNITS, WALKING_PACE
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
 
@@ -26,6 +26,10 @@ _NOT_FOR_CARS = {
     *("sidewalk", "walking", "tram", "rail", "bus", "taxi", "HOV", "roadWorks"),
 }
 _CARS = {"passengerCar", "autonomousTraffic", "simulator"}
+_OTHER_USERS = {
+    *("pedestrian", "bus", "delivery", "emergency", "taxi", "truck", "trucks", "bicycle"),
+    *("motorcycle", "HOV"),
+}
 _TOLERANCE = 0.005
 _DRY = 0.7  # the friction of dry asphalt, at the least
 
@@ -96,7 +100,7 @@ class _Road:
                 raise element.error(f"it lies further than {MAX_COORDINATE:g} m from its road")
             if not _admits_cars(element) or self._is_too_narrow(element, s, outer - inner):
                 continue
-            self._report_unheeded(element, s)
+            self._report_unheeded(element, s, np.abs(outer - inner))
             self._roadside.report_what_blocks(s, inner, outer)
             centre, left, right = (
                 simplified(self._line.beside(s, t), _TOLERANCE)
@@ -105,6 +109,10 @@ class _Road:
             lane = Lane(centre, (left, right), self._speed_limit(element, s), junction)
             both = element.get("direction") == "both" or element.get("type") == "bidirectional"
             forward = runs_forward != (element.get("direction") == "reversed")
+            noted = {each.get("travelDir") for each in element.all("userData", "vectorLane")}
+            if not both and {"backward" if forward else "forward", "bidirectional"} & noted:
+                text = "{} lanes run as the standard says, and not as their travelDir does"
+                self._remarks.add(text, example=self._name(element))
             yield lane_number(element), Strip(element, lane, both or forward, both or not forward)
 
     def _is_too_narrow(self, lane: Element, s: Floats, widths: Floats) -> bool:
@@ -112,11 +120,19 @@ class _Road:
         if not widest < self._narrowest < s[-1] - s[0]:
             return False
         if widest > _TOLERANCE:
-            name = f"lane {lane_number(lane)} of road {quoted(self._road['id'])}"
-            self._remarks.add("left out {} lanes that are too narrow to drive on", example=name)
+            text = "left out {} lanes that are too narrow to drive on"
+            self._remarks.add(text, example=self._name(lane))
         return True
 
-    def _report_unheeded(self, lane: Element, s: Floats) -> None:
+    def _name(self, lane: Element) -> str:
+        return f"lane {lane_number(lane)} of road {quoted(self._road['id'])}"
+
+    def _report_unheeded(self, lane: Element, s: Floats, widths: Floats) -> None:
+        if (np.diff(np.flatnonzero(widths > self._narrowest)) > 1).any():
+            text = "{} lanes close up on the way, and are driven all the same"
+            self._remarks.add(text, example=self._name(lane))
+        for user in sorted(set().union(*map(_users, lane.all("access"))) - _CARS - _OTHER_USERS):
+            self._remarks.add("{} rules of access are taken not to be about cars", quoted(user))
         if any(each.number("friction", _DRY) < _DRY for each in lane.all("material")):
             self._remarks.add("{} lanes have a low friction, for which nobody slows")
         kinds = {kind.get("type") for kind in self._kinds_between(s[0], s[-1])}
@@ -129,20 +145,26 @@ class _Road:
 
     def _speed_limit(self, lane: Element, s: Floats) -> float:
         """The lowest along it. From where a lane's own limits begin, they replace its road's."""
-        records = list(lane.all("speed"))
+        records, limits = list(lane.all("speed")), [math.inf]
         begin = min([s[-1] + 1e-3, *(s[0] + each.number("sOffset", 0.0) for each in records)])
         if begin > s[0] + 1e-6:
             kinds = self._kinds_between(s[0], min(begin, s[-1]))
             records += [speed for kind in kinds for speed in kind.all("speed")]
-        return min(map(_speed, records), default=math.inf)
+            if any(k.get("type") == "townPlayStreet" and not k.first("speed") for k in kinds):
+                limits.append(WALKING_PACE)
+        return min(limits + list(map(_speed, records)))
+
+
+def _users(access: Element) -> set[str]:
+    users = {access.get("restriction"), *(each["type"] for each in access.all("restriction"))}
+    return users - {"", "none"}
 
 
 def _admits_cars(lane: Element) -> bool:
     allowed: set[str] = set()
     denied: set[str] = set()
     for access in lane.all("access"):
-        users = {access.get("restriction"), *(each["type"] for each in access.all("restriction"))}
-        (allowed if access.get("rule") == "allow" else denied).update(users - {"", "none"})
+        (allowed if access.get("rule") == "allow" else denied).update(_users(access))
     is_shut_out = bool(allowed) and _CARS.isdisjoint(allowed)
     return lane.get("type") in _FOR_CARS and not is_shut_out and _CARS.isdisjoint(denied)
 

@@ -1,7 +1,10 @@
 """What stands on and beside an OpenDRIVE road. None of it is honoured, and some is reported."""
 
+import cmath
 import math
+import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +19,7 @@ _SOLID = {
     *("streetLamp", "trafficIsland"),
 }
 _SCENERY = _SOLID | {"gantry", "roadMark", "patch", "parkingSpace", "crosswalk"}
+_GERMAN_SIGN = re.compile(r"[1-7]\d\d(\D.*)?")
 _OVERHEAD = 2.5  # metres
 
 
@@ -53,24 +57,39 @@ class Roadside:
         for signal in self._road.all("signals", "signal"):
             code = signal.get("type")
             is_light = signal.get("dynamic") == "yes" or code.replace(".", "").startswith("10000")
-            if code == "274" or not (is_light or is_of_priority(code)):
+            if (not is_light or _GERMAN_SIGN.fullmatch(code)) and not is_of_priority(code):
                 self._remarks.add("not read from the map's signs", quoted(code))
 
 
 def _places(thing: Element) -> Iterator[tuple[float, float, float]]:
     """Each as s, t, and how far it reaches to either side."""
     repeats = list(thing.all("repeat"))
-    corners = [each for each in thing.walk() if each.tag == "cornerRoad"]
+    outlines = [_corners(thing, each) for each in thing.walk() if each.tag == "outline"]
     for repeat in repeats:
         start, length = _figure(repeat, "s"), _figure(repeat, "length")
         first, last = (_figure(repeat, key, _figure(thing, "t")) for key in ("tStart", "tEnd"))
         yield from ((start + k * length, first + k * (last - first), 0.0) for k in (0, 0.5, 1))
-    yield from ((_figure(corner, "s"), _figure(corner, "t"), 0.0) for corner in corners)
-    if not repeats and not corners:
+    for corners in () if repeats else outlines:
+        for one, other in pairwise(corners + corners[:1]):
+            middle = (one + other) / 2
+            yield middle.real, middle.imag, abs(one.imag - other.imag) / 2
+    if not repeats and not any(outlines):
         length, width, heading = (_figure(thing, key) for key in ("length", "width", "hdg"))
         across = abs(length * math.sin(heading)) + abs(width * math.cos(heading))
         # A tree's size is that of its crown.
         yield _figure(thing, "s"), _figure(thing, "t"), across / 2 * (thing["type"] != "tree")
+
+
+def _corners(thing: Element, outline: Element) -> list[complex]:
+    """Each as s + it. The road's bend is left out of those in the object's own frame."""
+    origin = complex(_figure(thing, "s"), _figure(thing, "t"))
+    turn = cmath.rect(1.0, _figure(thing, "hdg"))
+    return [
+        complex(_figure(corner, "s"), _figure(corner, "t"))
+        if corner.tag == "cornerRoad"
+        else origin + turn * complex(_figure(corner, "u"), _figure(corner, "v"))
+        for corner in outline.children
+    ]
 
 
 def _figure(element: Element, attribute: str, default: float = 0.0) -> float:

@@ -9,7 +9,8 @@ def _terms(read: str, harmless: str = "") -> Terms:
 
 
 VOCABULARY = {
-    "OpenDRIVE": _terms("<road> <junction>", "* <header> <controller> <junctionGroup> <station>"),
+    "OpenDRIVE": _terms("<header> <road> <junction>", "* <controller> <junctionGroup> <station>"),
+    "header": _terms("", "* <geoReference> <offset> <license>"),
     "road": _terms(
         "id length junction rule <link> <type> <planView> <lanes> <signals> <objects>",
         "name <elevationProfile> <lateralProfile> <surface>",
@@ -28,10 +29,12 @@ VOCABULARY = {
     "laneSection": _terms("s singleSide <left> <right>", "<center>"),
     **dict.fromkeys(("left", "right"), _terms("<lane>")),
     "lane": _terms(
-        "id type direction <link> <width> <border> <speed> <access> <material>",
+        "id type direction <link> <width> <border> <speed> <access> <material> <userData>",
         "level advisory roadWorks=false dynamicLaneDirection=false dynamicLaneType=false "
         "<roadMark> <visibility> <height>",
     ),
+    "userData": Terms("<vectorLane>", "* <*>"),
+    "vectorLane": Terms("travelDir", "* <*>"),
     "material": _terms("friction", "sOffset surface roughness"),
     "access": _terms("rule restriction <restriction>", "sOffset=0"),
     "restriction": _terms("type"),
@@ -45,9 +48,10 @@ VOCABULARY = {
     "laneLink": _terms("from to", "overlapZone"),
     "signals": _terms("<signal>", "<signalReference>"),
     "signal": _terms(
-        "type dynamic",
-        "* <validity> <dependency> <reference> <positionInertial> <positionRoad> <semantics>",
+        "type dynamic <semantics>",
+        "* <validity> <dependency> <reference> <positionInertial> <positionRoad>",
     ),
+    "semantics": _terms("", "<priority> <routing> <streetname> <tourist> <parking> <warning>"),
     "objects": _terms("<object>", "<objectReference> <tunnel> <bridge>"),
     "object": _terms(
         "type s t zOffset hdg length width <repeat> <outline> <outlines>",
@@ -55,6 +59,6 @@ VOCABULARY = {
     ),
     "repeat": _terms("s length tStart tEnd", "*"),
     "outlines": _terms("<outline>"),
-    "outline": _terms("<cornerRoad>", "* <cornerLocal> <curveLocal> <markings>"),
-    "cornerRoad": _terms("s t", "*"),
+    "outline": _terms("<cornerRoad> <cornerLocal>", "* <curveLocal> <markings>"),
+    **dict.fromkeys(("cornerRoad", "cornerLocal"), _terms("s t u v", "*")),
 }

@@ -3,6 +3,7 @@
 import re
 
 KMH, MPH = 1 / 3.6, 0.44704
+WALKING_PACE = 7 * KMH  # in a play street, as in Lanelet2's own rules
 UNITS = {"m/s": 1.0, "mps": 1.0, "km/h": KMH, "kmh": KMH, "kph": KMH, "mph": MPH}
 _SPEED = re.compile(rf"(\d{{1,3}}(?:\.\d*)?(?:e[+-]?\d\d?)?) *({'|'.join(UNITS)})?", re.ASCII)
 # Give way, stop, roundabout, priority and stop line, by the German, American and Spanish codes.

@@ -11,7 +11,7 @@ class Terms:
 
     `harmless` ones cannot change who drives where, when or how fast, or belong to the signals and
     rules of priority that the planner replaces. There, `name=value` is harmless at that value
-    only, and `*` is any attribute. Among those that are `read`, `<*>` is any child.
+    only, and `*` is any attribute. In either list, `<*>` is any other child.
     """
 
     def __init__(self, read: str = "", harmless: str = "") -> None:
@@ -21,6 +21,9 @@ class Terms:
 
     def reads_child(self, tag: str) -> bool:
         return f"<{tag}>" in self.read or ("<*>" in self.read and f"<{tag}>" not in self.harmless)
+
+    def is_harmless_child(self, tag: str) -> bool:
+        return not self.harmless.isdisjoint((f"<{tag}>", "<*>"))
 
     def unknown(self, attributes: Mapping[str, str]) -> list[str]:
         if attributes.keys() <= self._known or "*" in self.harmless:

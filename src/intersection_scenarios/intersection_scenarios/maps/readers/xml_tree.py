@@ -166,7 +166,7 @@ class _Builder:
         terms = self._terms(parent.tag)
         if parent is self._document or terms.reads_child(tag):
             return True
-        if f"<{tag}>" not in terms.harmless:
+        if not terms.is_harmless_child(tag):
             parent.unread = parent.unread or []
             parent.unread.append(f"<{tag[:60]}>")
         return False

@@ -8,7 +8,7 @@ import sumolib
 
 from intersection_core.errors import InputError
 from intersection_scenarios import load_scenario
-from intersection_scenarios.demand import importer, wishes
+from intersection_scenarios.demand import importer, path_budget, wishes
 from intersection_scenarios.demand.importer import import_traffic
 from intersection_scenarios.maps.readers import read_map
 from scenario_sim.cli.main import execute
@@ -188,7 +188,7 @@ def test_a_vehicle_enters_on_the_lane_that_it_needs_or_blends_across_and_can_dri
     assert steps.speed_limits.min() == pytest.approx(10)
     assert made.warnings == [
         "2 of the vehicles swing wide of a turn that is too tight to steer",
-        "1 of the vehicles take another lane than they ask for, to save a lane change: "
+        "1 of the vehicles take another lane than they ask for, which is closed or off their way: "
         "departLane (1)",
     ]
     assert summarise(ClosedLoop(made.scenario).finish())["ok"]
@@ -307,15 +307,20 @@ def test_departures_that_span_too_long_say_how_many_fit(traffic):
         traffic(f'<flow id="f" {AC} period="86400" number="20"/>')
 
 
-def test_too_many_speed_factors_say_how_many_fit(traffic, monkeypatch):
-    trips = [f'<trip id="{k}" depart="{k}" speedFactor="1.{k}" {AC}/>' for k in range(9)]
+def test_speed_factors_are_rounded_down_until_their_paths_fit(traffic, monkeypatch):
+    trips = [f'<trip id="{k}" depart="{k}" speedFactor="{1 + k / 50}" {AC}/>' for k in range(9)]
     (points,) = traffic(trips[0]).scenario.paths.values()
-    monkeypatch.setattr(importer, "MAX_POINTS", 4 * len(points))
-    with pytest.raises(InputError, match="speed factor; --vehicles 4 takes the first"):
-        traffic("".join(trips))
-    made = traffic("".join(trips[:4]))
-    assert len(made.scenario.trips) == 4
+    for module in (importer, path_budget):
+        monkeypatch.setattr(module, "MAX_POINTS", 4 * len(points))
+    made = traffic("".join(trips))
+    speeds = [trip.spec.max_speed for trip in made.scenario.trips]
+    assert speeds == [10, 10, 10, 10.5, 10.5, 11, 11, 11, 11.5]
+    assert "7 of the vehicles have their speedFactor rounded down to a multiple of 0.05" in "".join(
+        made.warnings
+    )
     assert "pictures will lack" in made.warnings[-1]
+    with pytest.raises(InputError, match="in their paths; --vehicles 4 takes the first"):
+        traffic("".join(f'<trip id="{k}" depart="0" speedFactor="{k}" {AC}/>' for k in range(1, 9)))
 
 
 def test_a_speed_factor_scales_every_limit_on_the_way(traffic):

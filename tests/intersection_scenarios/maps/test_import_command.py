@@ -135,7 +135,7 @@ def test_a_name_with_a_line_break_stays_one_line(folder, capsys):
     (folder / "s.yaml").write_text(json.dumps(data))
     for words in (
         ["import", f"{name}.xml", "--list"],
-        ["import", f"{name}.xml", "--out", f"{name}.yaml"],
+        ["import", f"{name}.xml", "--junction", "two lines", "--out", f"{name}.yaml"],
         ["plan", "s.yaml"],
         ["plan", f"{name}.absent"],
         ["run", "s.yaml", "--out", name],
@@ -145,6 +145,7 @@ def test_a_name_with_a_line_break_stays_one_line(folder, capsys):
         text = "".join(capsys.readouterr())
         assert text.count("two") == text.count("two lines") > 0
         assert all(line.isprintable() for line in text.split("\n"))
+    assert (folder / f"{name}.yaml").exists()
 
 
 def write_model(folder, format, scale):

@@ -16,6 +16,7 @@ from intersection_planner.settings import PlannerSettings
 from intersection_scenarios import Scenario, scenario_from_data
 from intersection_scenarios.demand.departures import window_of
 from intersection_scenarios.demand.journeys import Journey, JourneyPlanner
+from intersection_scenarios.demand.path_budget import fitting
 from intersection_scenarios.demand.route_files import RouteFiles
 from intersection_scenarios.demand.ways import Way
 from intersection_scenarios.demand.wishes import Wishes
@@ -114,30 +115,16 @@ def _check(journeys: Sequence[Journey], sources: RouteFiles, remarks: Remarks) -
         raise InputError("; ".join([f"{file}: no vehicle to import{when}", *remarks.lines()]))
     latest = journeys[0].wish.depart + LATEST_DEPARTURE
     in_time = sum(journey.wish.depart <= latest for journey in journeys)
-    fitting, limit = min(
+    with_paths = fitting([(each.way.points, each.wish.speed_factor) for each in journeys])
+    most, limit = min(
         (MAX_VEHICLES, f"{MAX_VEHICLES} vehicles"),
         (in_time, f"{LATEST_DEPARTURE:g} s from the first departure to the last"),
-        (
-            _with_paths(journeys),
-            f"{MAX_POINTS} points, with a path for each route and speed factor",
-        ),
+        (with_paths, f"{MAX_POINTS} points in their paths"),
     )
-    if fitting < len(journeys):
+    if most < len(journeys):
         raise InputError(
-            f"{file}: more than the limit of {limit}; --vehicles {fitting} takes the first"
+            f"{file}: more than the limit of {limit}; --vehicles {most} takes the first"
         )
-
-
-def _with_paths(journeys: Sequence[Journey]) -> int:
-    """How many of the first have paths that fit into a scenario."""
-    ways: set[Way] = set()
-    points = 0
-    for number, journey in enumerate(journeys):
-        points += len(journey.way.points) * (journey.way not in ways)
-        ways.add(journey.way)
-        if points > MAX_POINTS:
-            return number
-    return len(journeys)
 
 
 def _outlines(roads: LaneGraph, ways: list[Way], remarks: Remarks) -> list[Floats]:
@@ -145,11 +132,9 @@ def _outlines(roads: LaneGraph, ways: list[Way], remarks: Remarks) -> list[Float
     lines = {id(way.points): way.points for way in ways}
     outlines = list(outlines_along(roads, list(lines.values())))
     room = MAX_POINTS - sum(len(way.points) for way in ways)
-    fitting = sum(points <= room for points in accumulate(map(len, outlines)))
-    remarks.add(
-        "pictures will lack {} lanes, for the limit on points", count=len(outlines) - fitting
-    )
-    return outlines[:fitting]
+    kept = sum(points <= room for points in accumulate(map(len, outlines)))
+    remarks.add("pictures will lack {} lanes, for the limit on points", count=len(outlines) - kept)
+    return outlines[:kept]
 
 
 def _path_names(journeys: Sequence[Journey]) -> dict[Way, str]:

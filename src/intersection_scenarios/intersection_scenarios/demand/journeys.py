@@ -12,6 +12,7 @@ from intersection_core.smoothing import MAX_PATH_LENGTH
 from intersection_core.vehicle import VehicleSpec
 from intersection_scenarios.demand.ends import ends_of
 from intersection_scenarios.demand.itineraries import NO_WAY, TOO_LONG
+from intersection_scenarios.demand.path_budget import factor_step, with_rounded_factor
 from intersection_scenarios.demand.places import LeftOut
 from intersection_scenarios.demand.ways import Course, Way, Ways
 from intersection_scenarios.demand.wishes import Wish
@@ -23,7 +24,9 @@ from intersection_scenarios.maps.routes import Route
 
 _WIDE = Remark("{} of the vehicles swing wide of a turn that is too tight to steer")
 _SLOWER = Remark("{} of the vehicles enter below their departSpeed, for what lies ahead")
-_OTHER_LANE = "{} of the vehicles take another lane than they ask for, to save a lane change"
+_OTHER_LANE = (
+    "{} of the vehicles take another lane than they ask for, which is closed or off their way"
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,11 @@ class JourneyPlanner:
             chosen += more
             ways = self._ways.shared((course, wish.spec) for wish, course in chosen)
             contested = self._contested(self.open_to(wish for wish, _ in chosen))
-            tried = [self._journey(wish, course, ways, contested) for wish, course in chosen]
+            step = factor_step([(ways[c].points, w.speed_factor) for w, c in chosen if c in ways])
+            tried = [
+                self._journey(with_rounded_factor(wish, step), course, ways, contested)
+                for wish, course in chosen
+            ]
             chosen = [pair for pair, journey in zip(chosen, tried, strict=True) if journey]
             journeys = list(filter(None, tried))
         return journeys

@@ -9,6 +9,7 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError
+from intersection_core.text import printable
 from intersection_scenarios.format.distances import distances_to
 from intersection_scenarios.format.entry import suggestion
 from intersection_scenarios.format.text import parse_number, quoted
@@ -30,6 +31,7 @@ def named_junction(
 ) -> "Junction":
     """By its id, its number in the list, a place X,Y or the beginning of its id, in that order."""
     by_id = {id: each for each in candidates for id in (each.id, *each.other_ids)}
+    by_id = {printable(id): each for id, each in by_id.items()} | by_id  # as --list shows them
     number = re.fullmatch(r"#?(\d{1,9})", name, re.ASCII)
     row = listed()[int(number[1]) - 1 :][:1] if number and int(number[1]) else ()
     if name in by_id:

@@ -16,7 +16,7 @@ _HARMLESS_WAYS = {
     *("", "virtual", "line_thin", "line_thick", "stop_line", "zig-zag", "arrow", "symbol"),
     *("pedestrian_marking", "zebra_marking", "bike_marking", "crosswalk_polygon", "rail"),
     *("traffic_light", "light_bulbs", "traffic_sign", "intersection_area", "visualization"),
-    *("start", "begin", "end", "trajectory"),
+    *("zebra", "wait_line", "start", "begin", "end", "trajectory"),
 }
 _SOLID_AREAS = {"building", "vegetation", "keepout", "traffic_island"}
 

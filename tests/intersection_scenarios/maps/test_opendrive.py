@@ -167,6 +167,16 @@ def test_scenery_is_harmless_unless_it_stands_on_a_lane(thing, inside, blocks, r
     assert ["1 objects stand on a lane" in line for line in graph.warnings] == [True] * blocks
 
 
+def test_a_rail_that_follows_a_bend_stands_on_no_lane(roads):
+    angles = np.linspace(-1, 1, 9)
+    corners = (f'<cornerLocal u="{19 * np.sin(a)}" v="{19 - 19 * np.cos(a)}"/>' for a in angles)
+    rail = f'<object type="barrier" s="20" t="1"><outline>{"".join(corners)}</outline></object>'
+    shape, inside = '<arc curvature="0.05"/>', f"<objects>{rail}</objects>"
+    assert roads(road(section(right=lane(-1)), shape, inside=inside)).warnings == []
+    (line,) = roads(road(section(left=lane(1)), shape, inside=inside)).warnings
+    assert "stand on a lane" in line
+
+
 def test_a_direct_junction_joins_roads_at_either_end(roads):
     def meeting(tag):
         return f'<link><{tag} elementType="junction" elementId="9"/></link>'

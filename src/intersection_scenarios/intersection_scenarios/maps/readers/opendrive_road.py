@@ -83,7 +83,8 @@ def _stations(start: float, end: float) -> Floats:
 class _Road:
     def __init__(self, road: Element, narrowest: float, remarks: Remarks) -> None:
         self._road, self._narrowest, self._remarks = road, narrowest, remarks
-        self._line, self._roadside = ReferenceLine(road), Roadside(road, remarks)
+        self._line = ReferenceLine(road)
+        self._roadside = Roadside(road, self._line, remarks)
         self._offset = Cubics(road.all("lanes", "laneOffset"), "s")
         self._kinds = sorted(road.all("type"), key=lambda kind: kind.number("s", 0.0))
 
@@ -101,12 +102,12 @@ class _Road:
             if not _admits_cars(element) or self._is_too_narrow(element, s, outer - inner):
                 continue
             self._report_unheeded(element, s, np.abs(outer - inner))
-            self._roadside.report_what_blocks(s, inner, outer)
             centre, left, right = (
                 simplified(self._line.beside(s, t), _TOLERANCE)
                 for t in ((inner + outer) / 2, np.maximum(inner, outer), np.minimum(inner, outer))
             )
             lane = Lane(centre, (left, right), self._speed_limit(element, s), junction)
+            self._roadside.report_what_blocks(lane)
             both = element.get("direction") == "both" or element.get("type") == "bidirectional"
             forward = runs_forward != (element.get("direction") == "reversed")
             noted = {each.get("travelDir") for each in element.all("userData", "vectorLane")}

@@ -1,54 +1,55 @@
 """What stands on and beside an OpenDRIVE road. None of it is honoured, and some is reported."""
 
-import cmath
-import math
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 
 from intersection_core.arrays import Floats
 from intersection_scenarios.format.text import quoted
+from intersection_scenarios.maps.lanes import Lane
+from intersection_scenarios.maps.limits import MAX_COORDINATE
+from intersection_scenarios.maps.readers.opendrive_geometry import ReferenceLine
 from intersection_scenarios.maps.readers.signs import is_of_priority
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
 
-_SOLID = {
-    *("pole", "tree", "vegetation", "building", "railing", "barrier", "soundBarrier"),
-    *("streetLamp", "trafficIsland"),
-}
+_FENCES = {"railing", "barrier", "soundBarrier"}  # writers leave their outlines open
+_SOLID = _FENCES | {"pole", "tree", "vegetation", "building", "streetLamp", "trafficIsland"}
 _SCENERY = _SOLID | {"gantry", "roadMark", "patch", "parkingSpace", "crosswalk"}
 _GERMAN_SIGN = re.compile(r"[1-7]\d\d(\D.*)?")
 _OVERHEAD = 2.5  # metres
+_ALONG = np.linspace(0.0, 1.0, 200)
+_BOX = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]) / 2
 
 
 class Roadside:
-    def __init__(self, road: Element, remarks: Remarks) -> None:
+    def __init__(self, road: Element, line: ReferenceLine, remarks: Remarks) -> None:
         self._road, self._remarks = road, remarks
         self._report_signs()
-        self._solids: list[str] = []
-        places = []
+        self._solids: dict[int, str] = {}
+        """The kinds of those that are not reported yet."""
+        shapes: list[shapely.Geometry] = []
         for thing in road.all("objects", "object"):
             if thing.get("type") not in _SCENERY:
                 remarks.add("not read from the map's objects", quoted(thing.get("type")))
             elif thing.get("type") in _SOLID and _figure(thing, "zOffset") < _OVERHEAD:
-                places += [(*place, len(self._solids)) for place in _places(thing)]
-                self._solids.append(thing.get("type"))
-        self._places = np.array(sorted(places)).reshape(-1, 4)
-        self._reported: set[int] = set()
+                self._solids[len(shapes)] = thing.get("type")
+                shapes.append(shapely.MultiLineString(list(_traces(thing, line))))
+        # A line of no length must become a point, or it is near nothing.
+        self._shapes = shapely.STRtree([shapely.make_valid(shape) for shape in shapes])
 
-    def report_what_blocks(self, s: Floats, inner: Floats, outer: Floats) -> None:
-        """Scenery that reaches into the middle half of the lane between these two offsets."""
-        first, last = np.searchsorted(self._places[:, 0], [s[0] - 1e-6, s[-1] + 2e-6])
-        along, t, reach, solid = self._places[first:last].T
-        one, other = np.interp(along, s, inner), np.interp(along, s, outer)
-        blocks = np.abs(t - (one + other) / 2) < reach + np.abs(one - other) / 4
-        for k in sorted({int(k) for k in solid[blocks]} - self._reported):
-            self._reported.add(k)
+    def report_what_blocks(self, lane: Lane) -> None:
+        """Scenery that reaches into the middle half of the lane."""
+        if not self._solids:
+            return
+        near = self._shapes.query(shapely.LineString(lane.centre), "dwithin", lane.width / 4)
+        for k in sorted(self._solids.keys() & near.tolist()):
             self._remarks.add(
                 "{} objects stand on a lane, and vehicles drive through them",
-                quoted(self._solids[k]),
+                quoted(self._solids.pop(k)),
                 f"on road {quoted(self._road['id'])}",
             )
 
@@ -61,35 +62,33 @@ class Roadside:
                 self._remarks.add("not read from the map's signs", quoted(code))
 
 
-def _places(thing: Element) -> Iterator[tuple[float, float, float]]:
-    """Each as s, t, and how far it reaches to either side."""
-    repeats = list(thing.all("repeat"))
-    outlines = [_corners(thing, each) for each in thing.walk() if each.tag == "outline"]
-    for repeat in repeats:
-        start, length = _figure(repeat, "s"), _figure(repeat, "length")
+def _traces(thing: Element, line: ReferenceLine) -> Iterator[Floats]:
+    """The lines that it is repeated along, or else its outlines, or else its box."""
+    for repeat in thing.all("repeat"):
         first, last = (_figure(repeat, key, _figure(thing, "t")) for key in ("tStart", "tEnd"))
-        yield from ((start + k * length, first + k * (last - first), 0.0) for k in (0, 0.5, 1))
-    for corners in () if repeats else outlines:
-        for one, other in pairwise(corners + corners[:1]):
-            middle = (one + other) / 2
-            yield middle.real, middle.imag, abs(one.imag - other.imag) / 2
-    if not repeats and not any(outlines):
-        length, width, heading = (_figure(thing, key) for key in ("length", "width", "hdg"))
-        across = abs(length * math.sin(heading)) + abs(width * math.cos(heading))
+        s = _figure(repeat, "s") + _ALONG * _figure(repeat, "length")
+        yield line.beside(s, first + _ALONG * (last - first))
+    if thing.first("repeat"):
+        return
+    outlines = [each.children for each in thing.walk() if each.tag == "outline" and each.children]
+    for corners in outlines:
+        ring = corners + (corners[-1:] if thing["type"] in _FENCES else corners[:1])
+        s, t, u, v = (np.array([_figure(corner, key) for corner in ring]) for key in "stuv")
+        is_local = ring[0].tag == "cornerLocal"
+        yield _placed(thing, line, u + 1j * v) if is_local else line.beside(s, t)
+    if not outlines:
         # A tree's size is that of its crown.
-        yield _figure(thing, "s"), _figure(thing, "t"), across / 2 * (thing["type"] != "tree")
+        length, width = (
+            _figure(thing, key) * (thing["type"] != "tree") for key in ("length", "width")
+        )
+        yield _placed(thing, line, length * _BOX.real + 1j * width * _BOX.imag)
 
 
-def _corners(thing: Element, outline: Element) -> list[complex]:
-    """Each as s + it. The road's bend is left out of those in the object's own frame."""
-    origin = complex(_figure(thing, "s"), _figure(thing, "t"))
-    turn = cmath.rect(1.0, _figure(thing, "hdg"))
-    return [
-        complex(_figure(corner, "s"), _figure(corner, "t"))
-        if corner.tag == "cornerRoad"
-        else origin + turn * complex(_figure(corner, "u"), _figure(corner, "v"))
-        for corner in outline.children
-    ]
+def _placed(thing: Element, line: ReferenceLine, local: NDArray[np.complex128]) -> Floats:
+    s, t = _figure(thing, "s"), _figure(thing, "t")
+    origin, to_the_left = line.beside(np.array([s, s]), np.array([t, t + 1])) @ [1, 1j]
+    points = origin + (to_the_left - origin) * np.exp(1j * _figure(thing, "hdg")) * local / 1j
+    return np.column_stack([points.real, points.imag])
 
 
 def _figure(element: Element, attribute: str, default: float = 0.0) -> float:
@@ -98,4 +97,4 @@ def _figure(element: Element, attribute: str, default: float = 0.0) -> float:
         value = float(element.get(attribute))
     except ValueError:
         return default
-    return value if math.isfinite(value) else default
+    return value if abs(value) < MAX_COORDINATE else default

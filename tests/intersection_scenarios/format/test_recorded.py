@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 from intersection_core.errors import InputError
 from intersection_core.segments import Arc, Line, trace_segments
 from intersection_scenarios import load_scenario, scenario_from_data, scenario_text
+from intersection_scenarios.format.distances import distances_to
 from intersection_scenarios.format.load import load_as_run
 from intersection_scenarios.maps.polylines import evenly
 
@@ -252,3 +253,15 @@ def test_a_remark_that_may_be_more_is_mentioned(comment, said, driven):
     trip, lines = driven([[0, 0], [20, 0]], header=comment)
     assert trip.path.length == pytest.approx(20)
     assert [said in line for line in lines] == ([True] if said else [])
+
+
+@pytest.mark.parametrize("count", [2, 9, 3000])
+def test_distances_to_a_line_agree_with_shapelys(count):
+    random = np.random.default_rng(count)
+    steps = random.exponential(1, (count, 1)) ** 2 * random.normal([2, 0], size=(count, 2))
+    line = np.repeat(np.cumsum(steps, axis=0), 2, axis=0)
+    points = line[random.integers(count, size=500) * 2] + random.normal(size=(500, 2))
+    theirs = shapely.distance(shapely.linestrings(line), shapely.points(points))
+    errors = distances_to(line, points) - theirs
+    assert errors.min() > -1e-9
+    assert np.quantile(errors, 0.99) < 1e-9

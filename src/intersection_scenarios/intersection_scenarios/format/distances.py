@@ -3,12 +3,23 @@
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.smoothing import lengths_along, points_at
+
+_LEAST_CHORDS, _NEAREST = 1000, 6
 
 
 def distances_to(line: Floats, points: Floats) -> Floats:
-    """Through an index of its chords, so that a long line does not cost its length squared."""
-    import shapely  # only now, as loading it takes longer than a small plan
+    """To the chords at the nearest vertices, of which it adds enough. It never errs low."""
+    from scipy.spatial import KDTree  # only now, as loading it takes longer than a small plan
 
-    chords = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
-    found = chords.query_nearest(shapely.points(points), return_distance=True, all_matches=False)
-    return np.asarray(found[1])
+    own = lengths_along(line)
+    even = np.linspace(0.0, own[-1], max(len(line), _LEAST_CHORDS))
+    dense = points_at(line, np.union1d(own, even))
+    dense = np.vstack([dense[:1], dense, dense[-1:]])
+    _, nearest = KDTree(dense[1:-1]).query(points, range(1, min(_NEAREST, len(dense) - 2) + 1))
+    least = np.full(len(points), np.inf)
+    for first in (*nearest.T, *(nearest.T + 1)):
+        chords, offsets = dense[first + 1] - dense[first], points - dense[first]
+        shares = (chords * offsets).sum(axis=1) / np.maximum((chords**2).sum(axis=1), 1e-300)
+        least = np.minimum(least, np.hypot(*(offsets - shares.clip(0, 1)[:, None] * chords).T))
+    return least

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.typing import NDArray
 
 from intersection_core.arrays import Floats
 from intersection_core.smoothing import lengths_along
@@ -11,7 +11,7 @@ from intersection_scenarios.format.recorded.stops import turns_along
 
 LEAST_POINTS = 12  # fewer are a drawing
 SHARP, _KINK = math.radians(20), math.radians(5)
-_LEAP = 1.5  # times the usual distance between the points around it
+_LEAP, _AROUND = 1.5, 5  # times the median of so many chords on either side
 _LONGEST_GAP = 5.0  # no vehicle leaves its course and comes back within this
 _MOST_STRAYS = 20
 
@@ -61,12 +61,14 @@ def kinks(points: Floats, least: float = 0.0) -> Floats:
     return chords[zigzags & is_sudden]
 
 
-def _leaps(points: Floats, tolerance: float) -> np.typing.NDArray[np.intp]:
+def _leaps(points: Floats, tolerance: float) -> NDArray[np.intp]:
     """The numbers of those chords."""
+    if len(points) < LEAST_POINTS:
+        return np.empty(0, np.intp)
     chords = np.diff(lengths_along(points))
-    usual = median_filter(chords, LEAST_POINTS - 1, mode="mirror")
-    is_leap = (chords > tolerance) & (chords > _LEAP * usual)
-    return np.flatnonzero(is_leap & (len(points) >= LEAST_POINTS))
+    around = np.pad(chords, _AROUND, "reflect")
+    usual = np.median(np.lib.stride_tricks.sliding_window_view(around, 2 * _AROUND + 1), axis=1)
+    return np.flatnonzero((chords > tolerance) & (chords > _LEAP * usual))
 
 
 def _returns(detour: Floats, tolerance: float) -> bool:

@@ -44,4 +44,7 @@ def with_rounded_factor(wish: Wish, step: float) -> Wish:
 
 
 def _rounded(factor: float, step: float) -> float:
-    return round(math.floor(factor / step + 1e-9) * step, 2) or factor if step else factor
+    """Down, but never to 0."""
+    if not step:
+        return factor
+    return round(math.floor(factor / step + 1e-9) * step, 2) or factor

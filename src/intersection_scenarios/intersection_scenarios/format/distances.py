@@ -19,7 +19,12 @@ def distances_to(line: Floats, points: Floats) -> Floats:
     _, nearest = KDTree(dense[1:-1]).query(points, range(1, min(_NEAREST, len(dense) - 2) + 1))
     least = np.full(len(points), np.inf)
     for first in (*nearest.T, *(nearest.T + 1)):
-        chords, offsets = dense[first + 1] - dense[first], points - dense[first]
-        shares = (chords * offsets).sum(axis=1) / np.maximum((chords**2).sum(axis=1), 1e-300)
-        least = np.minimum(least, np.hypot(*(offsets - shares.clip(0, 1)[:, None] * chords).T))
+        least = np.minimum(least, distances_to_chords(dense[first], dense[first + 1], points))
     return least
+
+
+def distances_to_chords(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """There is one chord for each point, or one for all."""
+    chords, offsets = ends - starts, points - starts
+    shares = (chords * offsets).sum(axis=-1) / np.maximum((chords**2).sum(axis=-1), 1e-300)
+    return np.asarray(np.hypot(*(offsets - shares.clip(0, 1)[:, None] * chords).T))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from intersection_core.arrays import Floats
 from intersection_core.smoothing import lengths_along
+from intersection_scenarios.format.distances import distances_to_chords
 from intersection_scenarios.format.recorded.stops import turns_along
 
 LEAST_POINTS = 12  # fewer are a drawing
@@ -73,8 +74,6 @@ def _leaps(points: Floats, tolerance: float) -> NDArray[np.intp]:
 
 def _returns(detour: Floats, tolerance: float) -> bool:
     """From its first point to its last, by way of points that all lie off the straight way."""
-    own, gap = detour[1:-1] - detour[0], detour[-1] - detour[0]
-    if np.hypot(*gap) > _LONGEST_GAP * tolerance:
+    if math.dist(detour[0], detour[-1]) > _LONGEST_GAP * tolerance:
         return False
-    shares = np.clip(own @ gap / max(gap @ gap, 1e-18), 0.0, 1.0)
-    return bool(np.hypot(*(own - shares[:, None] * gap).T).min() > tolerance)
+    return bool(distances_to_chords(detour[0], detour[-1], detour[1:-1]).min() > tolerance)

@@ -35,10 +35,10 @@ def node_positions(
     if origin is None and local and needed <= local:
         positions = np.column_stack([tagged("local_x"), tagged("local_y"), tagged("ele")])
         return positions, "the map's local_x and local_y"
-    for id in sorted(needed - local) if origin is None and needed & local else ():
-        remarks.add(
-            "{} nodes lack local_x or local_y, so all are placed by lat and lon", example=quoted(id)
-        )
+    if origin is None and needed & local:
+        text = "{} nodes lack local_x or local_y, so all are placed by lat and lon"
+        for id in sorted(needed - local):
+            remarks.add(text, example=quoted(id))
     degrees = np.array([_degrees(node) for node in nodes])
     if origin is None:
         # A round figure nearby keeps coordinates small enough for single-precision viewers.

@@ -9,6 +9,7 @@ from intersection_core.arrays import Floats
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import Lane
 from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, tags_of
+from intersection_scenarios.maps.readers.lanelet2_rules import SOLID_AREAS
 from intersection_scenarios.maps.readers.xml_tree import Element
 from intersection_scenarios.maps.remarks import Remarks
 
@@ -18,7 +19,6 @@ _HARMLESS_WAYS = {
     *("traffic_light", "light_bulbs", "traffic_sign", "intersection_area", "visualization"),
     *("zebra", "wait_line", "start", "begin", "end", "trajectory"),
 }
-_SOLID_AREAS = {"building", "vegetation", "keepout", "traffic_island"}
 
 
 def report_obstacles(
@@ -43,7 +43,7 @@ def _things(
     for id, relation in relations.items():
         tags = tags_of(relation)
         bounds.update(members_of(relation, "left"), members_of(relation, "right"))
-        if tags.get("type") == "multipolygon" and tags.get("subtype") in _SOLID_AREAS:
+        if tags.get("type") == "multipolygon" and tags.get("subtype") in SOLID_AREAS:
             rings = [*members_of(relation, "outer"), *members_of(relation, "inner")]
             edges = [shapely.LineString(lines[way][:, :2]) for way in rings if way in lines]
             outline = shapely.union_all(np.array(edges, dtype=object))

@@ -28,7 +28,9 @@ _HARMLESS_KEYS = {
 }
 ROLES = {"left", "right", "centerline"}
 _HARMLESS_RULES = {"right_of_way", "all_way_stop", "traffic_light", "road_marking", "crosswalk"}
-_HARMLESS_AREAS = {"building", "vegetation", "walkway", "keepout", "traffic_island", "parking"}
+SOLID_AREAS = {"building", "vegetation", "keepout", "traffic_island"}
+"""Harmless, unless they lie on a lane."""
+_HARMLESS_AREAS = SOLID_AREAS | {"walkway", "parking"}
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 _SPEED_SIGN = re.compile(r"(de274(?:[._]1)?|usR2-1)(?:[-_ ](.+))?")
 _WITHOUT_A_FIGURE = {"de274": 30, "de274_1": 30, "de274.1": 30, "de310": 50}  # km/h

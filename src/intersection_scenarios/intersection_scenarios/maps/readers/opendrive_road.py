@@ -99,9 +99,10 @@ class _Road:
             outer = border(s) if by_border else inner + outwards * width(s)
             if np.abs([inner, outer]).max() > MAX_COORDINATE:
                 raise element.error(f"it lies further than {MAX_COORDINATE:g} m from its road")
-            if not _admits_cars(element) or self._is_too_narrow(element, s, outer - inner):
+            widths = np.abs(outer - inner)
+            if not _admits_cars(element) or self._is_too_narrow(element, s, widths):
                 continue
-            self._report_unheeded(element, s, np.abs(outer - inner))
+            self._report_unheeded(element, s, widths)
             centre, left, right = (
                 simplified(self._line.beside(s, t), _TOLERANCE)
                 for t in ((inner + outer) / 2, np.maximum(inner, outer), np.minimum(inner, outer))
@@ -117,7 +118,7 @@ class _Road:
             yield lane_number(element), Strip(element, lane, both or forward, both or not forward)
 
     def _is_too_narrow(self, lane: Element, s: Floats, widths: Floats) -> bool:
-        widest = np.abs(widths).max()
+        widest = widths.max()
         if not widest < self._narrowest < s[-1] - s[0]:
             return False
         if widest > _TOLERANCE:
@@ -146,14 +147,15 @@ class _Road:
 
     def _speed_limit(self, lane: Element, s: Floats) -> float:
         """The lowest along it. From where a lane's own limits begin, they replace its road's."""
-        records, limits = list(lane.all("speed")), [math.inf]
-        begin = min([s[-1] + 1e-3, *(s[0] + each.number("sOffset", 0.0) for each in records)])
-        if begin > s[0] + 1e-6:
-            kinds = self._kinds_between(s[0], min(begin, s[-1]))
-            records += [speed for kind in kinds for speed in kind.all("speed")]
-            if any(k.get("type") == "townPlayStreet" and not k.first("speed") for k in kinds):
-                limits.append(WALKING_PACE)
-        return min(limits + list(map(_speed, records)))
+        own = list(lane.all("speed"))
+        offset = min((each.number("sOffset", 0.0) for each in own), default=math.inf)
+        kinds = self._kinds_between(s[0], min(s[0] + offset, s[-1])) if offset > 1e-6 else []
+        return min([*map(_speed, own), *map(_limit_of_kind, kinds)], default=math.inf)
+
+
+def _limit_of_kind(kind: Element) -> float:
+    usual = WALKING_PACE if kind.get("type") == "townPlayStreet" else math.inf
+    return min(map(_speed, kind.all("speed")), default=usual)
 
 
 def _users(access: Element) -> set[str]:

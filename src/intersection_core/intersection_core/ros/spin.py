@@ -1,5 +1,6 @@
 """The life of a node's process."""
 
+import faulthandler
 import gc
 import os
 import signal
@@ -42,7 +43,7 @@ def spin_node(
         # A flag, not an exception: a second Ctrl-C must not break off a file being written.
         if not stopping.is_set():
             stopping.set()
-            _exit_after(_CLOSING_DEADLINE, 1)
+            _set_closing_deadline()
 
     for number in ending_signals():
         signal.signal(number, on_signal)
@@ -67,12 +68,18 @@ def spin_node(
         # A launcher repeats a signal to the group, and Python drops its handlers as it ends.
         for number in ending_signals():
             signal.signal(number, signal.SIG_IGN)
-        _exit_after(_CLOSING_DEADLINE, 1)
+        if not stopping.is_set():
+            _set_closing_deadline()
         if node:
             node.destroy_node()
         _exit_after(_SHUTDOWN_DEADLINE, status)
         rclpy.try_shutdown()
     sys.exit(status)
+
+
+def _set_closing_deadline() -> None:
+    """Then it exits with 1. A Python timer would wait for the lock that a spinning DDS holds."""
+    faulthandler.dump_traceback_later(_CLOSING_DEADLINE, exit=True)
 
 
 def _exit_after(seconds: float, status: int) -> None:

@@ -10,11 +10,15 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Area.msg
   msg/Clearance.msg
   msg/ControlInput.msg
   msg/CoordinationPlan.msg
+  msg/KeptFree.msg
   msg/Passing.msg
   msg/Stretch.msg
+  msg/TrackedObject.msg
+  msg/TrackedObjects.msg
   msg/TrackerStatus.msg
   msg/VehicleInfo.msg
   msg/VehiclePlan.msg

@@ -15,15 +15,19 @@ native.install()
 __all__ = [
     "Clearance",
     "Control",
+    "Crossing",
     "InputError",
     "IntersectionError",
     "NoPlanError",
+    "ObjectKind",
     "Passing",
     "Path",
     "Phase",
     "Plan",
     "Reason",
+    "Sensor",
     "Stretch",
+    "TrackedObject",
     "TrackerStatus",
     "Trip",
     "VehicleSpec",
@@ -41,11 +45,15 @@ if TYPE_CHECKING:
         VehicleState,
         Whereabouts,
     )
+    from intersection_core.objects import ObjectKind, TrackedObject
     from intersection_core.path import Path
     from intersection_core.plan import Passing, Plan
     from intersection_core.reasons import Reason
+    from intersection_core.site import Crossing, Sensor
     from intersection_core.stretch import Stretch
     from intersection_core.trip import Trip
     from intersection_core.vehicle import VehicleSpec
 else:
-    __getattr__ = found_in(__name__, "errors messages plan trip vehicle stretch path", __all__)
+    __getattr__ = found_in(
+        __name__, "errors messages objects plan trip vehicle stretch path site", __all__
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from intersection_core import Clearance, Control, Phase, TrackerStatus, VehicleState, Whereabouts
 from intersection_core.arrays import Floats
 from intersection_core.errors import InputError, naming
+from intersection_core.objects import Area, AreaKind, KeptFree, ObjectKind, TrackedObject
 from intersection_core.plan import Passing, Plan
 from intersection_core.reasons import Reason
 from intersection_core.trip import Trip
@@ -43,7 +44,9 @@ def control_from_message(message: Any) -> Control:
 def clearance_from_message(message: Any) -> Clearance:
     clearance = Clearance(**_values(message, Clearance._fields))
     return clearance._replace(
-        opens_after=tuple(clearance.opens_after), opens_to=tuple(clearance.opens_to)
+        opens_after=tuple(clearance.opens_after),
+        opens_to=tuple(clearance.opens_to),
+        wait_at=tuple(clearance.wait_at),
     )
 
 
@@ -55,6 +58,32 @@ def status_from_message(message: Any) -> TrackerStatus:
         phase=Phase(min(message.phase, max(Phase))),
         whereabouts=Whereabouts(status.whereabouts) if known else Whereabouts.IN_DOUBT,
     )
+
+
+def objects_from_message(message: Any) -> tuple[TrackedObject, ...]:
+    """Of a `TrackedObjects` or a `KeptFree`."""
+    return tuple(
+        TrackedObject(
+            each.id,
+            ObjectKind(each.kind if each.kind <= max(ObjectKind) else 0),
+            *(getattr(each, name) for name in TrackedObject._fields[2:]),
+        )
+        for each in message.objects
+    )
+
+
+def kept_free_from_message(message: Any) -> KeptFree:
+    areas = (
+        Area(
+            AreaKind(area.kind),
+            area.id,
+            tuple(zip(map(float, area.x), map(float, area.y), strict=False)),
+            area.radius,
+        )
+        for area in message.areas
+        if area.kind <= max(AreaKind)
+    )
+    return KeptFree(objects_from_message(message), tuple(areas))
 
 
 def path_from_message(path: Any) -> tuple[str, Floats]:

@@ -80,6 +80,8 @@ class Clearance(NamedTuple):
     waits_for: str = ""
     opens_after: tuple[float, ...] = ()
     opens_to: tuple[float, ...] = ()
+    hold_lasts: float = 0.0
+    wait_at: tuple[float, ...] = ()
 
 
 class Phase(IntEnum):

@@ -24,15 +24,17 @@ class Reason(IntEnum):
     ASTRAY = 14
     DOUBLED = 15
     SOLVER_FAILED = 16
+    OBJECT = 17
+    SENSOR_SILENT = 18
 
 
 FAULTS = frozenset(
     {Reason.NO_PLAN, Reason.NO_PLANNER, Reason.EMERGENCY_STOP, Reason.NEW_PATH}
-    | {reason for reason in Reason if reason >= Reason.STALLED}
+    | {reason for reason in Reason if reason >= Reason.STALLED and reason != Reason.OBJECT}
 )
 """Those that somebody may have to see to. The others pass as the traffic moves."""
 
-# Each with the word that leads to another vehicle's id.
+# Each with the word that leads to the id of whom it waits for.
 _WORDS = {
     Reason.NONE: ("", ""),
     Reason.GIVES_WAY: ("gives way", "to"),
@@ -51,6 +53,8 @@ _WORDS = {
     Reason.ASTRAY: ("astray", ""),
     Reason.DOUBLED: ("shares its id", ""),
     Reason.SOLVER_FAILED: ("solver failed", ""),
+    Reason.OBJECT: ("waits", "for"),
+    Reason.SENSOR_SILENT: ("waits for a silent sensor", "named"),
 }
 
 

@@ -9,6 +9,8 @@ CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"
 PAUSE = "/simulator/pause"
 EMERGENCY_STOP = "/emergency_stop"
+OBJECTS = "/objects"
+KEPT_FREE = "/kept_free"
 
 PATH = "path"
 STATE = "state"

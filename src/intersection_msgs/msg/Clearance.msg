@@ -25,3 +25,8 @@ string waits_for
 # this was received, the grant reaches to opens_to[k]. Both rise. A tracker may ignore them.
 float64[] opens_after
 float64[] opens_to
+
+# While the planner looks out for objects. Otherwise both say nothing.
+float64 hold_lasts              # `hold` is good for so many seconds from the stamp, and then the
+                                # vehicle must brake fully. With 0, it is good until the next
+float64[] wait_at               # empty, or one place not before `hold`: brake early and gently for it

@@ -57,8 +57,10 @@ uint8 REASON_BAD_STATE=13       # its state is unusable, or out of reach
 uint8 REASON_ASTRAY=14
 uint8 REASON_DOUBLED=15         # two vehicles have its id
 uint8 REASON_SOLVER_FAILED=16
+uint8 REASON_OBJECT=17          # the object `waits_for` is in its way, or may be
+uint8 REASON_SENSOR_SILENT=18   # the sensor `waits_for` watches the ground ahead
 uint8 reason
-string waits_for                # the id of another vehicle; or empty
+string waits_for                # the id of another vehicle, an object or a sensor; or empty
 
 # Empty, unless it drives or proposes a way back to the announced trip. Then: that trip's checksum,
 # the progress on it, and the x, y, yaw and steering angle from which the way begins.

@@ -10,6 +10,7 @@ from intersection_scenarios.format.model import (
     Tyres,
     Vehicle,
 )
+from intersection_scenarios.format.objects import RoadObject, Sensing, Walkers
 from intersection_scenarios.format.write import scenario_text
 
 __all__ = [
@@ -17,9 +18,12 @@ __all__ = [
     "Flow",
     "Network",
     "Noise",
+    "RoadObject",
     "Scenario",
+    "Sensing",
     "Tyres",
     "Vehicle",
+    "Walkers",
     "load_scenario",
     "scenario_from_data",
     "scenario_text",

@@ -17,6 +17,7 @@ from intersection_core.arrays import Floats
 from intersection_core.contract import FRAME
 from intersection_core.errors import InputError
 from intersection_core.messages import Clearance, Control, TrackerStatus, VehicleState
+from intersection_core.objects import KeptFree, TrackedObject
 from intersection_core.plan import Plan
 from intersection_core.smoothing import chord_yaws
 from intersection_core.stretch import Stretch
@@ -65,6 +66,39 @@ def status_to_message(status: TrackerStatus, prediction: Floats | None = None) -
         message.predicted_x = _doubles(prediction[:, 0])
         message.predicted_y = _doubles(prediction[:, 1])
     return message
+
+
+def _object_messages(objects: Iterable[TrackedObject]) -> list[msg.TrackedObject]:
+    return [
+        msg.TrackedObject(
+            id=each.id,
+            kind=int(each.kind),
+            **{name: float(getattr(each, name)) for name in TrackedObject._fields[2:]},
+        )
+        for each in objects
+    ]
+
+
+def objects_to_message(
+    objects: Iterable[TrackedObject], time: float, sensor: str = "", age: float = 0.0
+) -> msg.TrackedObjects:
+    return msg.TrackedObjects(
+        header=header(time), sensor=sensor, age=float(age), objects=_object_messages(objects)
+    )
+
+
+def kept_free_to_message(kept: KeptFree, time: float) -> msg.KeptFree:
+    areas = [
+        msg.Area(
+            kind=int(area.kind),
+            id=area.id,
+            x=[x for x, _ in area.corners],
+            y=[y for _, y in area.corners],
+            radius=float(area.radius),
+        )
+        for area in kept.areas
+    ]
+    return msg.KeptFree(header=header(time), objects=_object_messages(kept.objects), areas=areas)
 
 
 def path_to_message(points: Floats, time: float = 0.0) -> PathMessage:

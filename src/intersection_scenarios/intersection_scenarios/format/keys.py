@@ -6,7 +6,7 @@ from dataclasses import fields
 from intersection_core.segments import Arc, Line
 from intersection_core.stretch import MAX_STRETCHES, Stretch
 from intersection_core.vehicle import OPTIONAL_FIGURES, STEERING_FIGURES, VehicleSpec
-from intersection_scenarios.format import kinds, limits, model, sections
+from intersection_scenarios.format import kinds, limits, model, object_keys, sections
 from intersection_scenarios.format.entry import Entry
 from intersection_scenarios.format.kinds import AMOUNT, ANGLE, POINTS, POSITIVE, TEXT, Kind, list_of
 from intersection_scenarios.format.records import Key, keys_of, record, record_of, values
@@ -130,5 +130,6 @@ TOP = {
     "flows": Key(list_of(record(FLOW), most=limits.MAX_FLOWS)),
     "faults": Key(list_of(record(FAULT))),
     **SECTIONS,
+    **object_keys.TOP,
     "lanes": Key(list_of(POINTS), "For pictures."),
 }

@@ -81,6 +81,11 @@ def _points(entry: Entry) -> Floats:
         return checked_points(given)
 
 
+def _flag(entry: Entry) -> bool:
+    return entry.choice(("true", "false", "yes", "no")) in ("true", "yes")
+
+
+FLAG = Kind(_flag, {"type": "boolean"})
 AMOUNT = number(0.0)
 POSITIVE = number(1e-3)
 POSITIVE_OR_INFINITE = Kind(

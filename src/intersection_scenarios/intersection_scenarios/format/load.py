@@ -17,6 +17,7 @@ from intersection_scenarios.format.flows import read_flows
 from intersection_scenarios.format.kinds import POINTS
 from intersection_scenarios.format.limits import MAX_FILE_BYTES, MAX_POINTS
 from intersection_scenarios.format.model import Noise, Scenario
+from intersection_scenarios.format.object_reader import read_objects
 from intersection_scenarios.format.paths import GivenPath, read_path
 from intersection_scenarios.format.recorded import usual_tolerance
 from intersection_scenarios.format.records import entries, values
@@ -100,6 +101,7 @@ def _scenario(root: Entry, default_name: str, folder: Path, as_run: bool = False
         planner=planner,
         lanes=tuple(lanes),
         **sections,
+        **read_objects(top, folder),
     )
     with top["flows"].blamed():
         scenario = scenario.with_seed(planner.seed)

@@ -11,6 +11,7 @@ import numpy as np
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
+from intersection_core.site import Crossing
 from intersection_core.trip import Trip
 from intersection_planner.settings import PlannerSettings
 from intersection_scenarios.format.kinds import (
@@ -24,6 +25,7 @@ from intersection_scenarios.format.kinds import (
     number,
 )
 from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_VEHICLES
+from intersection_scenarios.format.objects import RoadObject, Sensing, Walkers
 from intersection_scenarios.format.records import Key, record_of
 
 PLANNER_OVERRIDES = ("algorithm", "objective", "orders", "time_budget", "timing", "seed")
@@ -36,7 +38,7 @@ _OF_A_VEHICLE = (
     *("leap", "clock_jump", "new_path", "restart_tracker"),
 )
 _OF_THE_PLANNER = ("restart_planner", "emergency_stop", "planning_fails", "planning_hangs")
-FAULT_KINDS = (*_OF_A_VEHICLE, *_OF_THE_PLANNER)
+FAULT_KINDS = (*_OF_A_VEHICLE, *_OF_THE_PLANNER, "sensor_outage")
 _TIME = number(0.0, LATEST_DEPARTURE)
 _MODEST = number(0.0, 1e3)
 _STIFFNESS = number(1.0, 1e3)
@@ -164,6 +166,18 @@ class Scenario:
     noise: Annotated[Noise, Key(record_of(Noise))] = field(default_factory=Noise)
     lanes: tuple[Floats, ...] = ()
     """Outlines (n, 2) of the road, for pictures only."""
+    objects: tuple[RoadObject, ...] = ()
+    """All of them, with those that were drawn from `walkers` last."""
+    walkers: tuple[Walkers, ...] = ()
+    crossings: tuple[Crossing, ...] = ()
+    sensor: Sensing | None = None
+    """As the file gives it. See `sensing`."""
+
+    @property
+    def sensing(self) -> Sensing | None:
+        """The sensor that is simulated. Where one is needed and none is given, it is perfect."""
+        fails = any(fault.kind == "sensor_outage" for fault in self.faults)
+        return self.sensor or (Sensing() if self.objects or fails else None)
 
     @property
     def seed(self) -> int:
@@ -183,7 +197,7 @@ class Scenario:
         return [vehicle.speed for vehicle in self.vehicles]
 
     def with_seed(self, seed: int) -> "Scenario":
-        """With the flows' vehicles drawn for this seed."""
+        """With the flows' vehicles and the walkers drawn for this seed."""
         planner = replace(self.planner, seed=seed)
         stems = {flow.id for flow in self.flows}
         listed = [vehicle for vehicle in self.vehicles if flow_of(vehicle.trip.id) not in stems]
@@ -197,7 +211,11 @@ class Scenario:
         missing = {fault.vehicle for fault in self.faults} - {"", *(v.trip.id for v in vehicles)}
         if missing:
             raise InputError(f"with seed {seed} there is no vehicle {min(missing)!r} for its fault")
-        return replace(self, planner=planner, vehicles=vehicles)
+        stems = {flow.id for flow in self.walkers}
+        tracked = [each for each in self.objects if flow_of(each.id) not in stems]
+        walking = [each for flow in self.walkers for each in flow.draw(seed)]
+        objects = (*tracked, *sorted(walking, key=lambda each: each.begin))
+        return replace(self, planner=planner, vehicles=vehicles, objects=objects)
 
 
 def overridden(scenario: Scenario, overrides: dict[str, Any]) -> Scenario:

@@ -11,7 +11,7 @@ import yaml
 from intersection_core.arrays import Floats
 from intersection_core.stretch import Stretch
 from intersection_core.vehicle import VehicleSpec
-from intersection_scenarios.format import keys, sections
+from intersection_scenarios.format import keys, object_keys, sections
 from intersection_scenarios.format.model import Fault, Scenario, Vehicle
 from intersection_scenarios.format.recorded import cleaned, may_be_rough, usual_tolerance
 from intersection_scenarios.format.records import written
@@ -51,6 +51,7 @@ def scenario_text(scenario: Scenario) -> str:
             "vehicles": vehicles,
             "faults": [_fault(fault) for fault in scenario.faults],
             **written(keys.SECTIONS, vars(scenario)),
+            **object_keys.written_sections(scenario),
             "paths": paths,
             "lanes": list(scenario.lanes),
         }

@@ -1,0 +1,1 @@
+../../../../intersection_msgs/msg/TrackedObjects.msg

@@ -21,6 +21,8 @@ _CURVE_BRAKING: Final = 0.6
 # m/s^2. The tracker lags behind harder braking, enters the curve too fast and runs wide.
 _HARDEST_CURVE_BRAKING: Final = 3.0
 
+_GENTLE: Final = 2.0  # m/s^2
+
 # rad/s. Ten controls a second cannot place quicker steering well enough.
 _QUICKEST_STEERING: Final = 1.0
 
@@ -111,6 +113,11 @@ def planned_stopping_distance(speed: float, spec: VehicleSpec) -> float:
     """The room that a reference keeps to its clearance at this speed."""
     braking = speed * speed / (2 * PLANNED_BRAKING * spec.max_decel)
     return speed * (REFERENCE_REACTION + spec.response_time) + braking
+
+
+def gentle_braking(spec: VehicleSpec) -> float:
+    """For a stop that is known of in good time."""
+    return min(spec.max_decel / 2, _GENTLE)
 
 
 def stoppable_speed(room: float, braking: float, reaction: float) -> float:

@@ -3,6 +3,7 @@
 import math
 import os
 from collections import Counter
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from itertools import count
 from pathlib import Path
@@ -10,8 +11,10 @@ from pathlib import Path
 from intersection_core.declared import declared_state, declared_status
 from intersection_core.errors import InputError, IntersectionError, NoPlanError
 from intersection_core.messages import Clearance, TrackerStatus, VehicleState
+from intersection_core.objects import KeptFree, TrackedObject
 from intersection_core.plan import Plan
 from intersection_core.reasons import NO_WAIT, Wait
+from intersection_core.site import Crossing, Sensor
 from intersection_core.trip import Trip
 from intersection_planner.clearance.ballot import Ballot
 from intersection_planner.clearance.claim import Claim
@@ -20,11 +23,14 @@ from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.openings import Grant
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import GRANTED, Stage
+from intersection_planner.objects.heed import Heed
+from intersection_planner.objects.lookout import Lookout
 from intersection_planner.replanning.dispatcher import Dispatcher
 from intersection_planner.settings import PlannerSettings
 from intersection_planner.waiting import waits_of
 
 _UNANSWERED = (Stage.UNHEARD, Stage.LEFT)
+_NO_HEED = Heed()
 
 
 class Coordinator:
@@ -33,6 +39,7 @@ class Coordinator:
     With an `executor`, planning runs there and clearances go on meanwhile. `epoch` should be larger
     than that of any earlier planner; if a tracker shows that it is not, it is raised. With a
     `stop_file`, an emergency stop outlasts the planner even if no tracker is left to report it.
+    No vehicle drives on the ground of one of the `sensors` while that is silent.
     """
 
     def __init__(
@@ -43,6 +50,8 @@ class Coordinator:
         epoch: int = 1,
         executor: Executor | None = None,
         stop_file: str | os.PathLike[str] | None = None,
+        crossings: Iterable[Crossing] = (),
+        sensors: Iterable[Sensor] = (),
     ) -> None:
         self.settings = settings or PlannerSettings()
         self.unheard = ""
@@ -51,6 +60,10 @@ class Coordinator:
         self.records: dict[str, Record] = {}
         self.waits: dict[str, Wait] = {}
         """Why vehicles stand, as of the last step."""
+        self.clock: float | None = None
+        """Seconds on any clock. Set it before each step if those may come late, or during a pause.
+        Objects then grow old by it, and otherwise by a control period at each step."""
+        self._lookout = Lookout(self.settings.margin, crossings, sensors)
         self._vehicle_count = vehicle_count
         self._ballot = Ballot(int(epoch))
         self._stop = EmergencyStop(Path(stop_file) if stop_file else None)
@@ -100,6 +113,19 @@ class Coordinator:
         """What went wrong with the last planning job; or nothing. It is being tried again."""
         return self._dispatcher.failure
 
+    @property
+    def silent_sensors(self) -> list[str]:
+        return [sensor.id for sensor in self._lookout.silent]
+
+    @property
+    def undeclared_sensors(self) -> list[str]:
+        """They are heeded too, but nobody stops if they fall silent."""
+        return self._lookout.undeclared
+
+    def kept_free(self) -> KeptFree | None:
+        """As of the last step, for people to see. None while there is no sensor or crossing."""
+        return self._lookout.kept_free()
+
     def add_trip(
         self, trip: Trip, rank: int | None = None, *, outside: bool = False, name: str | None = None
     ) -> None:
@@ -141,6 +167,20 @@ class Coordinator:
                 self._stop.hear_report()
             record.reports.hear(status, self._sequence)
 
+    def receive_objects(
+        self,
+        objects: Iterable[TrackedObject],
+        sensor: str = "",
+        *,
+        time: float | None = None,
+        age: float = 0.0,
+    ) -> None:
+        """All that one sensor sees: measured at `time` by its own clock, at least `age` ago.
+
+        Raises InputError for an object that has no place. The others are taken all the same.
+        """
+        self._lookout.receive(objects, sensor, time, age)
+
     def step(self) -> dict[str, Clearance]:
         """A clearance for each vehicle that has a state. None while another planner is obeyed."""
         if self._ballot.takes_over():
@@ -157,28 +197,36 @@ class Coordinator:
         counted = not self.unheard and len(records) >= self._vehicle_count
         counted = counted and not any(record.counts_on_old_planner for record in records)
         answered = not (self.unheard or any(record.must_answer for record in records))
+        heeds = self._lookout.look(records, self.clock)
         self._dispatcher.step(
             records,
             self._sequence,
             complete=counted and all(record.state or record.outside for record in records),
             answered=answered,
             halted=bool(self.halted),
+            heeds=heeds,
         )
+        if heeds:
+            heeds = self._keep_clear(heeds)
         if self.ready:
             # From here on, vehicles may withdraw.
             self._vehicle_count = 0
         granting, ground = answered and self.ready, Ground(records, self.settings.margin)
         if granting:
             self._ballot.may_outbid = False
-            self._extend_grants(ground)
-        waits = waits_of(records, self._dispatcher, ground, granting)
+            self._extend_grants(ground, heeds)
+        waits = waits_of(records, self._dispatcher, ground, granting, heeds)
         self.waits = {
             name: waits[record] for name, record in self.records.items() if record in waits
         }
         timed, holds = self._dispatcher.timed_grants(), self._holds(ground, granting)
         return {
             name: self._clearance(
-                record, holds[record], timed if granting else None, waits.get(record, NO_WAIT)
+                record,
+                holds[record],
+                timed if granting else None,
+                waits.get(record, NO_WAIT),
+                heeds.get(record, _NO_HEED),
             )
             for name, record in self.records.items()
             if record.state
@@ -201,7 +249,18 @@ class Coordinator:
             return f"the tracker of {', '.join(silent)}"
         return ""
 
-    def _extend_grants(self, ground: Ground) -> None:
+    def _keep_clear(self, heeds: dict[Record, Heed]) -> dict[Record, Heed]:
+        """Nobody waits in the junction who can help it, or keeps a grant that others could use."""
+        stops = {record: heed.wait_at for record, heed in heeds.items() if heed.wait_at < math.inf}
+        heeds = self._lookout.keep_clear(heeds, self._dispatcher.reaches(stops))
+        for record, heed in heeds.items():
+            claim = record.holding.ordered
+            needed = max(heed.wait_at, claim.measured) + claim.trip.spec.length / 2
+            if claim.granted > needed and (record.at_rest or record.outside):
+                record.recall_wanted = True
+        return heeds
+
+    def _extend_grants(self, ground: Ground, heeds: dict[Record, Heed]) -> None:
         """The one place where a grant grows: within the order, and over free ground."""
         if any(record.may_be_anywhere for record in self.records.values()):
             return
@@ -211,6 +270,7 @@ class Coordinator:
             waits = proposes or claim.astray or claim in paused
             if record.stage in GRANTED and limit > claim.granted and not waits:
                 wanted = min(limit, claim.wanted(record.reports.round_trip))
+                wanted = min(wanted, heeds[record].wait_at) if record in heeds else wanted
                 ground.extend(record, claim, min(wanted, ground.bar(record, claim)))
 
     def _holds(self, ground: Ground, granting: bool) -> dict[Record, float]:
@@ -227,7 +287,7 @@ class Coordinator:
         return holds
 
     def _clearance(
-        self, record: Record, hold: float, timed: dict[Claim, Grant] | None, wait: Wait
+        self, record: Record, hold: float, timed: dict[Claim, Grant] | None, wait: Wait, heed: Heed
     ) -> Clearance:
         """`timed` is None while nothing is granted."""
         claim, status, grant = record.holding.ordered, record.reports.newest, Grant(-math.inf)
@@ -246,7 +306,7 @@ class Coordinator:
             sequence=self._sequence,
             trip=trip.checksum,
             progress=grant.progress,
-            hold=-math.inf if self.halted else hold,
+            hold=-math.inf if self.halted else min(hold, heed.hold, heed.wait_at),
             margin=self.settings.margin,
             recall=record.recalled,
             planner=self._ballot.name,
@@ -258,6 +318,8 @@ class Coordinator:
             waits_for=wait.waits_for,
             opens_after=grant.opens_after,
             opens_to=grant.opens_to,
+            hold_lasts=heed.lasts,
+            wait_at=(heed.wait_at,) if heed.wait_at < math.inf else (),
         )
 
     def _forget_grants(self) -> None:

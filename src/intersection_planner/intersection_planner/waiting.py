@@ -1,17 +1,22 @@
 """Say why the planner keeps vehicles standing, and for whom. It changes nothing."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from intersection_core.reasons import Reason, Wait, all_but_stands
 from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING, Stage
+from intersection_planner.objects.heed import Heed
 from intersection_planner.replanning.dispatcher import Dispatcher
 
 
 def waits_of(
-    records: Collection[Record], dispatcher: Dispatcher, ground: Ground, granting: bool
+    records: Collection[Record],
+    dispatcher: Dispatcher,
+    ground: Ground,
+    granting: bool,
+    heeds: Mapping[Record, Heed],
 ) -> dict[Record, Wait]:
     present = [record for record in records if record.state and record.stage != Stage.LEFT]
     waits = {record: Wait(fault) for record in present if (fault := _fault(record))}
@@ -28,7 +33,10 @@ def waits_of(
         claim, (limit, leader) = record.holding.ordered, leaders.get(record, (math.inf, ""))
         obstacle = owner.trip.id if (owner := ground.obstructor(record, claim)) else ""
         refused = dispatcher.cause_of_refusal(record.holding.offer or claim)
-        if record.holding.proposes and (record.stage in STOPPING or record.why_held):
+        heed = heeds.get(record)
+        if heed and heed.cause.reason and min(heed.hold, heed.wait_at) <= _near(record, limit):
+            waits[record] = heed.cause
+        elif record.holding.proposes and (record.stage in STOPPING or record.why_held):
             waits[record] = Wait(Reason.NEW_PATH, refused.waits_for)
         elif not claim.in_order:
             reason = Reason.NO_PLAN if record.why_held else refused.reason or Reason.NO_PLACE
@@ -36,6 +44,12 @@ def waits_of(
         else:
             waits[record] = _in_order(record, ground, limit, leader, obstacle, claim in paused)
     return waits
+
+
+def _near(record: Record, limit: float) -> float:
+    """Up to where a stop for an object is the reason that it stands."""
+    claim = record.holding.ordered
+    return math.inf if record.outside else max(limit, claim.measured + claim.trip.spec.length / 2)
 
 
 def _fault(record: Record) -> Reason:

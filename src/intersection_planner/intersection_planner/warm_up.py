@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from intersection_core.trip import Trip
+from intersection_core import Crossing, ObjectKind, TrackedObject, Trip, VehicleState
 from intersection_planner.conflicts.footprint import sweep_of
 from intersection_planner.conflicts.sweep_kernels import first_blocked
 from intersection_planner.ordering.passing import PassingOrder
@@ -40,6 +40,7 @@ def warm_up(settings: PlannerSettings) -> None:
     carried_over(order, *[order.conflicts.start] * 3)
     # Replanning judges every algorithm's orders by the model.
     _search(trips, order).cost(order)
+    _look_out(trips)
     # Numba leaves so many objects that a full collection among them takes a control period.
     gc.collect()
     gc.freeze()
@@ -60,6 +61,19 @@ def warm_up_for_one_plan(settings: PlannerSettings) -> tuple[list[Trip], Passing
         if searches_as_driven(settings) and (ranking := _search(trips, order).built(0)) is not None:
             stepped_path(PassingOrder.ranked(order.conflicts, ranking), ranking, np.ones(3))
     return trips, order
+
+
+def _look_out(trips: list[Trip]) -> None:
+    """An obstacle on one path and a crossing on another need every kernel of the lookout."""
+    from intersection_planner.clearance.record import Record
+    from intersection_planner.objects.lookout import Lookout
+
+    lookout = Lookout(0.3, [Crossing("crossing", ((-5, -9), (5, -9)))], [])
+    records = [Record(trip, 0.3, 0, 0, newcomer=False) for trip in trips]
+    for record in records:
+        record.observe(VehicleState(0.0, *record.trip.path.pose(0.0), 0.0, 0.0))
+    lookout.receive([TrackedObject("box", ObjectKind.OBSTACLE, 0.0, 0.0)], "", None, 0.0)
+    lookout.look(records, None)
 
 
 def _search(trips: list[Trip], order: PassingOrder) -> DrivenSearch:

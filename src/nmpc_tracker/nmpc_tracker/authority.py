@@ -24,6 +24,8 @@ class Authority:
     def begin_visit(self) -> None:
         self.visit = fresh_name()
         self.openings, self.hold = Openings(), math.inf
+        self.wait_at = math.inf
+        self._hold_from, self._hold_lasts, self._hold_has_run_out = 0.0, 0.0, False
         self.handed_back = self._left = self._first_visit = False
         self.waiting: Clearance | None = None
         """A first grant on a trip. It counts once the tracker has checked it and called `take`."""
@@ -39,9 +41,14 @@ class Authority:
     @property
     def stop(self) -> float:
         """The progress that the vehicle may not pass."""
-        if self._recalled or self.handed_back or self.halted:
+        if self._recalled or self.handed_back or self.halted or self._hold_has_run_out:
             return -math.inf
         return min(self.granted, self.hold)
+
+    @property
+    def hold_moves(self) -> bool:
+        """One that keeps it from objects goes along with the vehicle."""
+        return self._hold_lasts != 0
 
     @property
     def has_grant(self) -> bool:
@@ -89,7 +96,14 @@ class Authority:
             self.openings.add(clearance)
             self.handed_back = False
         self.hold = math.inf if clearance.hold == -math.inf else clearance.hold
+        self._hold_from, self._hold_lasts = clearance.time, clearance.hold_lasts
+        self.wait_at = clearance.wait_at[0] if clearance.wait_at else math.inf
         self.waiting = None
+
+    def check_hold(self, time: float) -> None:
+        """Its stamp is that of a state of this vehicle, so both times are by one clock."""
+        lasts, age = self._hold_lasts, time - self._hold_from
+        self._hold_has_run_out = lasts != 0 and not -CONTROL_LIFETIME <= age <= lasts + 1e-6
 
     def observe(self, state: VehicleState, spec: VehicleSpec, progress: float) -> None:
         """Hand a recalled grant back once the vehicle stands and no command can still move it."""

@@ -139,9 +139,17 @@ class Driver:
         short = momentum.in_hand + contract.STOP_TOLERANCE * spec.scale / 2
         settling = max(smooth.speed + lagging, 0.0)
         course.reference.slow_for(helm.mistiming(), pilot.homing.highest_speed)
-        barriers, first_stop = pilot.authority.openings.barriers(progress + momentum.in_hand), stop
+        authority = pilot.authority
+        barriers, first_stop = authority.openings.barriers(progress + momentum.in_hand), stop
+        if authority.hold_moves and stop > -math.inf:
+            last_stop = min(authority.wait_at, math.inf if trip.leaves else trip.goal)
+            first_stop = min(pilot.fixed_stop, last_stop)
+            course.reference.heed(authority.hold - short, authority.wait_at - short)
+        else:
+            course.reference.heed(math.inf, math.inf)
         if barriers:
-            first_stop = min(stop, progress + short + room_as_good_as(barriers, spec, settling))
+            room = room_as_good_as(barriers, spec, settling)
+            first_stop = min(first_stop, progress + short + room)
         places, speeds = course.reference.speeds(
             state.time, fix.progress, settling, lagging, first_stop - short, last_stop - short
         )

@@ -39,6 +39,11 @@ class Pilot:
         return min(self.authority.stop, math.inf if self._fork is None else self._fork)
 
     @property
+    def fixed_stop(self) -> float:
+        """The end of its grant, or the place where a proposed path parts from this one."""
+        return min(self.authority.granted, math.inf if self._fork is None else self._fork)
+
+    @property
     def may_steer(self) -> bool:
         """Only along a path that is claimed for the vehicle, and knowing where it is on that."""
         return self._course_is_claimed and not self._watch.missed_states
@@ -98,6 +103,7 @@ class Pilot:
             self.homing.wait_afresh()
         self.whereabouts = self._whereabouts(state, trusted)
         authority.openings.advance(state.time, age)
+        authority.check_hold(state.time)
         self._vouch_for_speed(state)
         return state if trusted else self.course.least_astray(state, reported)
 

@@ -11,7 +11,12 @@ from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.lookup import Curve
 from intersection_core.path import Path
-from intersection_core.speed_limits import planned_stopping_distance, speed_limits, stoppable_speed
+from intersection_core.speed_limits import (
+    gentle_braking,
+    planned_stopping_distance,
+    speed_limits,
+    stoppable_speed,
+)
 from intersection_core.stretch import Stretch
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
@@ -55,6 +60,7 @@ class Reference:
         self._limits = _limits(trip.path, trip.spec, trip.stretches, 0.0, math.inf)
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
         self._plan: Schedule | None = None
+        self._moving_stop = self._wait_at = math.inf
 
     @property
     def has_plan(self) -> bool:
@@ -69,6 +75,10 @@ class Reference:
         if mistiming != self._mistiming or highest != self._highest:
             trip, self._mistiming, self._highest = self._trip, mistiming, highest
             self._limits = _limits(trip.path, trip.spec, trip.stretches, mistiming, highest)
+
+    def heed(self, moving_stop: float, wait_at: float) -> None:
+        """A stop that goes along with the vehicle, and one for which it is to brake gently."""
+        self._moving_stop, self._wait_at = moving_stop, wait_at
 
     def speeds(
         self,
@@ -105,12 +115,16 @@ class Reference:
         needed = earlier * (reaction + earlier / (2 * braking)) - _BEHIND_PLAN * planned_speed
         least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
+        highest, gently = self._speed_for_moving_stop(progress, speed), 0.0
+        if self._wait_at < math.inf:
+            room = max(self._wait_at - progress - speed * (CONTROL_PERIOD + reaction), near_enough)
+            gently = max(gentle_braking(spec), speed * speed / (2 * room))
         places, speeds = [progress], [speed]
         for k in range(HORIZON):
             due, next_due = planned[k], planned[k + 1]
             ahead = progress + speed * CONTROL_PERIOD
             room, wanted, stop = stop - ahead, 0.0, later_stop
-            if room > near_enough:
+            if room > near_enough and highest > 0:
                 sample = int(ahead * per_metre)
                 wanted = limits[0 if sample < 0 else last if sample > last else sample]
                 if next_due < finished:
@@ -121,6 +135,10 @@ class Reference:
                     stoppable = stoppable_speed(room, braking, reaction)
                     if wanted > stoppable:
                         wanted = stoppable
+                if wanted > highest:
+                    wanted = highest
+                if gently:
+                    wanted = min(wanted, stoppable_speed(self._wait_at - ahead, gently, reaction))
                 if wanted > speed + faster:
                     wanted = speed + faster
                 if 0 < wanted < least:
@@ -132,6 +150,15 @@ class Reference:
             places.append(progress)
             speeds.append(speed)
         return places, speeds
+
+    def _speed_for_moving_stop(self, progress: float, speed: float) -> float:
+        if self._moving_stop == math.inf:
+            return math.inf
+        spec, room = self._trip.spec, self._moving_stop - progress - speed * CONTROL_PERIOD
+        if room <= _NEAR_ENOUGH * spec.scale + spec.least_step:
+            return 0.0
+        reaction = contract.REFERENCE_REACTION + spec.driver_timeout
+        return stoppable_speed(room, contract.PLANNED_BRAKING * spec.max_decel, reaction)
 
     def states(self, places: list[float], speeds: list[float], x: float, y: float) -> list[float]:
         """The five states at each step in turn, with (x, y) as the origin. Yaw does not wrap."""

@@ -20,6 +20,8 @@ _UNHEARD_STEPS: Final = round(1.0 / CONTROL_PERIOD)
 _WHILE_INCHING = (
     Reason.GIVES_WAY,
     Reason.OBSTRUCTED,
+    Reason.OBJECT,
+    Reason.SENSOR_SILENT,
     Reason.NO_PLANNER,
     Reason.PLANNER_WAITS,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from intersection_core.errors import IntersectionError
 from intersection_core.plan import Plan
@@ -39,8 +39,11 @@ class ClosedLoop:
         self.trackers: dict[str, Tracker] = {}
         """Those that are running."""
         self._outages = Outages(scenario)
-        executor = {"executor": self._outages} if self._outages.strike_jobs else {}
-        self._new_planner = partial(planner, scenario.planner, **executor)
+        options: dict[str, Any] = {"executor": self._outages} if self._outages.strike_jobs else {}
+        if sensing := scenario.sensing:
+            options |= {"crossings": scenario.crossings, "sensors": [sensing.declared]}
+        self._new_planner = partial(planner, scenario.planner, **options)
+        self._sensor = sensing.declared.id if sensing else ""
         self.coordinator = coordinator or self._new_planner()
         self._planner_runs, self._stop_ordered = True, False
         self._tracking, self._links = tracking, Links(scenario)
@@ -126,7 +129,13 @@ class ClosedLoop:
                 )
         if not self._planner_runs:
             return
+        if run.surroundings:
+            self.coordinator.clock = run.world.time
+            for time, objects in run.surroundings.sensor.arrived:
+                self.coordinator.receive_objects(objects, self._sensor, time=time or None)
         clearances = self.coordinator.step()
+        if run.surroundings and run.log:
+            run.note_kept_free(run.world.time, self.coordinator.kept_free())
         if self.coordinator.plan and self.coordinator.plan is not self._plan:
             self._plan = self.coordinator.plan
             run.note_plan(self._plan)

@@ -12,6 +12,7 @@ from intersection_analysis.verdict.summary import PATIENCE, Summary, summary_of
 from intersection_analysis.verdict.vehicle_figures import Figures, vehicle_figures
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus
+from intersection_core.objects import KeptFree
 from intersection_core.plan import Plan
 from intersection_core.reasons import Reason, Wait
 from intersection_core.trip import Trip
@@ -22,6 +23,7 @@ from scenario_sim.detours import Detours
 from scenario_sim.entrances import Entrances
 from scenario_sim.outages import PROCESS_FAULTS
 from scenario_sim.run_log import RunLog
+from scenario_sim.surroundings import Surroundings
 from scenario_sim.world import World
 
 _LONGEST_WAIT = 3600.0  # seconds; a longer fault counts as one for good
@@ -38,6 +40,8 @@ class Run:
             check_can_stop(vehicle.trip, vehicle.speed)
         self.world = World(scenario)
         self.judge = Judge(self.world.trips, scenario.planner.margin)
+        sensing = scenario.sensing
+        self.surroundings = Surroundings(scenario, sensing, self.world, log) if sensing else None
         self.announced = {trip.id: trip for trip in self.world.trips}
         """The newest trip of each vehicle that is present. It may still be driving an older one."""
         self.proposed: list[Trip] = []
@@ -57,12 +61,18 @@ class Run:
         self._entered: dict[str, float] = {}
         self._places: dict[str, float] = {}
         self._moved_at = 0.0
+        self._kept_free_at = -math.inf
         self._retired = 0
         self._gone_file: IO[str] | None = None
 
     def note_plan(self, plan: Plan) -> None:
         self.first_plan = self.first_plan or plan
         self.plan_count += 1
+
+    def note_kept_free(self, time: float, kept: KeptFree | None) -> None:
+        if self.log and kept and time > self._kept_free_at:
+            self._kept_free_at = time
+            self.log.add_kept_free(time, kept)
 
     def note_status(self, vehicle: str, status: TrackerStatus) -> None:
         if offset := self.world.clock_offset(vehicle):
@@ -98,6 +108,9 @@ class Run:
         self._let_in()
         motion = world.step()
         self.judge.observe(motion, world.fixes)
+        if self.surroundings:
+            self.surroundings.observe(motion)
+            self.surroundings.move_on()
         if self.log:
             self.log.add_motion(motion, world.trips)
         for trip, fix in zip(world.trips, world.fixes, strict=True):
@@ -120,17 +133,20 @@ class Run:
         """With no vehicles, to just before the next one comes or the next fault begins."""
         now = self.world.time
         begins = [fault.at for fault in self.scenario.faults if fault.at > now]
-        if self._entrances.more_to_come:
+        # A sensor goes on reporting, and objects move.
+        if self._entrances.more_to_come and not self.surroundings:
             self.world.skip_to(min([self._entrances.next_notice, *begins]) - CONTROL_PERIOD)
 
     @property
     def idle_time(self) -> float:
-        """Seconds since anybody moved, or since the last fault under way ends if that is later."""
+        """Seconds since anybody moved, or since the last fault or object ends if that is later."""
         if self._entrances.more_to_come and None not in self.judge.arrival:
             return 0.0
         now = self.world.time
         faults = self.scenario.faults if now > self._moved_at else ()
         ends = [f.at + f.duration for f in faults if f.at <= now and f.duration <= _LONGEST_WAIT]
+        if self.surroundings and now > self._moved_at:
+            ends.append(self.surroundings.users.last_end(_LONGEST_WAIT))
         return now - max([self._moved_at, *ends])
 
     @property
@@ -239,6 +255,9 @@ class Run:
 def summarise(run: Run) -> Summary:
     name, figures = run.scenario.name, dict(run.figures())
     summary = summary_of(name, run.judge, figures, run.world.time, not run.finished)
+    if run.surroundings:
+        summary |= run.surroundings.findings()
+        summary["ok"] &= all(contact["verdict"] == "standing" for contact in summary["contacts"])
     return summary | {"idle_faults": _idle_faults(run), "plans": run.plan_count}
 
 

@@ -19,14 +19,19 @@ _RECORDERS_FILE = re.compile(rf"metadata\.yaml|{BAG}(_\d+)?\.mcap")
 def write_run_folder(folder: Path, run: Run, summary: Summary) -> None:
     assert run.log, "a run that is to be written needs a log"
     run.close_log()
+    of_objects = {"objects.csv": run.log.objects, "kept_free.csv": run.log.kept_free}
     files: dict[str, Content] = {
         "scenario.yaml": scenario_text(run.scenario),
         "trace.csv": run.log.trace,
         "tracking.csv": run.log.tracking,
+        **(of_objects if run.surroundings else {}),
         "plan.json": json.dumps(run.first_plan and _plan_data(run.first_plan)) + "\n",
         "summary.json": json.dumps(summary, indent=2) + "\n",
     }
     write_files({folder / name: content for name, content in files.items()})
+    for name in of_objects.keys() - files.keys():
+        with naming(f"cannot remove the old {folder / name}", OSError):
+            (folder / name).unlink(missing_ok=True)
 
 
 def remove_bag(folder: Path) -> None:

@@ -8,7 +8,7 @@ from intersection_analysis.verdict.stops import in_words
 from intersection_analysis.verdict.vehicle_figures import Figures, rounded
 from intersection_core.text import printable
 
-_MOST_NAMES = 30
+_MOST_NAMES, _MOST_STANDING = 30, 3
 _ASSUMPTIONS = {"margin": "left the ground reserved for it", "grant": "passed its grant"}
 FORMAT_VERSION = 1
 PATIENCE = 30.0
@@ -53,6 +53,25 @@ def describe(summary: Summary) -> str:
     return "\n  ".join(account(summary))
 
 
+def contact_in_words(contact: dict[str, Any]) -> str:
+    vehicle, other, when = contact["vehicle"], contact["object"], f"at {contact['time']:.1f} s"
+    if contact["verdict"] == "standing":
+        return f"{other} ran into {vehicle}, which stood, {when}"
+    hit = f"{vehicle} hit {other} {when}, at {contact['speed']:.1f} m/s"
+    if contact["verdict"] == "covered":
+        return f"{hit}, which breaks the promise"
+    return f"{hit}; the promise does not cover that, as {contact['why']}"
+
+
+def _contacts(contacts: list[dict[str, Any]]) -> list[str]:
+    hits = [contact for contact in contacts if contact["verdict"] != "standing"]
+    standing = [contact for contact in contacts if contact["verdict"] == "standing"]
+    lines = [contact_in_words(contact) for contact in (*hits, *standing[:_MOST_STANDING])]
+    if (more := len(standing) - _MOST_STANDING) > 0:
+        lines.append(f"objects ran into a standing vehicle {more} more times")
+    return lines
+
+
 def account(summary: Summary) -> list[str]:
     """The lines with which a run ends."""
     count, short = len(summary["vehicles"]), summary["short_of_goal"]
@@ -62,6 +81,7 @@ def account(summary: Summary) -> list[str]:
     ]
     for collision in summary["collisions"]:
         lines.append(f"{' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s")
+    lines += _contacts(summary.get("contacts", []))
     for broken in summary["broken_limits"]:
         what = _ASSUMPTIONS.get(broken["limit"], f"broke {broken['limit']}")
         lines.append(
@@ -79,8 +99,10 @@ def account(summary: Summary) -> list[str]:
     for label, key, unit in (
         ("mean trip time", "mean_trip_time_s", "s"),
         ("least gap between bodies", "least_gap_m", "m"),
+        ("least gap from a moving vehicle to an object", "least_object_gap_m", "m"),
+        ("longest wait at a crossing", "longest_wait_s", "s"),
         ("furthest from the planned curve", "max_tracking_error_m", "m"),
     ):
-        if summary[key] is not None:
+        if summary.get(key) is not None:
             lines.append(f"{label}: {summary[key]:.2f} {unit}")
     return lines

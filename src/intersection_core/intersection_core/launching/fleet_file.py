@@ -114,14 +114,17 @@ class _NoRepeats(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _read(file: Path) -> dict[Any, Any]:
+def read_yaml(file: Path) -> Any:
     try:
-        tree = yaml.load(file.read_bytes(), _NoRepeats)
+        return yaml.load(file.read_bytes(), _NoRepeats)
     except OSError as error:
         raise InputError(str(error.strerror)) from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(tree, dict):
+
+
+def _read(file: Path) -> dict[Any, Any]:
+    if not isinstance(tree := read_yaml(file), dict):
         raise InputError("a parameter file maps node names to their ros__parameters")
     return tree
 

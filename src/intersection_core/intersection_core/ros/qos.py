@@ -16,3 +16,6 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Subscribers that log or relay a per-step topic, and so want every message that arrives."""
+
+MANY_RECENT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The same, where several publishers share the topic."""

@@ -34,7 +34,8 @@ class Sweep:
         poses = path.poses(edges)
         self.cells = swept_boxes(poses, outline, 1)
         self.blocks = swept_boxes(poses, outline, BLOCK)
-        self._strides = longest_stride(self.cells), longest_stride(self.blocks)
+        self.stride = longest_stride(self.cells)
+        self._strides = self.stride, longest_stride(self.blocks)
 
     def runs_of(self, other: "Sweep", first: int = 0) -> Ints:
         """Where each cell of the other, from its `first` on, overlaps this one."""

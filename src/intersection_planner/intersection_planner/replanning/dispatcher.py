@@ -1,7 +1,7 @@
 """Keep a passing order in force: decide when to plan, and whether a result may be adopted."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import replace
 from functools import partial
@@ -19,6 +19,7 @@ from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.openings import Grant
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import Stage
+from intersection_planner.objects.heed import Heed
 from intersection_planner.planning import solve
 from intersection_planner.replanning.admission import Refusal
 from intersection_planner.replanning.applications import (
@@ -83,6 +84,9 @@ class Dispatcher:
     def paused(self, ground: Ground) -> set[Claim]:
         return self._current.paused(ground) if self._current else set()
 
+    def reaches(self, stops: Mapping[Record, float]) -> dict[Record, float]:
+        return self._current.reaches(stops) if self._current and stops else {}
+
     def cause_of_refusal(self, claim: Claim) -> Wait:
         return self._applications.cause_of_refusal(claim)
 
@@ -111,6 +115,7 @@ class Dispatcher:
         complete: bool,
         answered: bool,
         halted: bool,
+        heeds: Mapping[Record, Heed],
     ) -> None:
         """Afterwards, the order in force honours the grant of every claim that is in it.
 
@@ -125,7 +130,7 @@ class Dispatcher:
         if self._current is None and complete and may_submit:
             self._plan_for(records)
         elif self._current and answered and not halted:
-            self._watch(self._current, records, may_submit)
+            self._watch(self._current, records, heeds, may_submit)
         if finished := self._jobs.finished():
             self._take(*finished, records, answered)
         self._in_use |= answered and self.has_order
@@ -150,7 +155,13 @@ class Dispatcher:
 
         self._submit(job, [], applications, is_first=True)
 
-    def _watch(self, current: InForce, records: Collection[Record], may_submit: bool) -> None:
+    def _watch(
+        self,
+        current: InForce,
+        records: Collection[Record],
+        heeds: Mapping[Record, Heed],
+        may_submit: bool,
+    ) -> None:
         """Revise the order for newcomers, and when somebody is late."""
         ground, limits = Ground(records, self._settings.margin), current.order_limits()
         present, late = [], 0.0
@@ -161,7 +172,11 @@ class Dispatcher:
                 present.append(member)
                 bar = ground.bar(record, claim)
                 pause = claim.granted if claim in paused else math.inf
-                late = max(late, lateness.judge(min(stops[k], pause), bar))
+                stop = min(stops[k], pause)
+                if heed := heeds.get(record):
+                    stop = min(stop, heed.hold, heed.wait_at)
+                    bar = min(bar, heed.wait_at if heed.is_lasting else math.inf)
+                late = max(late, lateness.judge(stop, bar))
                 limits[k] = min(limits[k], bar, pause)
                 lateness.recall_if_hoarding()
         if not may_submit:

@@ -85,6 +85,17 @@ class InForce:
                 paused.remove(claim)
         return paused
 
+    def reaches(self, stops: Mapping[Record, float]) -> dict[Record, float]:
+        """How far those get who must wait for these."""
+        conflicts = self.order.conflicts
+        own = [
+            stops.get(record, math.inf) if claim.in_order else math.inf
+            for record, claim, _ in self.members
+        ]
+        reached, waits_for = self.order.furthest(np.minimum(conflicts.goal, np.array(own)))
+        stuck = np.flatnonzero(waits_for >= 0).tolist()
+        return {self.members[k].record: float(reached[k]) for k in stuck}
+
     def _kept_waiting(self, ground: Ground, ignored: Record | None = None) -> set[Claim]:
         conflicts = self.order.conflicts
         stops = conflicts.goal.copy()

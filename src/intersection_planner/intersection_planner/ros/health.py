@@ -32,6 +32,8 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
             waits[name] = Wait(Reason.SILENT)
     stalled = ", ".join(name for name, wait in waits.items() if wait.reason == Reason.STALLED)
     shut_out = "; ".join(f"{name} {w}" for name, w in waits.items() if w.reason == Reason.NO_PLAN)
+    mute = ", ".join(map(repr, coordinator.silent_sensors))
+    undeclared = ", ".join(map(repr, coordinator.undeclared_sensors))
     findings = (
         (ERROR, doubled and f"Two vehicles have one id: {doubled}"),
         (ERROR, str(coordinator.error or "")),
@@ -39,6 +41,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         (ERROR, astray and f"Astray: {astray}"),
         (ERROR, too_hard and f"Has slowed harder than its hardest_decel: {too_hard}"),
         (ERROR, coordinator.trouble),
+        (ERROR, mute and f"Silent sensor: {mute}"),
         (WARN, coordinator.halted and "Emergency stop"),
         (WARN, waiting_for and f"Waiting for {waiting_for}"),
         (WARN, silent and f"Silent: {silent}"),
@@ -47,6 +50,7 @@ def planner_health(coordinator: Coordinator, without_path: Sequence[str]) -> Hea
         (WARN, stranded and f"Cannot take its new path: {stranded}"),
         (WARN, overshot and f"Too fast to stop at its goal: {overshot}"),
         (WARN, without_path and f"No usable path: {', '.join(without_path)}"),
+        (WARN, undeclared and f"Nobody would stop if this undeclared sensor failed: {undeclared}"),
         (OK, "Coordinating"),
     )
     level, message = next(finding for finding in findings if finding[1])

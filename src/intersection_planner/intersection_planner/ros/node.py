@@ -22,10 +22,12 @@ from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
 from intersection_core.ros.roster import Roster
 from intersection_core.ros.spin import spin_node
+from intersection_core.site_file import Site, read_site
 from intersection_core.trip import Trip
 from intersection_planner.coordinator import Coordinator
 from intersection_planner.replanning.jobs import ThreadPerJob
 from intersection_planner.ros.health import planner_health
+from intersection_planner.ros.object_topics import ObjectTopics
 from intersection_planner.ros.roll_call import RollCall
 from intersection_planner.ros.settings import NodeSettings
 from intersection_planner.settings import PlannerSettings
@@ -48,12 +50,15 @@ class PlannerNode(Node):  # type: ignore[misc]
         super().__init__("planner")
         settings = read_parameters(self, PlannerSettings)
         self._settings = read_parameters(self, NodeSettings)
+        site = read_site(Path(self._settings.site_file)) if self._settings.site_file else Site()
         self._coordinator = Coordinator(
             settings,
             vehicle_count=self._settings.vehicle_count,
             epoch=time.time_ns(),
             executor=ThreadPerJob(),
             stop_file=self._settings.stop_file or _usual_stop_file(self.context.get_domain_id()),
+            crossings=site.crossings,
+            sensors=site.sensors,
         )
         notice = threading.Timer(_USUAL_START, self.get_logger().info, [_COMPILING])
         notice.daemon = True
@@ -61,6 +66,7 @@ class PlannerNode(Node):  # type: ignore[misc]
         warm_up(settings)
         notice.cancel()
         self._plans = self.create_publisher(msg.CoordinationPlan, topics.PLAN, qos.LATCHED)
+        self._objects = ObjectTopics(self, self._coordinator)
         self._links: dict[str, _Link] = {}
         self._published: tuple[Plan | None, str] | None = None
         self._roll_call = RollCall(count_is_known=self._settings.vehicle_count > 0)
@@ -146,11 +152,13 @@ class PlannerNode(Node):  # type: ignore[misc]
         self._read_inboxes()
         coordinator = self._coordinator
         coordinator.unheard = self._unheard()
+        self._objects.read()
         clearances = coordinator.step()
         for link in self._links.values():
             if clearance := clearances.get(link.name):
                 link.clearances.publish(convert.clearance_to_message(clearance))
         self._publish_plan()
+        self._objects.publish()
         if coordinator.trouble:
             self.get_logger().error(coordinator.trouble, throttle_duration_sec=10.0)
         if waiting := coordinator.waiting_for():

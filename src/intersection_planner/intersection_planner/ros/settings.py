@@ -16,6 +16,7 @@ class NodeSettings(Settings):
     )
     topic_prefix: str = setting("", "A namespace before each state, status and clearance topic.")
     stop_file: str = setting("", "Holds an emergency stop over restarts; by default in ROS_HOME.")
+    site_file: str = setting("", "A YAML file of the marked crossings and the roadside sensors.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -10,6 +10,7 @@ from intersection_core.errors import InputError
 from intersection_core.files import claim_folder
 from intersection_core.launching.discovery import ROOM_ON_LOCALHOST
 from intersection_core.launching.process import Parameters, Process
+from intersection_core.site_file import Site, site_text
 from intersection_planner.ros.process import planner
 from intersection_scenarios import Scenario, scenario_text
 from nmpc_tracker.ros.processes import VEHICLES_PER_HOST, tracker_hosts, trackers
@@ -66,6 +67,10 @@ def simulation(
         processes += viewer(True, scenario.trips) if rviz else []
     # An emergency stop outlasts the processes of this run, but not the run.
     planning: Parameters = {"stop_file": str(scratch / "emergency_stop")}
+    if scenario.sensing or scenario.crossings:
+        site = Site(scenario.crossings, (scenario.sensing.declared,) if scenario.sensing else ())
+        planning["site_file"] = str(site_file := scratch / "site.yaml")
+        site_file.write_text(site_text(site), encoding="utf-8")
     tracker_topics = {}
     if not links_are_perfect(scenario):
         planning["topic_prefix"] = PLANNER_SIDE

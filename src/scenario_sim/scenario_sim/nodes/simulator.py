@@ -21,6 +21,7 @@ from intersection_core.ros.spin import Finished, spin_node
 from intersection_core.settings import setting
 from intersection_core.text import printable
 from intersection_scenarios import load_scenario
+from scenario_sim.nodes.sensor_feed import SensorFeed
 from scenario_sim.nodes.traffic_feed import TrafficFeed
 from scenario_sim.outages import refuse_process_faults
 from scenario_sim.progress_display import ProgressDisplay
@@ -57,6 +58,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._reported = self._paused = self._heard = self._planner_ready = False
         self._clock_topic = self.create_publisher(Clock, topics.CLOCK, qos.STREAM)
         self._feed = TrafficFeed(self, self._run, self._settings.listeners)
+        self._sensor = SensorFeed(self, self._run)
         self.create_subscription(msg.CoordinationPlan, topics.PLAN, self._on_plan, qos.LATCHED)
         self.create_service(SetBool, topics.PAUSE, self._on_pause)
         self.create_timer(CONTROL_PERIOD, self._on_timer)
@@ -148,6 +150,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
     def _publish_clock(self) -> None:
         """After the states, because the planner steps on it and should find them there."""
         self._sent_at = time.monotonic()
+        self._sensor.publish()
         self._clock_topic.publish(Clock(clock=convert.stamp(self._run.world.time)))
 
     def _report(self) -> bool:

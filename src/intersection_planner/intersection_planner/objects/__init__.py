@@ -1,0 +1,1 @@
+"""Hold vehicles for road users that do not take part."""

@@ -1,0 +1,108 @@
+"""From tracks and silent sensors to the table that the kernels read."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from intersection_core.arrays import Floats
+from intersection_core.objects import Area, AreaKind, ObjectKind, Point
+from intersection_core.reasons import Reason, Wait
+from intersection_core.site import Sensor
+from intersection_planner.objects import bounds
+from intersection_planner.objects.geometry import distances_to_ground
+from intersection_planner.objects.reach import Hazard
+from intersection_planner.objects.road import box_between
+from intersection_planner.objects.tracks import Track
+
+_LOOK_AHEAD = 12.0  # seconds; no stop takes longer
+_LEAD, _LEAD_IF_SERVED = 2.5, 20.0  # seconds
+_SHOWN = 1.5  # seconds of reach
+
+
+class Hazards:
+    def __init__(
+        self,
+        tracks: Sequence[Track],
+        served: Collection[Track],
+        silent: Sequence[Sensor],
+        ground: Floats,
+        now: float,
+    ) -> None:
+        courses = [(track, course) for track in tracks for course in track.courses]
+        rows = [_hazard(*each, now, each[0] in served) for each in courses]
+        rays = [
+            (*row[:4], bounds.HASTE * row.speed * _LOOK_AHEAD, _doubt(track))
+            for row, (track, _) in zip(rows, courses, strict=True)
+        ]
+        ways = distances_to_ground(ground, np.array(rays).reshape(-1, 6)).tolist()
+        self._rows = [
+            row._replace(free_from=way and way / (bounds.HASTE * row.speed))
+            if way < math.inf
+            else row._replace(free_speed=0.0)
+            for row, way in zip(rows, ways, strict=True)
+        ]
+        self.causes = [Wait(Reason.OBJECT, track.seen.id) for track, _ in courses]
+        edges = []
+        for sensor in silent:
+            for ends in zip(sensor.area, sensor.area[1:] + sensor.area[:1], strict=True):
+                edges.append(Hazard(*box_between(*ends)))
+                self.causes.append(Wait(Reason.SENSOR_SILENT, sensor.id))
+        self.table = np.array(self._rows + edges, dtype=float).reshape(-1, len(Hazard._fields))
+
+    def areas(self) -> list[Area]:
+        """For people to see."""
+        areas = []
+        for row, cause in zip(self._rows, self.causes, strict=False):
+            time = row.age + _SHOWN
+            free = max(time - row.free_from, 0.0)
+            on_course = time - free if row.free_speed else time
+            travel = bounds.HASTE * row.speed * on_course + row.half_length
+            radius = row.radius + row.half_width + min(bounds.DRIFT * on_course, row.most_drift)
+            ends = [
+                (row.x + at * row.cos, row.y + at * row.sin) for at in (-row.half_length, travel)
+            ]
+            if free and row.free_speed:
+                spread = radius + row.free_speed * free
+                areas.append(Area(AreaKind.REACH, cause.waits_for, (ends[1], ends[1]), spread))
+            if on_course:
+                radius += row.accel * free * free / 2
+                areas.append(Area(AreaKind.REACH, cause.waits_for, tuple(ends), radius))
+        return areas
+
+
+def _doubt(track: Track) -> float:
+    return bounds.SIGMAS * track.seen.position_noise
+
+
+def _hazard(track: Track, course: Point, now: float, is_served: bool) -> Hazard:
+    seen, speed = track.seen, math.hypot(*course)
+    is_settled = track.still_for >= bounds.SETTLED and not speed
+    kind = ObjectKind.OBSTACLE if is_settled and track.kind == ObjectKind.VEHICLE else track.kind
+    own = bounds.BOUNDS[kind]
+    yaw = math.atan2(course[1], course[0]) if speed else seen.yaw
+    cos, sin = abs(math.cos(seen.yaw - yaw)), abs(math.sin(seen.yaw - yaw))
+    return Hazard(
+        seen.x,
+        seen.y,
+        math.cos(yaw),
+        math.sin(yaw),
+        half_length=(seen.length * cos + seen.width * sin) / 2,
+        half_width=(seen.length * sin + seen.width * cos) / 2,
+        radius=seen.radius + _doubt(track),
+        age=now - track.time,
+        speed=speed,
+        most_drift=0.0 if kind == ObjectKind.OBSTACLE else bounds.MOST_DRIFT,
+        free_speed=own.speed and max(own.speed, speed + own.faster, bounds.HASTE * speed),
+        accel=own.accel,
+        is_settled=is_settled,
+        lead=_LEAD_IF_SERVED if is_served else _LEAD,
+    )
+
+
+def is_within(sensor: Sensor, x: float, y: float) -> bool:
+    inside = not sensor.area
+    for (x0, y0), (x1, y1) in zip(sensor.area, sensor.area[1:] + sensor.area[:1], strict=True):
+        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0):
+            inside = not inside
+    return inside

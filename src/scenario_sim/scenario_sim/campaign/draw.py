@@ -11,15 +11,19 @@ from intersection_scenarios import Fault, Network, Noise, Scenario, Tyres, Vehic
 from intersection_scenarios.format.model import STEER_LAG_ON_TYRES
 from intersection_scenarios.generate import random_junction
 from scenario_sim.campaign.braking import SAME_LANE, with_brakes, with_hardest_stalls
+from scenario_sim.campaign.crowd import with_objects
 
 _FAULTS_BEGIN_BY = 18.0  # seconds; most vehicles are in the junction or near it until then
 _FLAWS = {"steer_lag": 0.3, "steer_delay": 0.25, "odometry_age": 0.2, "least_speed": 0.5}
 
 
-def faulty_junction(seed: int, flawed: bool = True, braking: bool = True) -> Scenario:
+def faulty_junction(
+    seed: int, flawed: bool = True, braking: bool = True, objects: bool = False
+) -> Scenario:
     """8 to 20 queued vehicles at 30 to 50 km/h and some newcomers, with every kind of fault
     that the guarantee covers. Unless `flawed`, all move just as the controller's model does.
-    Unless `braking`, all have their usual brakes, and no stall is timed to another fault."""
+    Unless `braking`, all have their usual brakes, and no stall is timed to another fault.
+    With `objects`, walkers and cyclists cross their paths."""
     random = np.random.default_rng([seed, 3])
 
     up_to = partial(_up_to, random)
@@ -54,13 +58,14 @@ def faulty_junction(seed: int, flawed: bool = True, braking: bool = True) -> Sce
     network = Network(delay=up_to(0.5), loss=up_to(0.3), jitter=up_to(0.3), repeat=up_to(0.1))
     vehicles += _newcomers(random, vehicles)
     drawn = (*faults, *_protocol_faults(random, vehicles))
-    return replace(
+    scenario = replace(
         calm,
         name=f"campaign_{seed}",
         vehicles=vehicles,
         faults=with_hardest_stalls(brakes, vehicles, drawn) if braking else drawn,
         network=network,
     )
+    return with_objects(scenario) if objects else scenario
 
 
 def with_sensors(vehicles: Iterable[Vehicle], noise: Noise, lag: float) -> tuple[Vehicle, ...]:

@@ -26,10 +26,12 @@ _HALF_WRITTEN = re.compile(rf"\.({_WRITTEN.pattern})\.[0-9]+\.part")
 Trials = Callable[[list[int]], Generator[Trial, None, None]]
 
 
-def complete_campaign(folder: Path, seeds: range, trials: Trials) -> dict[str, Any]:
+def complete_campaign(
+    folder: Path, seeds: range, trials: Trials, objects: bool = False
+) -> dict[str, Any]:
     """Returns the totals. `trials` runs the seeds that it is given, in any order."""
     _claim(folder)
-    with open_journal(folder / JOURNAL, seeds) as journal:
+    with open_journal(folder / JOURNAL, seeds, objects) as journal:
         for file in folder.iterdir():
             if _HALF_WRITTEN.fullmatch(file.name):
                 file.unlink()
@@ -42,12 +44,12 @@ def complete_campaign(folder: Path, seeds: range, trials: Trials) -> dict[str, A
                 closing(trials([seed for seed in seeds if seed not in done])) as finishing,
             ):
                 for seed in sorted(seed for seed in done if not done[seed].ok):
-                    _save_failure(folder, done[seed])
+                    _save_failure(folder, done[seed], objects)
                 for trial in finishing:
                     journal.add(trial)
                     bar.update()
                     if not trial.ok:
-                        _save_failure(folder, trial)
+                        _save_failure(folder, trial, objects)
         finally:
             # By seed, because sums of floats and the list of failures depend on the order.
             figures = totals([done[seed] for seed in sorted(done)])
@@ -68,12 +70,12 @@ def _claim(folder: Path) -> None:
             )
 
 
-def _save_failure(folder: Path, trial: Trial) -> None:
+def _save_failure(folder: Path, trial: Trial, objects: bool) -> None:
     """Also on resuming, since a kill may have come between the journal's line and this file."""
     file = folder / f"campaign_{trial.seed}.yaml"
     if not file.exists():
         try:
-            text = scenario_text(faulty_junction(trial.seed))
+            text = scenario_text(faulty_junction(trial.seed, objects=objects))
         except Exception as error:  # Then this is what the trial failed on, too.
             tqdm.write(f"FAILED: seed {trial.seed} gives no scenario: {error!r}")
             return

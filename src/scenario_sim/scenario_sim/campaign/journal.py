@@ -21,20 +21,20 @@ _OPENING = b'{"campaign":'
 
 
 @contextmanager
-def open_journal(file: Path, seeds: range) -> Iterator["Journal"]:
+def open_journal(file: Path, seeds: range, objects: bool = False) -> Iterator["Journal"]:
     with naming(f"cannot use {file}", OSError):
         stream = FileIO(file, "a+")
     with stream:
         with naming(f"cannot use {file}", OSError):
             _lock(stream, file)
-            journal = Journal(stream, file, seeds)
+            journal = Journal(stream, file, seeds, objects)
         yield journal
 
 
 class Journal:
-    def __init__(self, stream: FileIO, file: Path, seeds: range) -> None:
+    def __init__(self, stream: FileIO, file: Path, seeds: range, objects: bool) -> None:
         self.trials: dict[int, Trial] = {}
-        self._stream, self._file, self._seeds = stream, file, seeds
+        self._stream, self._file, self._seeds, self._objects = stream, file, seeds, objects
         stream.seek(0)
         content = stream.readall()
         if not _OPENING.startswith(content[: len(_OPENING)]):
@@ -48,7 +48,7 @@ class Journal:
             # With no trial finished, there is nothing that other seeds or code could spoil.
             stream.truncate(0)
             about = {"seed": seeds.start, "runs": len(seeds), "code": CODE_VERSION}
-            self._append({"campaign": about})
+            self._append({"campaign": about | ({"objects": True} if objects else {})})
 
     def add(self, trial: Trial) -> None:
         with naming(f"cannot use {self._file}", OSError):
@@ -75,10 +75,12 @@ class Journal:
 
     def _check_campaign(self, about: dict[str, Any]) -> None:
         folder = self._file.parent
-        if (about["seed"], about["runs"]) != (self._seeds.start, len(self._seeds)):
+        objects = "objects" in about
+        asked = self._seeds.start, len(self._seeds), self._objects
+        if (about["seed"], about["runs"], objects) != asked:
             raise InputError(
-                f"{folder} holds the campaign of --seed {about['seed']} --runs {about['runs']}; "
-                "give those to resume it, or choose another --out"
+                f"{folder} holds the campaign of --seed {about['seed']} --runs {about['runs']}"
+                f"{' --objects' * objects}; give those to resume it, or choose another --out"
             )
         if about["code"] != CODE_VERSION:
             raise InputError(

@@ -1,5 +1,6 @@
 """One run of a campaign, and what many add up to."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -23,9 +24,11 @@ class Trial(NamedTuple):
 
 
 def run_trial(
-    seed: int, coordinator: Callable[[PlannerSettings], Coordinator] = Coordinator
+    seed: int,
+    coordinator: Callable[[PlannerSettings], Coordinator] = Coordinator,
+    objects: bool = False,
 ) -> Trial:
-    scenario = faulty_junction(seed)
+    scenario = faulty_junction(seed, objects=objects)
     try:
         loop = ClosedLoop(scenario, planner=coordinator)
         return Trial(seed, summarise(loop.finish()))
@@ -45,6 +48,20 @@ def attempt(run: TrialRunner, seed: int) -> Trial:
 
 def deadly_trial(seed: int) -> Trial:
     return Trial(seed, None, "crashed: its worker died every time that it was tried")
+
+
+def _of_objects(summaries: list[Summary]) -> dict[str, Any]:
+    if not summaries:
+        return {}
+    verdicts = Counter(c["verdict"] for summary in summaries for c in summary["contacts"])
+    gaps = (summary["least_object_gap_m"] for summary in summaries)
+    return {
+        "objects": sum(len(summary["objects"]) for summary in summaries),
+        "hits_that_break_the_promise": verdicts["covered"],
+        "hits_outside_the_promise": verdicts["not_covered"],
+        "contacts_with_a_standing_vehicle": verdicts["standing"],
+        "least_object_gap_m": min((gap for gap in gaps if gap is not None), default=None),
+    }
 
 
 def totals(trials: list[Trial]) -> dict[str, Any]:
@@ -71,5 +88,6 @@ def totals(trials: list[Trial]) -> dict[str, Any]:
             key: sum(v[key] for v in vehicles)
             for key in ("solves", "failed_solves", "guarded_steps")
         },
+        **_of_objects([summary for summary in summaries if "objects" in summary]),
         "failures": [trial._asdict() for trial in trials if not trial.ok],
     }

@@ -24,6 +24,9 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument("--runs", type=int, default=100, metavar="N", help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the first run")
+    parser.add_argument(
+        "--objects", action="store_true", help="add walkers and cyclists who never yield"
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="local processes; default: one a core")
     where.add_argument(
@@ -36,6 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from scenario_sim.campaign.cluster import connect
     from scenario_sim.campaign.folder import Trials, complete_campaign
     from scenario_sim.campaign.local import local_trials
+    from scenario_sim.campaign.trial import run_trial
 
     jobs = (os.cpu_count() or 1) if arguments.jobs is None else arguments.jobs
     check_range("--runs", arguments.runs, 1, 1e6)
@@ -46,11 +50,12 @@ def run(arguments: argparse.Namespace) -> int:
         # Batch systems stop a job with SIGTERM, which then does what Ctrl-C does.
         usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
         stack.callback(signal.signal, signal.SIGTERM, usual)
-        trials: Trials = partial(local_trials, jobs=jobs)
+        one = partial(run_trial, objects=arguments.objects)
+        trials: Trials = partial(local_trials, jobs=jobs, run=one)
         if arguments.scheduler is not None:
-            trials = stack.enter_context(connect(arguments.scheduler)).trials
+            trials = partial(stack.enter_context(connect(arguments.scheduler)).trials, run=one)
         try:
-            figures = complete_campaign(arguments.out, seeds, trials)
+            figures = complete_campaign(arguments.out, seeds, trials, arguments.objects)
         except KeyboardInterrupt:
             print("Interrupted. The same command resumes the campaign.", file=sys.stderr)
             raise

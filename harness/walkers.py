@@ -1,0 +1,63 @@
+"""People beside and across a busy junction, for tests and benchmarks."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from intersection_core import ObjectKind
+from intersection_scenarios import RoadObject, Scenario
+
+WALKING = 1.4  # m/s
+
+
+def walker(id, begin, points, speed=WALKING, **more):
+    points = np.asarray(points, dtype=float)
+    along = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+    track = np.column_stack([begin + along / speed, points])
+    return RoadObject(id, more.pop("kind", ObjectKind.PEDESTRIAN), track, **more)
+
+
+def driven_ground(scenario: Scenario, grown: float):
+    lines = {trip.path: shapely.LineString(trip.path.points) for trip in scenario.trips}
+    return shapely.union_all([line.buffer(grown, cap_style="flat") for line in lines.values()])
+
+
+def with_strollers(scenario: Scenario, apart: float, duration: float, spacing: float = 25.0):
+    """People go either way along every pavement and round the corners, `apart` metres from the
+    middle of the nearest lane, one for every `spacing` metres."""
+    ground = driven_ground(scenario, apart).buffer(3).buffer(-3)
+    edge = ground.exterior
+    ends = shapely.multipoints([trip.path.points[k] for trip in scenario.trips for k in (0, -1)])
+    pavements = shapely.line_merge(edge.difference(ends.buffer(apart + 1)))
+    random, people = np.random.default_rng(scenario.seed), []
+    for pavement in shapely.get_parts(pavements):
+        points = shapely.get_coordinates(pavement.simplify(0.02))
+        takes = pavement.length / WALKING
+        for begin in np.arange(-takes + 1, duration, spacing / WALKING):
+            way = points[:: random.choice([-1, 1])]
+            people.append(walker(f"stroller {len(people)}", begin, way))
+    return replace(scenario, objects=tuple(people))
+
+
+def with_jaywalkers(scenario: Scenario, duration: float, line=None, every: float = 10.0):
+    """One every so many seconds, from either end of the `line`; or else each across a random
+    place on a path within 60 m of the middle. They are seen 8 m before the first lane."""
+    random, ground, people = np.random.default_rng(scenario.seed), driven_ground(scenario, 8), []
+    for begin in np.arange(0.0, duration, every):
+        ends = line or _across(random, scenario, ground)
+        people.append(walker(f"walker {len(people)}", begin, ends[:: random.choice([-1, 1])]))
+    return replace(scenario, objects=tuple(people))
+
+
+def _across(random, scenario, ground):
+    while True:
+        path = scenario.trips[random.integers(len(scenario.trips))].path
+        x, y, yaw = path.pose(random.uniform(0, path.length))
+        yaw += math.pi / 2 + random.uniform(-0.5, 0.5)
+        dx, dy = 100 * math.cos(yaw), 100 * math.sin(yaw)
+        line = shapely.LineString([(x - dx, y - dy), (x + dx, y + dy)]).intersection(ground)
+        part = min(shapely.get_parts(line), key=shapely.Point(x, y).distance)
+        if math.hypot(x, y) < 60 and part.length < 60:
+            return list(part.coords)

@@ -1,6 +1,7 @@
-"""A map's lanes for cars and their links, by other people's libraries.
+"""A map's lanes for cars, their links and its crossings, by other people's libraries.
 
-As a script it prints them as JSON. It imports nothing of ours, so any environment can run it.
+As a script it prints the lanes and links as JSON.
+It imports nothing of ours, so any environment can run it.
 """
 
 import json
@@ -26,11 +27,43 @@ def by_sumolib(file):
     return {lane.getID(): lane.getShape() for lane in lanes}, links
 
 
-def by_lanelet2(file, latitude, longitude):
+def crossings_by_sumolib(file):
+    """By id, the centre line, the width and the edges that it crosses."""
+    import sumolib
+
+    # With lxml, sumolib does not link a crossing to its edges.
+    net = sumolib.net.readNet(file, withInternal=True, withPedestrianConnections=True, lxml=False)
+    return {
+        edge.getID(): (
+            edge.getLane(0).getShape(),
+            edge.getLane(0).getWidth(),
+            {crossed.getID() for crossed in edge.getCrossingEdges()},
+        )
+        for edge in net.getEdges()
+        if edge.getFunction() == "crossing"
+    }
+
+
+def _lanelet_map(file, latitude, longitude):
     import lanelet2
 
     origin = lanelet2.io.Origin(float(latitude), float(longitude))
-    whole, _ = lanelet2.io.loadRobust(file, lanelet2.projection.UtmProjector(origin))
+    return lanelet2.io.loadRobust(file, lanelet2.projection.UtmProjector(origin))[0]
+
+
+def crossings_by_lanelet2(file, latitude, longitude):
+    """By id, the outline."""
+    return {
+        str(each.id): [(p.x, p.y) for p in [*each.leftBound, *list(each.rightBound)[::-1]]]
+        for each in _lanelet_map(file, latitude, longitude).laneletLayer
+        if "subtype" in each.attributes and each.attributes["subtype"] == "crosswalk"
+    }
+
+
+def by_lanelet2(file, latitude, longitude):
+    import lanelet2
+
+    whole = _lanelet_map(file, latitude, longitude)
     rules = lanelet2.traffic_rules.create("de", lanelet2.traffic_rules.Participants.Vehicle)
     routing = lanelet2.routing.RoutingGraph(whole, rules)
 

@@ -42,9 +42,11 @@ def plan_picture(scenario: Scenario, plan: Plan, format: str) -> bytes:
 
 
 def picture(scenario: Scenario, format: str) -> bytes:
-    """Its road, its paths and the places where vehicles start."""
+    """Its road, its crossings, its paths and the places where vehicles start."""
     figure = Figure(figsize=(10, 10), layout="constrained")
     _draw_map(axes := figure.subplots(), scenario, [])
+    crossings = [crossing.corners for crossing in scenario.crossings]
+    axes.add_collection(PolyCollection(crossings, color=COLOURS["text"], alpha=0.35, lw=0.8))
     axes.add_collection(
         LineCollection(list(scenario.paths.values()), color=COLOURS["text"], lw=0.5)
     )

@@ -25,6 +25,7 @@ from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_POINTS, M
 from intersection_scenarios.format.records import written
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.format.write import path_data
+from intersection_scenarios.maps.crossings import crossings_section
 from intersection_scenarios.maps.importer import file_text, outlines_along
 from intersection_scenarios.maps.junctions import Junction
 from intersection_scenarios.maps.lanes import LaneGraph
@@ -85,6 +86,7 @@ def import_traffic(
     defaults = written(SPEC, vars(mode(journey.wish.spec for journey in journeys)))
     lengths = {journey.wish.spec.length for journey in journeys}
     roads = planner.open_to(journey.wish for journey in journeys)
+    lines = list({id(way.points): way.points for way in names}.values())
     data = {
         "version": VERSION,
         "name": name,
@@ -93,11 +95,12 @@ def import_traffic(
         "planner": {"objective": "delay"},
         "defaults": defaults | {"at_goal": "leave"},
         "vehicles": _vehicles(journeys, ids, names, defaults),
+        **crossings_section(graph, lines, remarks),
         "paths": {
             name: path_data(way.points, way.speed_limit, way.stretches, lengths)
             for way, name in names.items()
         },
-        "lanes": _outlines(roads, list(names), remarks),
+        "lanes": _outlines(roads, lines, list(names), remarks),
     }
     renamed = [
         f"# {id} is SUMO's {journey.wish.id!a}.\n"
@@ -127,10 +130,11 @@ def _check(journeys: Sequence[Journey], sources: RouteFiles, remarks: Remarks) -
         )
 
 
-def _outlines(roads: LaneGraph, ways: list[Way], remarks: Remarks) -> list[Floats]:
+def _outlines(
+    roads: LaneGraph, lines: list[Floats], ways: list[Way], remarks: Remarks
+) -> list[Floats]:
     """Only pictures use them, so they get the points that the paths leave."""
-    lines = {id(way.points): way.points for way in ways}
-    outlines = list(outlines_along(roads, list(lines.values())))
+    outlines = list(outlines_along(roads, lines))
     room = MAX_POINTS - sum(len(way.points) for way in ways)
     kept = sum(points <= room for points in accumulate(map(len, outlines)))
     remarks.add("pictures will lack {} lanes, for the limit on points", count=len(outlines) - kept)

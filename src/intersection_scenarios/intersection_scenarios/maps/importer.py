@@ -1,7 +1,7 @@
 """One junction of a lane graph as a scenario."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -15,12 +15,14 @@ from intersection_scenarios.format.keys import VERSION
 from intersection_scenarios.format.limits import MAX_AT_START
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.format.write import path_data, yaml_text
+from intersection_scenarios.maps.crossings import crossings_section
 from intersection_scenarios.maps.junctions import Junction
 from intersection_scenarios.maps.lanes import REVERSE, LaneGraph
 from intersection_scenarios.maps.like import USUAL_MAX_SPEED, Like, usual_car
 from intersection_scenarios.maps.movements import Movement, movements_through
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.queues import Queued, queue_vehicles
+from intersection_scenarios.maps.remarks import Remarks
 
 USUAL_VEHICLES = 12
 _SHORTEST_APPROACH, _LONGEST_APPROACH = 50.0, 10_000.0
@@ -38,6 +40,8 @@ class Imported:
     """The scenario's file. Unlike `scenario_text`, it keeps the paths' speed limits."""
     left_out: dict[str, str]
     """The movements that a car cannot drive, each with the reason."""
+    warnings: list[str] = field(default_factory=list)
+    """Of whatever else the scenario lacks."""
 
 
 def import_junction(
@@ -64,6 +68,7 @@ def import_junction(
             f"the approaches of junction {quoted(junction.id)} have room for "
             f"{len(queued)} vehicles, not {wanted}"
         )
+    lines, remarks = [movement.points for movement in movements], Remarks()
     data = {
         "version": VERSION,
         "name": name,
@@ -74,15 +79,16 @@ def import_junction(
             {"id": f"car_{number:02}", "path": vehicle.movement.name, "start": vehicle.start}
             for number, vehicle in enumerate(queued, 1)
         ],
+        **crossings_section(graph, lines, remarks),
         "paths": {
             movement.name: path_data(
                 movement.points, movement.speed_limit, lengths=[like.spec.length]
             )
             for movement in movements
         },
-        "lanes": list(outlines_along(graph, [movement.points for movement in movements])),
+        "lanes": list(outlines_along(graph, lines)),
     }
-    return Imported(scenario_from_data(data), file_text(graph, data), left_out)
+    return Imported(scenario_from_data(data), file_text(graph, data), left_out, remarks.lines())
 
 
 def file_text(graph: LaneGraph, data: Mapping[str, object]) -> str:

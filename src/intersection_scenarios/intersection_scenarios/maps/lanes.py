@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.site import Crossing
 from intersection_core.smoothing import lengths_along
 from intersection_scenarios.maps.polylines import beside
 
@@ -92,6 +93,8 @@ class LaneGraph:
         self.rings = rings
         self.roads = roads or {}
         self.frame = frame
+        self.crossings: list[Crossing] = []
+        """The marked ones, of the whole map."""
         self.warnings: list[str] = []
         """What the map holds that the graph does not."""
         self.files: list[Path] = []

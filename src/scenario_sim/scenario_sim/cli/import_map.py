@@ -93,7 +93,8 @@ def run(arguments: argparse.Namespace) -> int:
         contents[plot] = picture(made.scenario, plot.suffix[1:].lower())
     write_files(contents)
     print(
-        f"{source}: {made.paths}, {len(made.scenario.vehicles)} vehicles\n"
+        f"{source}: {made.paths}, {len(made.scenario.vehicles)} vehicles, "
+        f"{len(made.scenario.crossings)} crossings\n"
         f"  written to {printable(' and '.join(map(str, contents)))}"
     )
     return 0
@@ -111,7 +112,8 @@ def _with_queues(graph: "LaneGraph", name: str, arguments: argparse.Namespace) -
     paths = f"{len(made.scenario.paths)} movements, {len(made.left_out)} left out"
     files = [like.file] if like.file else []
     source = f"junction {junction.id}"
-    return _Made(made.scenario, made.text, source, paths, _left_out(made.left_out), files)
+    warnings = [*_left_out(made.left_out), *made.warnings]
+    return _Made(made.scenario, made.text, source, paths, warnings, files)
 
 
 def _like(graph: "LaneGraph", arguments: argparse.Namespace) -> "Like":

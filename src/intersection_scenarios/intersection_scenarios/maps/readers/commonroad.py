@@ -1,12 +1,20 @@
 """CommonRoad scenarios (2018b and 2020a). Only the road is read."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
+from intersection_scenarios.maps.readers.crosswalks import (
+    OPEN_TO_CARS,
+    UNUSABLE,
+    Crosswalk,
+    straight_crossings,
+)
 from intersection_scenarios.maps.readers.signs import KMH, is_of_priority, speed_in
 from intersection_scenarios.maps.readers.terms import Terms
 from intersection_scenarios.maps.readers.xml_tree import Element, by_id
@@ -28,7 +36,9 @@ VOCABULARY = {
     "point": Terms("<x> <y> <z>"),
     "trafficSign": Terms("id <trafficSignElement>", "<position> <virtual>"),
     "trafficSignElement": Terms("<trafficSignID> <additionalValue>"),
-    "intersection": Terms("id <incoming>", "<crossing>"),
+    "intersection": Terms("id <incoming> <crossing>"),
+    "crossing": Terms("<crossingLanelet>", "*"),
+    "crossingLanelet": Terms("ref"),
     "incoming": Terms(
         " ".join(f"<{tag}>" for tag in _INNER_LANES), "id <incomingLanelet> <isLeftOf>"
     ),
@@ -73,7 +83,28 @@ def read(root: Element, remarks: Remarks) -> LaneGraph:
     used = {sign["ref"] for sign in root.all("lanelet", "trafficSignRef")}
     for id in (id for id, limit in signs.items() if limit < math.inf and id not in used):
         remarks.add("{} speed limits belong to no lanelet", example=quoted(id))
-    return LaneGraph(lanes, _directed(links, lanes), marks_junctions=False)
+    graph = LaneGraph(lanes, _directed(links, lanes), marks_junctions=False)
+    crosswalks = list(_crosswalks(root, lanes, remarks))
+    graph.crossings = straight_crossings(crosswalks, lanes.values(), remarks)
+    return graph
+
+
+def _crosswalks(root: Element, lanes: dict[str, Lane], remarks: Remarks) -> Iterator[Crosswalk]:
+    """An intersection may also list a pavement as crossing it."""
+    listed = {each.get("ref") for each in root.all("intersection", "crossing", "crossingLanelet")}
+    for lanelet in root.all("lanelet"):
+        id, kinds = lanelet["id"], _texts(lanelet, "laneletType")
+        if "crosswalk" not in kinds and not (id in listed and "sidewalk" in kinds):
+            continue
+        if id in lanes:
+            remarks.add(OPEN_TO_CARS, example=quoted(id))
+            continue
+        try:
+            left, right = (_bound(lanelet.child(tag)) for tag in ("leftBound", "rightBound"))
+        except InputError:
+            remarks.add(UNUSABLE, example=quoted(id))
+        else:
+            yield Crosswalk.between(id, left, right)
 
 
 def _texts(element: Element, tag: str) -> set[str]:

@@ -12,6 +12,12 @@ from intersection_core.arrays import Floats
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
 from intersection_scenarios.maps.limits import MAX_LANE_POINTS, MAX_NEIGHBOURS
+from intersection_scenarios.maps.readers.crosswalks import (
+    OPEN_TO_CARS,
+    UNUSABLE,
+    Crosswalk,
+    straight_crossings,
+)
 from intersection_scenarios.maps.readers.lanelet2_bounds import aligned, centre_between, chained
 from intersection_scenarios.maps.readers.lanelet2_nodes import members_of, node_positions, tags_of
 from intersection_scenarios.maps.readers.lanelet2_obstacles import report_obstacles
@@ -74,7 +80,10 @@ def read(root: Element, origin: tuple[float, float] | None, remarks: Remarks) ->
                 "joined {} pairs of lanelets that meet without sharing their nodes",
                 example=f"{quoted(first)} to {quoted(second)}",
             )
-    return LaneGraph(lanes, links, marks_junctions=False, frame=frame)
+    graph = LaneGraph(lanes, links, marks_junctions=False, frame=frame)
+    crosswalks = list(_crosswalks(lanelets, lanes, lines, remarks))
+    graph.crossings = straight_crossings(crosswalks, lanes.values(), remarks)
+    return graph
 
 
 def _live(root: Element, tag: str) -> Iterator[Element]:
@@ -82,14 +91,35 @@ def _live(root: Element, tag: str) -> Iterator[Element]:
     return (element for element in root.all(tag) if element.get("action") != "delete")
 
 
+def _line(lanelet: Element, role: str, lines: dict[str, Floats]) -> Floats | None:
+    ids = list(dict.fromkeys(members_of(lanelet, role)))
+    return chained([lines[id] for id in ids]) if all(id in lines for id in ids) else None
+
+
+def _crosswalks(
+    lanelets: list[Element], lanes: dict[str, Lane], lines: dict[str, Floats], remarks: Remarks
+) -> Iterator[Crosswalk]:
+    for lanelet in lanelets:
+        if tags_of(lanelet).get("subtype", "").lower() != "crosswalk":
+            continue
+        id, one, other = (
+            lanelet["id"],
+            _line(lanelet, "left", lines),
+            _line(lanelet, "right", lines),
+        )
+        if id in lanes:
+            remarks.add(OPEN_TO_CARS, example=quoted(id))
+        elif one is None or other is None:
+            remarks.add(UNUSABLE, example=quoted(id))
+        else:
+            yield Crosswalk.between(id, *aligned(one[:, :2], other[:, :2]))
+
+
 def _lane(
     lanelet: Element, lines: dict[str, Floats], speed_limit: float, remarks: Remarks
 ) -> Lane | None:
-    def line(role: str) -> Floats | None:
-        ids = list(dict.fromkeys(members_of(lanelet, role)))
-        return chained([lines[id] for id in ids]) if all(id in lines for id in ids) else None
-
-    name, one, other = quoted(lanelet["id"]), line("left"), line("right")
+    name = quoted(lanelet["id"])
+    one, other, given = (_line(lanelet, role, lines) for role in ("left", "right", "centerline"))
     if one is None or other is None:
         # Maps cut from larger ones have such remnants along their edges.
         remarks.add("left out {} lanelets that lack a whole bound on each side", example=name)
@@ -97,7 +127,7 @@ def _lane(
     if len({*members_of(lanelet, "left"), *members_of(lanelet, "right")}) > 2:
         remarks.add("{} lanelets have a bound of several ways, which are joined", example=name)
     left, right = aligned(one[:, :2], other[:, :2])
-    if (given := line("centerline")) is None and members_of(lanelet, "centerline"):
+    if given is None and members_of(lanelet, "centerline"):
         remarks.add("{} lanelets keep to their middle, as their centerline is broken", example=name)
     centre = centre_between(left, right) if given is None else given[:, :2]
     start = (left[0] + right[0]) / 2

@@ -8,6 +8,8 @@ from itertools import product
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import REVERSE, Lane, LaneGraph
 from intersection_scenarios.maps.limits import MAX_LANE_POINTS
+from intersection_scenarios.maps.readers.crosswalks import straight_crossings
+from intersection_scenarios.maps.readers.opendrive_crosswalks import read_crosswalks
 from intersection_scenarios.maps.readers.opendrive_geometry import STEP
 from intersection_scenarios.maps.readers.opendrive_road import (
     Section,
@@ -77,7 +79,10 @@ def read(root: Element, remarks: Remarks) -> LaneGraph:
         if one and other and not any(_links([(one, other)])):
             pair = f"{quoted(one.id)} and {quoted(other.id)}"
             remarks.add("left out {} links between lanes that oppose each other", example=pair)
-    return LaneGraph(lanes, links, marks_junctions=True)
+    graph = LaneGraph(lanes, links, marks_junctions=True)
+    crosswalks = list(read_crosswalks(root, remarks))
+    graph.crossings = straight_crossings(crosswalks, lanes.values(), remarks)
+    return graph
 
 
 def _links(joints: Iterable[Joint]) -> Iterator[tuple[str, str]]:

@@ -49,6 +49,12 @@ class ReferenceLine:
         x, y, yaw = (np.interp(s, self._s, column) for column in (self._x, self._y, self._yaw))
         return np.column_stack([x - t * np.sin(yaw), y + t * np.cos(yaw)])
 
+    def extended(self, s: Floats, t: Floats) -> Floats:
+        """As `beside`, but the line runs straight on beyond its ends."""
+        beyond, yaw = s - s.clip(self._s[0], self._s[-1]), np.interp(s, self._s, self._yaw)
+        x, y = self.beside(s, t).T
+        return np.column_stack([x + beyond * np.cos(yaw), y + beyond * np.sin(yaw)])
+
 
 def _sampled(geometry: Element) -> Floats:
     """Rows of s, x, y and yaw."""

@@ -1,4 +1,4 @@
-"""What stands on and beside an OpenDRIVE road. None of it is honoured, and some is reported."""
+"""What stands on and beside an OpenDRIVE road. What may be in the way is reported."""
 
 import re
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ class Roadside:
                 remarks.add("not read from the map's objects", quoted(thing.get("type")))
             elif thing.get("type") in _SOLID and _figure(thing, "zOffset") < _OVERHEAD:
                 self._solids[len(shapes)] = thing.get("type")
-                shapes.append(shapely.MultiLineString(list(_traces(thing, line))))
+                shapes.append(shapely.MultiLineString(list(traces(thing, line))))
         # A line of no length must become a point, or it is near nothing.
         self._shapes = shapely.STRtree([shapely.make_valid(shape) for shape in shapes])
 
@@ -62,7 +62,7 @@ class Roadside:
                 self._remarks.add("not read from the map's signs", quoted(code))
 
 
-def _traces(thing: Element, line: ReferenceLine) -> Iterator[Floats]:
+def traces(thing: Element, line: ReferenceLine) -> Iterator[Floats]:
     """The lines that it is repeated along, or else its outlines, or else its box."""
     for repeat in thing.all("repeat"):
         first, last = (_figure(repeat, key, _figure(thing, "t")) for key in ("tStart", "tEnd"))
@@ -75,7 +75,7 @@ def _traces(thing: Element, line: ReferenceLine) -> Iterator[Floats]:
         ring = corners + (corners[-1:] if thing["type"] in _FENCES else corners[:1])
         s, t, u, v = (np.array([_figure(corner, key) for corner in ring]) for key in "stuv")
         is_local = ring[0].tag == "cornerLocal"
-        yield _placed(thing, line, u + 1j * v) if is_local else line.beside(s, t)
+        yield _placed(thing, line, u + 1j * v) if is_local else line.extended(s, t)
     if not outlines:
         # A tree's size is that of its crown.
         length, width = (
@@ -84,10 +84,16 @@ def _traces(thing: Element, line: ReferenceLine) -> Iterator[Floats]:
         yield _placed(thing, line, length * _BOX.real + 1j * width * _BOX.imag)
 
 
-def _placed(thing: Element, line: ReferenceLine, local: NDArray[np.complex128]) -> Floats:
+def frame_of(thing: Element, line: ReferenceLine) -> tuple[complex, complex]:
+    """Its place, and the direction to the left of the road there."""
     s, t = _figure(thing, "s"), _figure(thing, "t")
-    origin, to_the_left = line.beside(np.array([s, s]), np.array([t, t + 1])) @ [1, 1j]
-    points = origin + (to_the_left - origin) * np.exp(1j * _figure(thing, "hdg")) * local / 1j
+    origin, beside = line.extended(np.array([s, s]), np.array([t, t + 1])) @ [1, 1j]
+    return origin, beside - origin
+
+
+def _placed(thing: Element, line: ReferenceLine, local: NDArray[np.complex128]) -> Floats:
+    origin, to_the_left = frame_of(thing, line)
+    points = origin + to_the_left * np.exp(1j * _figure(thing, "hdg")) * local / 1j
     return np.column_stack([points.real, points.imag])
 
 

@@ -39,9 +39,10 @@ VOCABULARY = {
     "access": _terms("rule restriction <restriction>", "sOffset=0"),
     "restriction": _terms("type"),
     "junction": _terms(
-        "id type <connection>",
-        "name <controller> <priority> <surface> <boundary> <elevationGrid> <planView> <crossPath>",
+        "id type <connection> <crossPath>",
+        "name <controller> <priority> <surface> <boundary> <elevationGrid> <planView>",
     ),
+    "crossPath": _terms("crossingRoad", "* <startLaneLink> <endLaneLink>"),
     "connection": _terms(
         "incomingRoad connectingRoad linkedRoad contactPoint <laneLink>", "id type=default"
     ),
@@ -54,7 +55,7 @@ VOCABULARY = {
     "semantics": _terms("", "<priority> <routing> <streetname> <tourist> <parking> <warning>"),
     "objects": _terms("<object>", "<objectReference> <tunnel> <bridge>"),
     "object": _terms(
-        "type s t zOffset hdg length width <repeat> <outline> <outlines>",
+        "id type s t zOffset hdg length width <repeat> <outline> <outlines>",
         "* <material> <validity> <parkingSpace> <markings> <borders> <surface> <skeleton>",
     ),
     "repeat": _terms("s length tStart tEnd", "*"),

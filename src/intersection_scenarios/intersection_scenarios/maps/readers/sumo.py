@@ -8,9 +8,11 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from intersection_core.arrays import Floats
+from intersection_core.errors import InputError
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import Lane, LaneGraph
 from intersection_scenarios.maps.polylines import distinct
+from intersection_scenarios.maps.readers.crosswalks import UNUSABLE, Crosswalk, straight_crossings
 from intersection_scenarios.maps.readers.sumo_classes import (
     CARS,
     admits,
@@ -60,7 +62,22 @@ def read(root: Element, remarks: Remarks) -> LaneGraph:
     for edge in network.edges.values():
         if (function := _function(edge)) not in (*_ROADS, *_ON_FOOT, "internal"):
             remarks.add("left out {} edges of unknown function", quoted(function))
-    return network.open_to(CARS)
+    graph = network.open_to(CARS)
+    graph.crossings = straight_crossings(
+        list(_crosswalks(network, remarks)), graph.lanes.values(), remarks
+    )
+    return graph
+
+
+def _crosswalks(network: "Network", remarks: Remarks) -> Iterator[Crosswalk]:
+    for id, edge in network.edges.items():
+        if _function(edge) == "crossing":
+            try:
+                lane = edge.child("lane")
+                width = lane.number("width", _DEFAULT_WIDTH)
+                yield Crosswalk(id.removeprefix(":"), _shape(lane), width)
+            except InputError:
+                remarks.add(UNUSABLE, example=quoted(id))
 
 
 class Network:

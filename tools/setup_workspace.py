@@ -193,7 +193,7 @@ def colcon_build(folder: str) -> None:
 
 
 def build_missing_interfaces() -> None:
-    """The wheels lack tf2_msgs and ackermann_msgs. A system ROS 2 has the real packages."""
+    """The wheels lack the packages in tools/interfaces. A system ROS 2 has the real ones."""
     repoint_wheel_includes()
     colcon_build("tools/interfaces")
 

@@ -6,6 +6,7 @@
   <maintainer email="maintainers@example.org">The project's maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>autoware_perception_msgs</exec_depend>
   <exec_depend>intersection_core</exec_depend>
   <exec_depend>intersection_msgs</exec_depend>
   <exec_depend>launch</exec_depend>

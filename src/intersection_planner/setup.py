@@ -13,5 +13,10 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
         (f"share/{NAME}/launch", ["launch/planner.launch.py"]),
     ],
-    entry_points={"console_scripts": ["planner = intersection_planner.ros.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "planner = intersection_planner.ros.node:main",
+            "autoware_relay = intersection_planner.ros.autoware_relay:main",
+        ]
+    },
 )

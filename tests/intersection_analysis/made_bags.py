@@ -35,7 +35,7 @@ for file in (ROOT / "src/intersection_msgs/msg").glob("*.msg"):
     TYPES.register(get_types_from_msg(file.read_text(), OURS + file.stem))
 
 
-def message(kind, **given):
+def message(kind, /, **given):
     """Every field that is not given is zero."""
     for name, (node, detail) in TYPES.fielddefs[kind][1]:
         if node == Nodetype.SEQUENCE:

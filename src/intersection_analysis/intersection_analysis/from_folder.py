@@ -2,9 +2,10 @@
 
 import csv
 import json
+import math
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from operator import itemgetter
 from pathlib import Path
@@ -12,24 +13,33 @@ from pathlib import Path
 import numpy as np
 
 from intersection_analysis.recording import (
+    KEPT_FREE_COLUMNS,
     LONGEST_RUN,
+    OBJECT_COLUMNS,
     TRACE_COLUMNS,
+    Ground,
     Recording,
+    Surroundings,
     Track,
+    Trail,
+    TrailMaker,
     fixes_along,
     held,
+    spells_of,
 )
 from intersection_analysis.verdict.stops import in_words
 from intersection_analysis.verdict.summary import FORMAT_VERSION, Summary, describe
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError
+from intersection_core.objects import ObjectKind
 from intersection_core.plan import Passing, Plan
 from intersection_core.trip import Trip
 from intersection_scenarios import Scenario
 from intersection_scenarios.format.load import load_as_run
 
 _TRACKING = ("t", "clearance", "reference_speed")
+_KINDS = {kind.name.lower(): kind for kind in ObjectKind}
 
 
 def read_folder(folder: Path) -> Recording:
@@ -59,8 +69,14 @@ def read_folder(folder: Path) -> Recording:
         }
     if not tracks:
         raise InputError(f"{folder}: the run ended before any vehicle was on the road")
+    around = _surroundings(folder, scenario, notes)
     return Recording(
-        scenario=scenario, tracks=tracks, plan=plan, summary=summary, notes=tuple(notes)
+        scenario=scenario,
+        tracks=tracks,
+        plan=plan,
+        summary=summary,
+        notes=tuple(notes),
+        surroundings=around,
     )
 
 
@@ -76,19 +92,89 @@ def _reading(file: Path) -> Iterator[None]:
         raise InputError(f"{file} is not as a run writes it: {error}") from None
 
 
-def _rows(file: Path, columns: tuple[str, ...]) -> dict[str, Floats]:
-    rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
+def _for_each_row(file: Path, columns: tuple[str, ...], take: Callable[..., None]) -> None:
     with _reading(file), file.open(encoding="utf-8-sig", newline="") as lines:
         reader = csv.reader(lines)
         places = {name: k for k, name in enumerate(next(reader, ()))}
-        vehicle, numbers = places["vehicle"], itemgetter(*(places[name] for name in columns))
+        cells = itemgetter(*(places[name] for name in columns))
         for row in filter(None, reader):
             try:
-                rows[row[vehicle]].extend(map(float, numbers(row)))
+                take(*cells(row))
             except (ValueError, IndexError) as error:
                 reason = error if isinstance(error, ValueError) else "it is cut short"
                 raise ValueError(f"line {reader.line_num}: {reason}") from None
+
+
+def _rows(file: Path, columns: tuple[str, ...]) -> dict[str, Floats]:
+    rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
+    _for_each_row(
+        file, ("vehicle", *columns), lambda name, *cells: rows[name].extend(map(float, cells))
+    )
     return {name: np.reshape(values, (-1, len(columns))) for name, values in rows.items()}
+
+
+def _surroundings(folder: Path, scenario: Scenario, notes: list[str]) -> Surroundings:
+    objects, reaches = list[Trail](), list[Trail]()
+    marked: dict[str, dict[str, list[int]]] = {"closed_crossing": {}, "unwatched": {}}
+    if (folder / "objects.csv").exists():
+        objects = _objects(folder / "objects.csv")
+    elif scenario.sensing:
+        notes.append("There is no objects.csv, so objects are not shown.")
+    if (folder / "kept_free.csv").exists():
+        reaches = _kept_free(folder / "kept_free.csv", marked)
+    elif scenario.sensing:
+        notes.append("There is no kept_free.csv, so what was kept free is not shown.")
+    closed, watched = marked["closed_crossing"], scenario.sensing.area if scenario.sensing else ()
+    crossings = [
+        Ground(each.id, np.array(each.corners), spells_of(closed.get(each.id, ())))
+        for each in scenario.crossings
+    ]
+    unwatched = [
+        Ground(id, np.reshape(watched, (-1, 2)), spells_of(steps))
+        for id, steps in marked["unwatched"].items()
+    ]
+    return Surroundings(objects, reaches, crossings, unwatched)
+
+
+def _objects(file: Path) -> list[Trail]:
+    objects = TrailMaker()
+
+    def take(time: str, id: str, kind: str, *cells: str) -> None:
+        if kind not in _KINDS:
+            raise ValueError(f"{kind!r} is no kind of object")
+        objects.add(id, _step(time), _finite(cells), _KINDS[kind])
+
+    _for_each_row(file, tuple(name for name in OBJECT_COLUMNS if name != "speed"), take)
+    return objects.trails(angle=2)
+
+
+def _kept_free(file: Path, marked: dict[str, dict[str, list[int]]]) -> list[Trail]:
+    """The reaches. The steps of the other rows go into `marked`, by kind and id."""
+    reaches = TrailMaker()
+
+    def take(time: str, kind: str, id: str, *cells: str) -> None:
+        if kind == "reach":
+            reaches.add(id, _step(time), _finite(cells))
+        elif kind in marked:
+            marked[kind].setdefault(id, []).append(_step(time))
+        else:
+            raise ValueError(f"{kind!r} is no kind of ground")
+
+    _for_each_row(file, KEPT_FREE_COLUMNS, take)
+    return reaches.trails()
+
+
+def _step(time: str) -> int:
+    if not 0 <= (seconds := float(time)) <= 2 * LONGEST_RUN:
+        raise ValueError(f"the time {time} is out of range")
+    return round(seconds / CONTROL_PERIOD)
+
+
+def _finite(cells: tuple[str, ...]) -> list[float]:
+    values = list(map(float, cells))
+    if not math.isfinite(sum(values)):
+        raise ValueError("a value is not finite")
+    return values
 
 
 def _track(trip: Trip, trace: Floats | None, tracking: Floats) -> Track:
@@ -123,6 +209,12 @@ def _summary(file: Path, scenario: Scenario) -> Summary:
             float(summary["vehicles"][trip.id]["trip_time_s"] or 0)
             for stop in summary["vehicles"][trip.id].get("stops", ()):
                 in_words(stop)
+        for figures in summary.get("objects", {}).values():
+            _, crossing, *numbers = itemgetter("kind", "crossing", "wait_s", "least_gap_m")(figures)
+            if not (isinstance(crossing, str | None) and math.isfinite(sum(filter(None, numbers)))):
+                raise ValueError(f"an object has the figures {figures}")
+        for contact in summary.get("contacts", ()):
+            math.isfinite(itemgetter("time", "object", "vehicle", "verdict")(contact)[0])
     return summary
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from intersection_core.arrays import Floats
+from intersection_core.objects import USUAL_RADIUS, Area, TrackedObject
 from intersection_core.plan import Passing
 from intersection_core.trip import Trip
 from intersection_core.vehicle import place
@@ -21,6 +22,8 @@ COLOURS = {
     "occupied": "#e8a23a",
     "text": "#f2f5f8",
     "alarm": "#ff4545",
+    "object": "#ff6fd8",
+    "crossing": "#b9c2cd",
 }
 
 _LANE = 2.0  # in vehicle widths, where the map gives no lanes
@@ -28,6 +31,10 @@ _EXIT = 10.0  # vehicle widths of road beyond the place where a vehicle leaves
 _SURROUNDINGS = 5.0  # vehicle lengths that a view shows around the zones
 _LEAST_ISLAND = 4.0  # vehicle widths across
 _GOLDEN_TURN = 0.381966
+_FURTHEST = 1e8  # metres; a larger figure is wild
+_STRIPES = 7  # and gaps, over as much of a crossing's length as it is wide
+_ARCS = np.exp(0.5j * np.pi * (np.arange(4)[:, None] + np.linspace(0, 1, 5)))
+_QUARTERS = np.array([[1 + 1j], [-1 + 1j], [-1 - 1j], [1 - 1j]])
 
 
 class Zone(NamedTuple):
@@ -142,6 +149,64 @@ def bounds(trips: Sequence[Trip], zones: Sequence[Zone] = ()) -> Floats:
     else:
         points, border = np.vstack([path.points for path in {t.path for t in trips}]), 1.5 * length
     return np.array([points.min(axis=0) - border, points.max(axis=0) + border])
+
+
+def widened(view: Floats, outlines: Iterable[Floats]) -> Floats:
+    """The corners of a view that holds these too, with a little room around them."""
+    points = [view]
+    for outline in outlines:
+        room = np.ptp(outline, axis=0).max() / 3
+        points += [outline - room, outline + room]
+    return np.array([np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)])
+
+
+def drawable(seen: TrackedObject) -> TrackedObject | None:
+    """With a finite heading and a size. None if it has no place."""
+    if not abs(seen.x) + abs(seen.y) < _FURTHEST:
+        return None
+    radius, length, width = (size if 0 < size < _FURTHEST else 0.0 for size in seen[7:10])
+    radius = radius if radius or length or width else USUAL_RADIUS[seen.kind]
+    yaw = seen.yaw if abs(seen.yaw) < _FURTHEST else 0.0
+    return TrackedObject(*seen[:4], yaw, seen.vx, seen.vy, radius, length, width)
+
+
+def is_drawable(area: Area) -> bool:
+    return 0 <= area.radius < _FURTHEST and all(
+        abs(x) + abs(y) < _FURTHEST for x, y in area.corners
+    )
+
+
+def object_outline(
+    x: float, y: float, yaw: float, radius: float, length: float, width: float
+) -> Floats:
+    """(n, 2) the closed border of a box that is grown by the radius."""
+    points = ((_QUARTERS.real * length + 1j * _QUARTERS.imag * width) / 2 + radius * _ARCS).ravel()
+    points = np.append(points, points[0]) * np.exp(1j * yaw) + complex(x, y)
+    return np.column_stack([points.real, points.imag])
+
+
+def capsule_of(area: Area) -> tuple[float, float, float, float, float]:
+    """The two ends and the radius of a reach. One with more corners gets a capsule around it."""
+    ends, radius = (area.corners[0], area.corners[-1]), area.radius
+    if len(area.corners) > 2:
+        radius += shapely.distance(shapely.linestrings(ends), shapely.points(area.corners)).max()
+    return *ends[0], *ends[1], radius
+
+
+def capsule_outline(x: float, y: float, to_x: float, to_y: float, radius: float) -> Floats:
+    yaw, length = math.atan2(to_y - y, to_x - x), math.hypot(to_x - x, to_y - y)
+    return object_outline((x + to_x) / 2, (y + to_y) / 2, yaw, radius, length, 0.0)
+
+
+def stripes(corners: Floats) -> Floats:
+    """(s, 4, 2) a crossing's zebra. Its first side leads over the road. Others stay whole."""
+    if len(corners) != 4:
+        return corners[None]
+    near, over = corners[[0, 3]], corners[[1, 2]] - corners[[0, 3]]
+    ratio = np.hypot(*over[0]) / max(np.hypot(*(near[1] - near[0])), 1e-9)
+    count = min(1 + round(ratio * _STRIPES / 2), 50)
+    edges = near + np.linspace(0, 1, 2 * count)[:, None, None] * over
+    return np.concatenate([edges[::2], edges[1::2, ::-1]], axis=1)
 
 
 def _poses(trip: Trip, begin: float, end: float) -> Floats:

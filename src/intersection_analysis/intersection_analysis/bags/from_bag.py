@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from intersection_analysis.bags.drive import Drive
+from intersection_analysis.bags.objects import with_objects
 from intersection_analysis.bags.replay import replay
 from intersection_analysis.bags.topics import BagTopics, VehicleTopics, read_topics
 from intersection_analysis.recording import LONGEST_RUN, Recording
@@ -77,13 +78,14 @@ def _recording(found: BagTopics, name: str) -> Recording:
     summary = replay(scenario, drives, plan, kept_out) | {"plans": found.plan_count}
     # With a size or a path guessed, neither "OK" nor "FAILED" would be honest.
     summary |= {"ok": False, "unverified": True} if doubts else {}
-    return Recording(
+    recording = Recording(
         scenario=scenario,
         tracks={drive.trip.id: drive.track for drive in drives},
         plan=plan,
         summary=summary,
         notes=(*doubts, *notes),
     )
+    return with_objects(recording, found, origin)
 
 
 def _departure(log: VehicleTopics, states: list[VehicleState]) -> float:

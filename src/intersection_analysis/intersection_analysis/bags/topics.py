@@ -14,12 +14,14 @@ from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
 
 from intersection_analysis.bags import context as bag_context
+from intersection_analysis.bags.sightings import Sighting, sighting_of
 from intersection_analysis.bags.types import OURS, BagTypes
 from intersection_core import decoding, topics
 from intersection_core.arrays import Floats
 from intersection_core.contract import FRAME
 from intersection_core.errors import InputError
 from intersection_core.messages import TrackerStatus, VehicleState
+from intersection_core.objects import Area
 from intersection_core.plan import Plan
 
 _WANTED = {
@@ -31,6 +33,7 @@ _WANTED = {
     topics.STATUS: f"{OURS}TrackerStatus",
     topics.CLEARANCE: f"{OURS}Clearance",
 }
+_SIGHTINGS = {topics.KEPT_FREE: f"{OURS}KeptFree", topics.OBJECTS: f"{OURS}TrackedObjects"}
 
 
 @dataclass
@@ -56,6 +59,11 @@ class BagTopics:
     context: bag_context.Context | None = None
     unusable: Counter[str] = field(default_factory=Counter)
     """How many messages were passed over, by topic and reason."""
+    sightings: dict[str, list[Sighting]] = field(default_factory=dict)
+    """By topic. /objects is passed over where there is /kept_free."""
+    clock_offset: float = 0.0
+    """From the bag's clock to the stamp of the last state."""
+    _grounds: dict[Area, Area] = field(default_factory=dict)
     _newest: dict[str, VehicleTopics] = field(default_factory=dict)
     _paths: dict[str, Floats] = field(default_factory=dict)
 
@@ -79,6 +87,13 @@ class BagTopics:
             driven = visit.path is not None and any(not s.outside for s in visit.states)
             visit.path_changed |= driven and not np.array_equal(np.asarray(visit.path), path)
             visit.path = path
+
+    def note_sighting(self, topic: str, message: Any, received: float) -> None:
+        sightings = self.sightings.setdefault(topic, [])
+        if (frame := decoding.frame_of(message)) == FRAME:
+            sightings.append(sighting_of(message, received, self._grounds))
+        else:
+            self.unusable[f"{topic}, as it is in frame {frame!r}"] += 1
 
     def _begin_visit(self, namespace: str) -> VehicleTopics:
         self._newest[namespace] = VehicleTopics(namespace, path=self._paths.get(namespace))
@@ -121,16 +136,20 @@ def parts_of(bag: Path) -> tuple[list[Path], dict[str, str]]:
 
 def _read_part(found: BagTopics, reader: Reader) -> None:
     wanted = [c for c in reader.connections if _WANTED.get(_name(c)) == c.msgtype]
+    seeing = [c for c in reader.connections if _SIGHTINGS.get(c.topic) == c.msgtype and c.msgcount]
+    wanted += [c for c in seeing if c.topic == topics.KEPT_FREE] or seeing
     types = BagTypes(wanted)
     # A stream of vehicles uses the same few paths.
     decode_path = lru_cache(maxsize=256)(partial(_path, types))
     # Given no connections, the reader would yield them all.
-    for connection, _, data in reader.messages(wanted) if wanted else ():
-        name = _name(connection)
-        if name == topics.PATH:
+    for connection, nanoseconds, data in reader.messages(wanted) if wanted else ():
+        name, received = _name(connection), nanoseconds / 1e9
+        if connection.topic in _SIGHTINGS:
+            found.note_sighting(connection.topic, types.decode(data, connection.msgtype), received)
+        elif name == topics.PATH:
             _sort_in_path(found, connection, *decode_path(bytes(data)))
         elif name != topics.CLEARANCE or found.margin is None:
-            _sort_in(found, connection, types.decode(data, connection.msgtype))
+            _sort_in(found, connection, types.decode(data, connection.msgtype), received)
 
 
 def _name(connection: Connection) -> str:
@@ -152,7 +171,7 @@ def _sort_in_path(found: BagTopics, connection: Connection, frame: str, path: Fl
         found.unusable[f"{connection.topic}, as it is in frame {frame!r}"] += 1
 
 
-def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
+def _sort_in(found: BagTopics, connection: Connection, message: Any, received: float) -> None:
     namespace, name = _namespace(connection), _name(connection)
     time = decoding.time_of(message)
     if connection.topic == topics.VEHICLES:
@@ -168,6 +187,7 @@ def _sort_in(found: BagTopics, connection: Connection, message: Any) -> None:
             found.unusable[f"{connection.topic}, as {defect}"] += 1
         else:
             found.visit(namespace).states.append(state)
+            found.clock_offset = time - received if time else found.clock_offset
     elif name == topics.CONTROL:
         found.visit(namespace).controls.append((time, message.accel, message.steer_rate))
     elif name == topics.STATUS:

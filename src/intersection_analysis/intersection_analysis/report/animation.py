@@ -13,6 +13,7 @@ from PIL import Image
 
 from intersection_analysis import scenery
 from intersection_analysis.recording import Recording
+from intersection_analysis.report.object_layers import ObjectLayers
 from intersection_analysis.report.top_view import body_shapes, draw_ground
 from intersection_analysis.report.zones import zones_to_draw
 from intersection_analysis.scenery import COLOURS
@@ -35,7 +36,14 @@ def animation(recording: Recording, speed: float) -> bytes:
     steps = sorted({*range(0, recording.steps, stride), recording.steps - 1})
     film = _Film(recording, speed)
     # One palette for all frames lets the file store only what changed.
-    samples = [np.asarray(film.frame(step)) for step in steps[:: math.ceil(len(steps) / 6)]]
+    around = recording.surroundings
+    rare = [
+        int(each.spells[0, 0])
+        for each in (*around.crossings, *around.unwatched)
+        if each.spells.size
+    ]
+    rare = rare[-3:] + [trail.first + len(trail.rows) // 2 for trail in around.objects[:2]]
+    samples = [np.asarray(film.frame(step)) for step in steps[:: math.ceil(len(steps) / 6)] + rare]
     palette = Image.fromarray(np.vstack(samples)).quantize(255, Image.Quantize.MAXCOVERAGE)
     frames: Iterator[Image.Image] = (
         film.frame(step).quantize(palette=palette, dither=Image.Dither.NONE) for step in steps
@@ -58,7 +66,9 @@ class _Film:
         self._canvas = cast(Any, FigureCanvasAgg(figure))  # its methods carry no types
         self._axes = axes = figure.add_axes((0, 0, 1, 1))
         draw_ground(axes, scenario, self._zones.shapes)
+        around = recording.surroundings
         corners = scenery.bounds(scenario.trips, self._zones.shapes)
+        corners = scenery.widened(corners, [crossing.corners for crossing in around.crossings])
         half = _SIZE / 2 * ((corners[1] - corners[0]) / _SIZE).max()
         low, high = corners.mean(axis=0) - half, corners.mean(axis=0) + half
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -74,6 +84,10 @@ class _Film:
             parse_math=False,
         )
         legend = "amber: zone in use\nbar: how far a vehicle may go"
+        if around.objects or around.crossings:
+            legend += "\npink: object, its reach, closed crossing"
+        if around.unwatched:
+            legend += "\nred: no sensor watches"
         figure.text(0.025, 0.035, legend, color=COLOURS["kerb"], size=10)
         self._canvas.draw()
         self._ground = self._canvas.copy_from_bbox(figure.bbox)
@@ -84,6 +98,7 @@ class _Film:
         self._bodies = PolyCollection([], ec=COLOURS["ground"], lw=0.6)
         for collection in (self._occupied, self._stop_lines, self._bodies):
             axes.add_collection(collection, autolim=False)
+        self._objects = ObjectLayers(axes, around, np.array([low, high]))
 
     def frame(self, step: int) -> Image.Image:
         progress, bodies, fills, lines, strokes = {}, [], [], [], []
@@ -104,6 +119,8 @@ class _Film:
         self._bodies.set(verts=bodies, facecolor=fills)
         self._clock.set_text(f"{step * CONTROL_PERIOD:.1f} s{self._pace}")
         self._canvas.restore_region(self._ground)
-        for artist in (self._occupied, self._stop_lines, self._bodies, self._clock):
+        self._objects.show(step)
+        ground = self._occupied, *self._objects.below, self._stop_lines
+        for artist in (*ground, self._bodies, self._objects.above, self._clock):
             self._axes.draw_artist(artist)
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")

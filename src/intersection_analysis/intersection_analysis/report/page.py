@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from intersection_analysis import scenery
 from intersection_analysis.recording import Recording
 from intersection_analysis.report.figures import conflicting_pairs, with_delays
+from intersection_analysis.report.objects import object_data
 from intersection_analysis.report.traffic import traffic_over_time
 from intersection_analysis.report.zones import compared_trips, zones_to_draw
 from intersection_analysis.verdict.stops import Stop, in_words
@@ -25,8 +26,9 @@ from intersection_core.reasons import FAULTS, Reason
 from intersection_core.trip import Trip
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("top_view.js", "chart.js", "traffic.js", "report.js")
+_SCRIPTS = ("objects.js", "top_view.js", "chart.js", "traffic.js", "report.js")
 _MOST_SAMPLES = 100_000  # of all vehicles together; each adds about 90 bytes to the page
+_BOUNDLESS = ("objects", "contacts", "measured_contacts")  # `object_data` chooses among them
 
 
 def report_page(recording: Recording) -> str:
@@ -63,10 +65,13 @@ def _data(recording: Recording) -> dict[str, Any]:
     driven = np.vstack([track.states[:, :2] for track in recording.tracks.values()])
     whole = scenery.bounds(trips)
     whole = np.array([np.minimum(whole[0], driven.min(0)), np.maximum(whole[1], driven.max(0))])
+    crossings = [crossing.corners for crossing in recording.surroundings.crossings]
+    around = object_data(recording, notes)
     return {
         "verdict": verdict(recording.summary),
         "account": account(recording.summary),
-        "summary": summary,
+        "summary": {key: value for key, value in summary.items() if key not in _BOUNDLESS},
+        "around": around,
         "notes": notes,
         "period": stride * CONTROL_PERIOD,
         "steps": math.ceil(recording.steps / stride),
@@ -81,8 +86,10 @@ def _data(recording: Recording) -> dict[str, Any]:
         ],
         "lanes": [_list(lane) for lane in scenario.lanes],
         "views": {
-            "junction": _list(scenery.bounds(trips, zones) if zones else whole),
-            "whole": _list(whole),
+            "junction": _list(
+                scenery.widened(scenery.bounds(trips, zones) if zones else whole, crossings)
+            ),
+            "whole": _list(scenery.widened(whole, crossings)),
         },
         "zones": [
             {"outline": _list(zone.outline), "stays": list(zone.stays.items())} for zone in zones

@@ -26,6 +26,8 @@ _SHARED_TOPICS = (
     (ClockMessage, topics.CLOCK, _STREAM),
     (msg.VehicleInfo, topics.VEHICLES, _LATCHED),
     (msg.CoordinationPlan, topics.PLAN, _LATCHED),
+    (msg.TrackedObjects, topics.OBJECTS, _STREAM),
+    (msg.KeptFree, topics.KEPT_FREE, _STREAM),
     (MarkerArray, rviz.TOPIC, _LATCHED),
     (TFMessage, rviz.TF, _STREAM),
     (TFMessage, rviz.TF_STATIC, _LATCHED),

@@ -21,6 +21,7 @@ from intersection_analysis.ros.viewers import Viewers
 from intersection_analysis.rviz.scene import Scene
 from intersection_analysis.rviz.view import view_of
 from intersection_core import decoding, topics
+from intersection_core.objects import KeptFree
 from intersection_core.ros import convert, qos
 from intersection_core.ros.inbox import Inbox
 from intersection_core.ros.parameters import read_parameters
@@ -76,6 +77,8 @@ class VisualiserNode(Node):  # type: ignore[misc]
         self._held: list[bytes] = []
         Roster(self, self._on_trip, self._on_withdrawal)
         self._plans = PlanFeed(self)
+        self._kept_free = Inbox(self, msg.KeptFree, topics.KEPT_FREE, qos.NEWEST)
+        self._kept_free_at = -math.inf
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1 / settings.rate, self._update, clock=steady)
 
@@ -111,6 +114,7 @@ class VisualiserNode(Node):  # type: ignore[misc]
             self._held.append(serialize_message(TFMessage(transforms=moved)))
         if self._viewers.ready or not simulated:
             self._release_transforms()
+        self._read_objects(now)
         self._place_view()
         age = time.monotonic() - self._whole_at
         watched = self._updates.get_subscription_count()
@@ -166,6 +170,13 @@ class VisualiserNode(Node):  # type: ignore[misc]
         place.x, place.y = state.x, state.y
         turn.z, turn.w = math.sin(state.yaw / 2), math.cos(state.yaw / 2)
         return not state.outside
+
+    def _read_objects(self, now: float) -> None:
+        if message := self._kept_free.newest():
+            self._scene.objects.note(decoding.kept_free_from_message(message))
+            self._kept_free_at = now
+        elif abs(now - self._kept_free_at) > _SILENCE:
+            self._scene.objects.note(KeptFree())
 
     def _place_view(self) -> None:
         """Once the announcements have settled. It moves again only until paths cross."""

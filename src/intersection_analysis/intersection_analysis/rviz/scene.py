@@ -1,6 +1,6 @@
 """The whole picture, in two parts: what stands still, and what moves."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -11,15 +11,19 @@ from visualization_msgs.msg import Marker
 from intersection_analysis import scenery
 from intersection_analysis.labels import LabelPlacer
 from intersection_analysis.rviz import shapes
+from intersection_analysis.rviz.objects import ObjectMarkers
 from intersection_analysis.rviz.vehicle import VehicleMarkers
 from intersection_analysis.rviz.view import View, view_of
 from intersection_analysis.scenery import COLOURS
 from intersection_core.arrays import Floats
 from intersection_core.plan import Passing
+from intersection_core.reasons import Reason
 from intersection_core.trip import Trip
 
 _MOST_SHAPES = 1000
 _LINES_IN_VIEW = 58  # of text
+_USUAL_WIDTH = 1.8  # metres, until a vehicle sets the scale
+_OBJECT = "\0"  # before the id of an object among the labels, as a vehicle may have that id too
 
 
 class _Shape(NamedTuple):
@@ -36,6 +40,7 @@ class Scene:
         self, lanes: Sequence[Floats], expected: Sequence[Trip], text_height: float
     ) -> None:
         self.vehicles: dict[str, VehicleMarkers] = {}
+        self.objects = ObjectMarkers()
         self.changed = True
         """What stands still is no longer as `whole` last gave it."""
         self.routes: list[Trip] = []
@@ -108,7 +113,7 @@ class Scene:
         return markers
 
     def _moving(self) -> list[Marker]:
-        """The vehicles, and the zones that they occupy."""
+        """The vehicles, the zones that they occupy, and the objects."""
         shown = {name: vehicle for name, vehicle in self.vehicles.items() if vehicle.is_shown}
         progress = {name: vehicle.progress for name, vehicle in shown.items()}
         markers = list({m.id: m for zone, m in self._zones if zone.occupied(progress)}.values())
@@ -117,15 +122,27 @@ class Scene:
         height = self._text_height or max(span / _LINES_IN_VIEW, self._width / 3)
         bodies = {name: vehicle.extent(height) for name, vehicle in shown.items()}
         texts = {name: vehicle.text for name, vehicle in shown.items()}
-        for name, where in self._placer.place(
-            bodies, texts, height, self._surface, corners
-        ).items():
-            vehicle = shown[name]
-            markers += [*vehicle.body(height), *vehicle.label(where, height)]
-            if other := shown.get(vehicle.wait.waits_for):
-                markers += vehicle.arrow_to(other, height)
+        awaited = self._awaited_objects(shown.values())
+        for id, outline in awaited.items():
+            bodies[_OBJECT + id], texts[_OBJECT + id] = outline, id
+        places = self._placer.place(bodies, texts, height, self._surface, corners)
+        for name, vehicle in shown.items():
+            markers += [*vehicle.body(height), *vehicle.label(places[name], height)]
+            reason, other = vehicle.wait
+            if reason == Reason.OBJECT and other in awaited:
+                markers += vehicle.arrow_to(awaited[other], height)
+            elif reason not in (Reason.OBJECT, Reason.SENSOR_SILENT) and other in shown:
+                markers += vehicle.arrow_to(shown[other].corners, height)
+        for number, id in enumerate(awaited):
+            markers.append(self.objects.label(number, id, places[_OBJECT + id], height))
+        markers += self.objects.markers(self._width or _USUAL_WIDTH, corners)
         self._drawn = {(marker.ns, marker.id) for marker in markers}
         return markers
+
+    def _awaited_objects(self, vehicles: Iterable[VehicleMarkers]) -> dict[str, Floats]:
+        """Their outlines. Only they get labels, or a crowd's would hide the road."""
+        ids = sorted({v.wait.waits_for for v in vehicles if v.wait.reason == Reason.OBJECT})
+        return {id: found for id in ids if (found := self.objects.outline_of(id)) is not None}
 
     def _zone(self, passing: Passing, trips: dict[str, Trip]) -> tuple[scenery.Zone, Marker] | None:
         names, extents = passing[:2], np.round(passing[2:], 1).tolist()

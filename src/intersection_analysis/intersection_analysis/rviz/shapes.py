@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import combining, normalize
 
 import numpy as np
 import shapely
@@ -12,6 +13,15 @@ from visualization_msgs.msg import Marker
 
 from intersection_core.arrays import Floats
 from intersection_core.contract import FRAME
+
+LIFETIME = 5
+"""Seconds, so that a picture that nobody renews does not pass for the present."""
+
+
+def in_ascii(text: str) -> str:
+    """RViz draws each byte beyond ASCII as a wide gap."""
+    letters = (each for each in normalize("NFKD", text) if not combining(each))
+    return "".join(letters).encode("ascii", "replace").decode()
 
 
 def rgba(colour: str, alpha: float = 1.0) -> ColorRGBA:
@@ -82,9 +92,11 @@ def outlines(
     return made
 
 
-def filled(namespace: str, number: int, triangles: Floats, colour: str, height: float) -> Marker:
+def filled(
+    namespace: str, number: int, triangles: Floats, colour: str, height: float, alpha: float = 1.0
+) -> Marker:
     """From corners (n, 3, 2). RViz shades it unless each corner has its own colour."""
-    made = marker(namespace, number, Marker.TRIANGLE_LIST, rgba(colour))
+    made = marker(namespace, number, Marker.TRIANGLE_LIST, rgba(colour, alpha))
     set_points(made, triangles, height)
     made.colors = [made.color] * len(made.points)
     return made

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from unicodedata import combining, normalize
 
 import numpy as np
 from visualization_msgs.msg import Marker
 
 from intersection_analysis import scenery
 from intersection_analysis.labels import half_size
-from intersection_analysis.rviz.shapes import marker, move, move_points, paler, rgba, set_points
+from intersection_analysis.rviz.shapes import (
+    LIFETIME,
+    in_ascii,
+    marker,
+    move,
+    move_points,
+    paler,
+    rgba,
+    set_points,
+)
 from intersection_core.arrays import Floats
 from intersection_core.messages import TROUBLE_REASONS, TrackerStatus, VehicleState
 from intersection_core.progress import ProgressMeter
@@ -18,7 +26,6 @@ from intersection_core.trip import Trip
 from intersection_core.vehicle import place
 from intersection_core.way_back import wanted_trip
 
-_LIFETIME = 5  # seconds, so that a picture that nobody renews does not pass for the present
 _HANDSHAKE = 1.0  # seconds
 _TIE_POINTS = 8
 _SQUARE = np.array([[-0.5, -0.5], [0.5, 0.5]])
@@ -39,7 +46,7 @@ class VehicleMarkers:
 
         def part(namespace: str, k: int, kind: int, *scale: float, z: float = 0.0) -> Marker:
             made = marker(namespace, 2 * number + k, kind, own, (*scale, 0.0, 0.0, 0.0)[:3])
-            made.pose.position.z, made.lifetime.sec = z * width, _LIFETIME
+            made.pose.position.z, made.lifetime.sec = z * width, LIFETIME
             return made
 
         self.path = marker(
@@ -88,10 +95,7 @@ class VehicleMarkers:
     def text(self) -> str:
         assert self.state
         name = f"{self.trip.id} (outside)" if self.state.outside else self.trip.id
-        text = f"{name}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}"
-        # RViz draws each byte beyond ASCII as a wide gap.
-        letters = (each for each in normalize("NFKD", text) if not combining(each))
-        return "".join(letters).encode("ascii", "replace").decode()
+        return in_ascii(f"{name}\n{str(self.wait) or f'{abs(self.state.speed):.1f} m/s'}")
 
     @property
     def corners(self) -> Floats:
@@ -146,8 +150,10 @@ class VehicleMarkers:
         )
         return [label, self._pointer]
 
-    def arrow_to(self, other: "VehicleMarkers", height: float) -> list[Marker]:
-        ends = np.array([self.corners.mean(axis=0), other.corners.mean(axis=0)])
+    def arrow_to(self, outline: Floats, height: float) -> list[Marker]:
+        ends = np.array(
+            [self.corners.mean(axis=0), (outline.min(axis=0) + outline.max(axis=0)) / 2]
+        )
         scale, length = self._arrow.scale, math.dist(*ends)
         scale.x, scale.y, scale.z = height / 9, height / 2.2, min(0.7 * height, length / 2)
         move_points(self._arrow, ends.tolist())

@@ -39,6 +39,16 @@ function add(parent, tag, text = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
 }
 
+/** A cell with a time, which a click shows in the top view. */
+function addMoment(row, time) {
+  add(add(row, "td"), "button", time.toFixed(1)).addEventListener("click", () => {
+    pause();
+    element("time").value = Math.ceil(time / run.period - 1e-6);
+    drawMoment();
+    element("view").scrollIntoView();
+  });
+}
+
 function fillText() {
   Object.assign(element("verdict"), { textContent: run.verdict, className: run.verdict });
   for (const line of [...run.account, ...delayLines(run)]) add(element("account"), "li", line);
@@ -82,12 +92,7 @@ function fillStops() {
   for (const stop of stops.slice(0, MOST_STOPS)) {
     const row = add(table.tBodies[0], "tr");
     add(row, "td", stop.id).style.borderLeftColor = byId.get(stop.id)?.colour ?? "transparent";
-    add(add(row, "td"), "button", stop.from_s.toFixed(1)).addEventListener("click", () => {
-      pause();
-      element("time").value = Math.ceil(stop.from_s / run.period);
-      drawMoment();
-      element("view").scrollIntoView();
-    });
+    addMoment(row, stop.from_s);
     add(row, "td", (stop.to_s - stop.from_s).toFixed(1));
     add(row, "td", stop.why).className = stop.fault ? "fault" : "";
   }
@@ -186,4 +191,5 @@ element("pair").addEventListener("change", drawSpace);
 addEventListener("resize", drawAll);
 fillText();
 fillStops();
+fillObjects(run, element, add, addMoment);
 drawAll();

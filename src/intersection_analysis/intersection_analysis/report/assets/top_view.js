@@ -51,6 +51,9 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   for (const zone of run.zones) {
     if (zone.stays.some(inside)) paint([zone.outline], { fill: colours.occupied });
   }
+  const controlStep = Math.round((step * run.period) / run.around.period);
+  const everywhere = roundedBox((low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0, 0, width / scale, height / scale);
+  paintKeptFree(paint, run, controlStep, everywhere);
   for (const [vehicle, k] of present) {
     paint([vehicle.path], { stroke: `${vehicle.colour}66` });
     const line = vehicle.stop_lines[k];
@@ -71,14 +74,24 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
     paint([box(screen, front - 0.55 * breadth, 0.38 * breadth)], { fill: colours.ground });
   }
 
+  const objects = paintObjects(paint, run, controlStep, (width > 500 ? 7 : 4) / scale);
+
   const middle = (vehicle, k) => onBody(vehicle, k, vehicle.spec.wheelbase / 2, 0);
   const time = step * run.period + 1e-6;
   const stopOf = (vehicle) => vehicle.stops.find((stop) => stop.from_s <= time && time < stop.to_s);
+  const awaitedObjects = new Set();
+  const placeOfAwaited = ({ reason, waits_for: awaited }) => {
+    if (reason === "object") {
+      if (objects.has(awaited)) awaitedObjects.add(awaited);
+      return objects.get(awaited);
+    }
+    const other = reason !== "sensor_silent" && present.find(([{ id }]) => id === awaited);
+    return other && middle(...other);
+  };
   pen.setLineDash([5, 4]);
   for (const [vehicle, k] of present) {
-    const awaited = stopOf(vehicle)?.waits_for;
-    const other = present.find(([{ id }]) => id === awaited);
-    if (other) paint([[middle(vehicle, k), middle(...other)]], { stroke: colours.text });
+    const stop = stopOf(vehicle), place = stop && placeOfAwaited(stop);
+    if (place) paint([[middle(vehicle, k), place]], { stroke: colours.text });
   }
   pen.setLineDash([]);
 
@@ -89,6 +102,11 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   pen.fillRect(10, height - 12, metres * scale, 2);
   write(`${metres} m`, 10, height - 18);
   pen.textAlign = "center";
+  pen.fillStyle = colours.object;
+  for (const id of labels === "ids" ? awaitedObjects : []) {
+    const [x, y] = pixel(objects.get(id));
+    write(id, x, y - 8);
+  }
   for (const [vehicle, k] of labels ? present : []) {
     const [x, y] = pixel(middle(vehicle, k)), stop = stopOf(vehicle);
     const text = labels === "ids" ? vehicle.id : `${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`;

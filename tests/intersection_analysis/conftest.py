@@ -52,3 +52,28 @@ def stream_folder(tmp_path_factory):
     (folder / "stream.yaml").write_text(json.dumps(scenario))
     assert execute(["run", str(folder / "stream.yaml"), "--out", str(folder / "run")]) == 0
     return folder / "run"
+
+
+@pytest.fixture(scope="session")
+def objects_folder(tmp_path_factory):
+    """A car stops for a walker, a ball rolls into a parked one, and then the sensor fails."""
+    folder = tmp_path_factory.mktemp("objects")
+    scenario = {
+        "defaults": {"max_speed": 6},
+        "paths": {"east": [[-30, 0], [15, 0]], "bay": [[-10, 15], [-8, 15]]},
+        "vehicles": [{"id": "car", "path": "east", "speed": 5}, {"id": "parked", "path": "bay"}],
+        "crossings": [{"id": "<b>zebra", "points": [[0, -3], [0, 3]]}],
+        "objects": [
+            {
+                "id": AWKWARD_ID,
+                "kind": "pedestrian",
+                "track": [[0, 0, -5], [1, 0, -3.6], [10, 0, 3]],
+                "waits_at": "<b>zebra",
+            },
+            {"id": "ball", "kind": "unknown", "track": [[6, -7, 19], [8, -7, 15]]},
+        ],
+        "faults": [{"kind": "sensor_outage", "at": 11, "duration": 2}],
+    }
+    (folder / "objects.yaml").write_text(json.dumps(scenario))
+    assert execute(["run", str(folder / "objects.yaml"), "--out", str(folder / "run")]) == 0
+    return folder / "run"

@@ -13,6 +13,7 @@ from intersection_analysis.sources import read_recording
 from intersection_scenarios import scenario_text
 from scenario_sim.cli.main import execute
 from tests.builders import junction
+from tests.intersection_analysis.conftest import AWKWARD_ID
 from tests.intersection_analysis.made_bags import crossing, write_bag
 
 BEFORE = (
@@ -29,7 +30,11 @@ const changes = (canvas, control, value, event) => {
 };
 const colours = (canvas) => new Set(new Uint32Array(
   canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size;
+const table = (id) => find(id).closest("section").hidden ? null
+  : [...find(id).rows].map((row) => [...row.cells].map((cell) => cell.textContent));
 const seen = {
+  objects: table("objects"),
+  contacts: table("contacts"),
   heading: document.querySelector("h1").textContent,
   rows: [...find("vehicles").rows].map((row) => [...row.cells].map((cell) => cell.textContent)),
   stops: [...find("stops").rows].map((row) => [...row.cells].map((cell) => cell.textContent)),
@@ -37,6 +42,8 @@ const seen = {
   colours: [...document.querySelectorAll("canvas")].filter((c) => c.width).map(colours),
   injected: document.querySelectorAll("img, b").length,
   slider: changes("view", "time", 30, "input"),
+  pink: new Uint32Array(find("view").getContext("2d").getImageData(0, 0, 2000, 2000).data.buffer)
+    .includes(0xffd86fff),
   clock: find("clock").textContent,
   vehicle: changes("speed", "shown", "0", "change"),
   pair: changes("space", "pair", "1", "change"),
@@ -89,6 +96,22 @@ def test_the_page_of_a_run(run_folder, tmp_path):
     assert (seen["slider"], seen["vehicle"], seen["pair"]) == (True, True, True)
     assert seen["clock"] == "3.0 s"
     assert seen["played"] > 30
+    assert (seen["objects"], seen["contacts"], seen["pink"]) == (None, None, False)
+
+
+def test_the_page_of_a_run_with_objects(objects_folder, tmp_path):
+    objects = json.loads((objects_folder / "summary.json").read_text())["objects"]
+    seen = browse(objects_folder, tmp_path)
+    assert (seen["errors"], seen["injected"], seen["pink"]) == ([], 0, True)
+    assert [row[0] for row in seen["objects"][1:]] == [AWKWARD_ID, "ball"]
+    _, kind, _, place, wait, gap = seen["objects"][1]
+    assert (kind, place) == ("pedestrian", "<b>zebra")
+    walker = objects[AWKWARD_ID]
+    assert (float(wait), float(gap)) == pytest.approx(
+        (walker["wait_s"], walker["least_gap_m"]), abs=0.051
+    )
+    assert [row[:2] for row in seen["contacts"][1:]] == [["ball", "parked"]]
+    assert ["car", f"waits for {AWKWARD_ID}"] in [[row[0], row[3]] for row in seen["stops"]]
 
 
 def test_the_page_of_a_stream(stream_folder, tmp_path):

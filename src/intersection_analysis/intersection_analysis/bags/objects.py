@@ -34,7 +34,7 @@ def with_objects(recording: Recording, found: BagTopics, origin: float) -> Recor
     figures = object_figures(around, trips, tracks)
     notes = [
         f"Objects are those on {topic}, so their gaps, waits and contacts are as measured. "
-        "One that no sensor saw is not judged."
+        "Any that is missing there is not judged."
     ]
     if unusable := sum(seen.unusable for seen in sightings):
         notes.append(f"Passed over {unusable} objects on {topic}, as their places are not finite.")

@@ -46,7 +46,11 @@ def _gravity(contact: dict[str, Any]) -> tuple[bool, bool]:
 
 
 def _ground(ground: Ground) -> dict[str, Any]:
-    return {"corners": ground.corners.round(3).tolist(), "spells": ground.spells.tolist()}
+    return {
+        "id": ground.id,
+        "corners": ground.corners.round(3).tolist(),
+        "spells": ground.spells.tolist(),
+    }
 
 
 def _most_telling(figures: Summary) -> list[str]:
@@ -70,6 +74,8 @@ def _waits_by_crossing(figures: Summary) -> list[str]:
     return [
         f"At {crossing}, {len(times)} waited {np.mean(times):.1f} s on average and "
         f"{max(times):.1f} s at most."
+        if len(times) > 1
+        else f"At {crossing}, one waited {times[0]:.1f} s."
         for crossing, times in sorted(waits.items())
     ]
 

@@ -17,6 +17,9 @@ function trailsAt(trails, step) {
   });
 }
 
+/** Whether a crossing is closed, or ground unwatched. */
+const isMarked = ({ spells }, step) => spells.some(([first, end]) => first <= step && step < end);
+
 /** The closed outline of a box that is grown by a radius. */
 function roundedBox(x, y, yaw, radius, length, width) {
   const cos = Math.cos(yaw), sin = Math.sin(yaw);
@@ -32,7 +35,7 @@ function roundedBox(x, y, yaw, radius, length, width) {
 
 /** Crossings, unwatched ground and reaches. `everywhere` is the outline of the view. */
 function paintKeptFree(paint, { around, colours }, step, everywhere) {
-  const marked = ({ spells }) => spells.some(([first, end]) => first <= step && step < end);
+  const marked = (ground) => isMarked(ground, step);
   for (const crossing of around.crossings) {
     paint(crossing.stripes, { fill: `${marked(crossing) ? colours.object : colours.crossing}99` });
   }
@@ -48,7 +51,8 @@ function paintKeptFree(paint, { around, colours }, step, everywhere) {
 
 /** None is drawn smaller than `least` metres. Returns each one's place by its id. */
 function paintObjects(paint, { around, colours }, step, least) {
-  const places = new Map();
+  // A run folder has objects under their true ids, and reaches under those that vehicles wait for.
+  const places = new Map(trailsAt(around.reaches, step).map(([id, [x, y]]) => [id, [x, y]]));
   for (const [id, [x, y, yaw, radius, length, width, waiting]] of trailsAt(around.objects, step)) {
     const outline = roundedBox(x, y, yaw, Math.max(radius, (least - Math.max(length, width)) / 2), length, width);
     paint([outline], { fill: waiting >= 0.5 ? colours.text : colours.object, stroke: colours.ground });

@@ -102,15 +102,20 @@ function drawTopView(canvas, run, step, [low, high], { labels = "", caption = ""
   pen.fillRect(10, height - 12, metres * scale, 2);
   write(`${metres} m`, 10, height - 18);
   pen.textAlign = "center";
+  const silent = run.around.unwatched.filter((ground) => isMarked(ground, controlStep));
+  pen.fillStyle = colours.alarm;
+  if (labels && silent.length) write(`silent sensor: ${silent.map(({ id }) => id).join(", ")}`, width / 2, 20);
   pen.fillStyle = colours.object;
   for (const id of labels === "ids" ? awaitedObjects : []) {
     const [x, y] = pixel(objects.get(id));
-    write(id, x, y - 8);
+    write(id, x, y + 18);
   }
   for (const [vehicle, k] of labels ? present : []) {
     const [x, y] = pixel(middle(vehicle, k)), stop = stopOf(vehicle);
     const text = labels === "ids" ? vehicle.id : `${Math.abs(vehicle.speed[k]).toFixed(1)} m/s`;
     pen.fillStyle = stop?.fault ? colours.alarm : colours.text;
-    write(stop?.fault ? `${text}: ${stop.why}` : text, x, y - 3 - (scale * vehicle.spec.width) / 2);
+    // A silent sensor stops whole queues, whose reasons would hide each other. It is named once.
+    const explained = stop?.fault && stop.reason !== "sensor_silent";
+    write(explained ? `${text}: ${stop.why}` : text, x, y - 3 - (scale * vehicle.spec.width) / 2);
   }
 }

@@ -149,7 +149,8 @@ def test_the_layout_lists_the_namespaces_that_are_drawn(run):
     display = yaml.safe_load(LAYOUT.read_text())["Visualization Manager"]["Displays"][0]
     assert display["Topic"]["Value"] == "/markers"
     drawn = {m.ns for array in run.arrays for m in array.markers if m.action == m.ADD}
-    assert set(display["Namespaces"]) == drawn | {"waits", "faults"}
+    of_objects = {"objects", "object_labels", "reach", "crossings", "unwatched"}
+    assert set(display["Namespaces"]) == drawn | {"waits", "faults"} | of_objects
 
 
 def test_zones_are_occupied_on_the_way_and_free_at_the_start(run):

@@ -20,17 +20,19 @@ def walker(id, begin, points, speed=WALKING, **more):
 
 
 def driven_ground(scenario: Scenario, grown: float):
-    lines = {trip.path: shapely.LineString(trip.path.points) for trip in scenario.trips}
-    return shapely.union_all([line.buffer(grown, cap_style="flat") for line in lines.values()])
+    """The roads run on beyond the ends of the paths."""
+    paths = {trip.path: None for trip in scenario.trips}
+    lines = (path.poses(np.arange(-300, path.length + 300, 0.5))[:, :2] for path in paths)
+    return shapely.union_all([shapely.LineString(line).buffer(grown) for line in lines])
 
 
 def with_strollers(scenario: Scenario, apart: float, duration: float, spacing: float = 25.0):
     """People go either way along every pavement and round the corners, `apart` metres from the
     middle of the nearest lane, one for every `spacing` metres."""
     ground = driven_ground(scenario, apart).buffer(3).buffer(-3)
-    edge = ground.exterior
-    ends = shapely.multipoints([trip.path.points[k] for trip in scenario.trips for k in (0, -1)])
-    pavements = shapely.line_merge(edge.difference(ends.buffer(apart + 1)))
+    furthest = max(np.hypot(*trip.path.points.T).max() for trip in scenario.trips)
+    around = shapely.Point(0, 0).buffer(furthest)
+    pavements = shapely.line_merge(ground.exterior.intersection(around))
     random, people = np.random.default_rng(scenario.seed), []
     for pavement in shapely.get_parts(pavements):
         points = shapely.get_coordinates(pavement.simplify(0.02))

@@ -81,6 +81,7 @@ class Clearance(NamedTuple):
     opens_after: tuple[float, ...] = ()
     opens_to: tuple[float, ...] = ()
     hold_lasts: float = 0.0
+    stand_by: float = 0.0
     wait_at: tuple[float, ...] = ()
 
 

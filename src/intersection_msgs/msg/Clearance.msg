@@ -26,7 +26,7 @@ string waits_for
 float64[] opens_after
 float64[] opens_to
 
-# While the planner looks out for objects. Otherwise both say nothing.
-float64 hold_lasts              # `hold` is good for so many seconds from the stamp, and then the
-                                # vehicle must brake fully. With 0, it is good until the next
-float64[] wait_at               # empty, or one place not before `hold`: brake early and gently for it
+# While the planner looks out for objects. Both times are seconds from the stamp, or 0 for none.
+float64 hold_lasts              # with no newer clearance by then, brake fully
+float64 stand_by                # keep slow enough to stand by then, should no newer one come
+float64[] wait_at               # empty, or a place not before `hold`: brake early and gently for it

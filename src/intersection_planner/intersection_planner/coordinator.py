@@ -197,7 +197,7 @@ class Coordinator:
         counted = not self.unheard and len(records) >= self._vehicle_count
         counted = counted and not any(record.counts_on_old_planner for record in records)
         answered = not (self.unheard or any(record.must_answer for record in records))
-        heeds = self._lookout.look(records, self.clock)
+        heeds = self._lookout.look(records, self.clock, self._dispatcher.limits())
         self._dispatcher.step(
             records,
             self._sequence,
@@ -319,6 +319,7 @@ class Coordinator:
             opens_after=grant.opens_after,
             opens_to=grant.opens_to,
             hold_lasts=heed.lasts,
+            stand_by=heed.stand_by if heed.stand_by < math.inf else 0.0,
             wait_at=(heed.wait_at,) if heed.wait_at < math.inf else (),
         )
 

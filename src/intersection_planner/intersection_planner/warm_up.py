@@ -73,7 +73,7 @@ def _look_out(trips: list[Trip]) -> None:
     for record in records:
         record.observe(VehicleState(0.0, *record.trip.path.pose(0.0), 0.0, 0.0))
     lookout.receive([TrackedObject("box", ObjectKind.OBSTACLE, 0.0, 0.0)], "", None, 0.0)
-    lookout.look(records, None)
+    lookout.look(records, None, ())
 
 
 def _search(trips: list[Trip], order: PassingOrder) -> DrivenSearch:

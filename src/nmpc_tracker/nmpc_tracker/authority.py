@@ -25,7 +25,10 @@ class Authority:
         self.visit = fresh_name()
         self.openings, self.hold = Openings(), math.inf
         self.wait_at = math.inf
-        self._hold_from, self._hold_lasts, self._hold_has_run_out = 0.0, 0.0, False
+        self.time_to_stand = math.inf
+        """Seconds from the newest state."""
+        self._hold_from = self._hold_lasts = self._stand_by = 0.0
+        self._hold_has_run_out = False
         self.handed_back = self._left = self._first_visit = False
         self.waiting: Clearance | None = None
         """A first grant on a trip. It counts once the tracker has checked it and called `take`."""
@@ -97,6 +100,7 @@ class Authority:
             self.handed_back = False
         self.hold = math.inf if clearance.hold == -math.inf else clearance.hold
         self._hold_from, self._hold_lasts = clearance.time, clearance.hold_lasts
+        self._stand_by = clearance.stand_by
         self.wait_at = clearance.wait_at[0] if clearance.wait_at else math.inf
         self.waiting = None
 
@@ -104,6 +108,7 @@ class Authority:
         """Its stamp is that of a state of this vehicle, so both times are by one clock."""
         lasts, age = self._hold_lasts, time - self._hold_from
         self._hold_has_run_out = lasts != 0 and not -CONTROL_LIFETIME <= age <= lasts + 1e-6
+        self.time_to_stand = self._stand_by - max(age, 0.0) if self._stand_by else math.inf
 
     def observe(self, state: VehicleState, spec: VehicleSpec, progress: float) -> None:
         """Hand a recalled grant back once the vehicle stands and no command can still move it."""

@@ -144,9 +144,10 @@ class Driver:
         if authority.hold_moves and stop > -math.inf:
             last_stop = min(authority.wait_at, math.inf if trip.leaves else trip.goal)
             first_stop = min(pilot.fixed_stop, last_stop)
-            course.reference.heed(authority.hold - short, authority.wait_at - short)
+            highest = guard.speed_to_stand_in(spec, authority.time_to_stand) - spec.speed_doubt
+            course.reference.heed(authority.hold - short, authority.wait_at - short, highest)
         else:
-            course.reference.heed(math.inf, math.inf)
+            course.reference.heed(math.inf, math.inf, math.inf)
         if barriers:
             room = room_as_good_as(barriers, spec, settling)
             first_stop = min(first_stop, progress + short + room)
@@ -177,6 +178,9 @@ class Driver:
         )
         room = stop - momentum.in_hand - progress
         safe = guard.within_room(spec, momentum.bound, room, accel, self._previous[0], barriers)
+        if authority.time_to_stand != math.inf:
+            seconds = authority.time_to_stand
+            safe = guard.within_time(spec, momentum.bound, seconds, safe, self._previous[0])
         if safe < accel and may_be_creeping:
             self._full_stop.begin(stop)
             safe = -spec.max_decel
@@ -241,6 +245,8 @@ class Driver:
         if pilot.stop < unstoppable_to(spec, progress, speed):
             return False
         fastest = max(speed, 0.0) + spec.speed_doubt
+        if not fastest <= guard.speed_to_stand_in(spec, pilot.authority.time_to_stand):
+            return False
         unseen = spec.allowance + fastest * (spec.actuator_lag + spec.odometry_age)
         barriers = pilot.authority.openings.barriers(progress + unseen)
         return guard.stops_within(spec, fastest, math.inf, (0.0, 0.0), barriers)

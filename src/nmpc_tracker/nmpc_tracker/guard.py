@@ -115,6 +115,23 @@ def within_room(
     return safe
 
 
+def speed_to_stand_in(spec: VehicleSpec, seconds: float) -> float:
+    """The highest at the end of a command's life."""
+    return spec.max_decel * (seconds - CONTROL_LIFETIME - spec.response_time)
+
+
+def within_time(
+    spec: VehicleSpec, speed: float, seconds: float, accel: float, previous_accel: float
+) -> float:
+    """The highest acceleration up to `accel` after which full braking ends in so many seconds."""
+    highest = speed_to_stand_in(spec, seconds)
+    if not highest >= spec.creep_speed:
+        return -spec.max_decel
+    gap, second = highest - speed, CONTROL_LIFETIME - CONTROL_PERIOD
+    late = (gap - previous_accel * CONTROL_PERIOD) / second
+    return max(least(accel, gap / CONTROL_LIFETIME, late), -spec.max_decel)
+
+
 def stops_within(
     spec: VehicleSpec,
     speed: float,

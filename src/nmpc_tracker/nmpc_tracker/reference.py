@@ -60,7 +60,7 @@ class Reference:
         self._limits = _limits(trip.path, trip.spec, trip.stretches, 0.0, math.inf)
         self._longest_stop = planned_stopping_distance(trip.spec.max_speed, trip.spec)
         self._plan: Schedule | None = None
-        self._moving_stop = self._wait_at = math.inf
+        self._moving_stop = self._wait_at = self._heedful_speed = math.inf
 
     @property
     def has_plan(self) -> bool:
@@ -76,9 +76,10 @@ class Reference:
             trip, self._mistiming, self._highest = self._trip, mistiming, highest
             self._limits = _limits(trip.path, trip.spec, trip.stretches, mistiming, highest)
 
-    def heed(self, moving_stop: float, wait_at: float) -> None:
-        """A stop that goes along with the vehicle, and one for which it is to brake gently."""
+    def heed(self, moving_stop: float, wait_at: float, highest: float) -> None:
+        """A stop that goes along with the vehicle, one to brake gently for, and a top speed."""
         self._moving_stop, self._wait_at = moving_stop, wait_at
+        self._heedful_speed = highest if highest >= self._trip.spec.creep_speed else 0.0
 
     def speeds(
         self,
@@ -115,7 +116,8 @@ class Reference:
         needed = earlier * (reaction + earlier / (2 * braking)) - _BEHIND_PLAN * planned_speed
         least, near_enough = spec.creep_speed, _NEAR_ENOUGH * spec.scale
         later_stop = last_stop if stop >= max(planned[1] + needed, progress) else stop
-        highest, gently = self._speed_for_moving_stop(progress, speed), 0.0
+        highest = min(self._heedful_speed, self._speed_for_moving_stop(progress, speed))
+        gently = 0.0
         if self._wait_at < math.inf:
             room = max(self._wait_at - progress - speed * (CONTROL_PERIOD + reaction), near_enough)
             gently = max(gentle_braking(spec), speed * speed / (2 * room))

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from intersection_analysis.recording import TRACE_COLUMNS
+from intersection_analysis.recording import KEPT_FREE_COLUMNS, OBJECT_COLUMNS, TRACE_COLUMNS
 from intersection_analysis.verdict.judge import Motion
 from intersection_core.angles import wrap
 from intersection_core.contract import CONTROL_PERIOD
@@ -20,11 +20,6 @@ from scenario_sim.road_users import RoadUser
 
 _STATUS_FIELDS = ("progress", "clearance", "reference_speed", "lateral_error", "solve_time")
 TRACKING_COLUMNS = ("t", "vehicle", "phase", *_STATUS_FIELDS, "guarded")
-OBJECT_COLUMNS = (
-    *("t", "object", "kind", "x", "y", "yaw", "speed"),
-    *("radius", "length", "width", "waiting"),
-)
-KEPT_FREE_COLUMNS = ("t", "kind", "id", "x", "y", "to_x", "to_y", "radius")
 
 
 class RunLog:

@@ -16,7 +16,7 @@ from intersection_planner.objects.road import box_between
 from intersection_planner.objects.tracks import Track
 
 _LOOK_AHEAD = 12.0  # seconds; no stop takes longer
-_LEAD, _LEAD_IF_SERVED = 2.5, 20.0  # seconds
+_LEAD_IF_SERVED = 20.0  # seconds
 _SHOWN = 1.5  # seconds of reach
 
 
@@ -96,7 +96,7 @@ def _hazard(track: Track, course: Point, now: float, is_served: bool) -> Hazard:
         free_speed=own.speed and max(own.speed, speed + own.faster, bounds.HASTE * speed),
         accel=own.accel,
         is_settled=is_settled,
-        lead=_LEAD_IF_SERVED if is_served else _LEAD,
+        lead=_LEAD_IF_SERVED if is_served else 0.0,
     )
 
 

@@ -72,7 +72,12 @@ class Lookout:
         if nowhere:
             raise InputError(f"object {nowhere[0].id[:80]!r} of sensor {sensor!r}: it has no place")
 
-    def look(self, records: Collection[Record], clock: float | None) -> dict[Record, Heed]:
+    def look(
+        self,
+        records: Collection[Record],
+        clock: float | None,
+        limits: Iterable[tuple[Record, Claim, float]],
+    ) -> dict[Record, Heed]:
         """Once a step. With a `clock`, that tells how long the step was."""
         elapsed = -1.0 if clock is None or self._clock is None else clock - self._clock
         self._now += elapsed if elapsed >= 0 else CONTROL_PERIOD
@@ -99,7 +104,11 @@ class Lookout:
         silent = self.silent
         hazards = Hazards(self._tracks, self._crossings.served, silent, self._road.ground, now)
         scene = self._scene = Scene(self._road, hazards, silent, self._crossings.closed)
-        return {record: self._heeders[record.holding.ordered].heed(scene) for record in present}
+        allowed = {record: limit for record, _, limit in limits}
+        return {
+            record: self._heeders[record.holding.ordered].heed(scene, allowed.get(record, math.inf))
+            for record in present
+        }
 
     def keep_clear(
         self, heeds: Mapping[Record, Heed], reaches: Mapping[Record, float]

@@ -5,22 +5,43 @@ This lets it wait in good time and in a good place. Nothing about safety rests o
 
 import numpy as np
 
-from intersection_core.arrays import Floats
+from intersection_core.arrays import Floats, Ints
 from intersection_planner.compiled import kernel
-from intersection_planner.objects.geometry import distance
 from intersection_planner.objects.reach import (
     AGE,
     FREE_FROM,
     FREE_SPEED,
     LEAD,
-    RADIUS,
     SPEED,
     first_on,
     follows,
 )
 
 _HORIZON, _STEP = 9.0, 0.2  # seconds
+_ROOM_TO_START = 0.2  # seconds at its highest speed
 _NEAR_THE_ROAD = 3.0  # seconds; one that is further off may well turn along the pavement
+
+
+@kernel
+def _passes(
+    edges: Floats,
+    span: tuple[int, int],
+    limits: Floats,
+    driving: tuple[float, float, float],
+    highest: float,
+) -> Ints:
+    """The cell that it is in at each step; or the span's end."""
+    (k, end), (progress, speed, accel) = span, driving
+    passes = np.full(int(_HORIZON / _STEP), end)
+    for step in range(len(passes)):
+        while k < end and edges[k + 1] < progress:
+            k += 1
+        if k >= end:
+            break
+        passes[step] = k
+        speed = min(speed + accel * _STEP, limits[k], highest)
+        progress += speed * _STEP
+    return passes
 
 
 @kernel
@@ -30,41 +51,39 @@ def first_meeting(
     stride: float,
     span: tuple[int, int],
     limits: Floats,
-    driving: tuple[float, float, float],
+    driving: tuple[float, float, float, float],
     spare: tuple[float, float],
     hazards: Floats,
 ) -> tuple[float, int]:
     """The progress at which the first such course is reached, and its hazard; or inf and -1.
 
-    `driving` is progress, speed and acceleration, and `limits` are the cells' speeds. `spare` is
-    the seconds to leave behind an object, and those for which it may come towards the vehicle.
+    `driving` is progress, speed, acceleration, and the speed to which others may keep the vehicle.
+    `limits` are the cells' speeds. `spare` is
+    the seconds to leave behind an object and ahead of it.
     """
     first, end = span
-    progress, speed, accel = driving
-    passes, k, steps = np.empty(int(_HORIZON / _STEP), dtype=np.int64), first, 0
-    while steps < len(passes) and k < end:
-        passes[steps], steps = k, steps + 1
-        speed = min(speed + accel * _STEP, limits[k])
-        progress += speed * _STEP
-        while k < end and edges[k + 1] < progress:
-            k += 1
+    soonest = _passes(edges, span, limits, driving[:3], np.inf)
+    latest = _passes(edges, span, limits, driving[:3], driving[3])
     least, cause = np.inf, -1
     for j in range(len(hazards)):
         pace, travel = hazards[j, SPEED], -1.0
         if not pace:
             travel = 0.0
         elif hazards[j, FREE_FROM] < _NEAR_THE_ROAD:
-            for step in range(steps):
+            for step in range(len(latest)):
                 time = hazards[j, AGE] + step * _STEP
-                behind, ahead = max(time - spare[0], 0.0), time + hazards[j, LEAD]
-                apart = distance(cells, passes[step], hazards, j, pace * behind, pace * ahead)
-                if apart <= hazards[j, RADIUS] + min(pace, 1.0) * spare[0] / 2:
+                behind, ahead = max(time - spare[0], 0.0), time + max(hazards[j, LEAD], spare[1])
+                where = latest[step], min(soonest[step] + 1, end)
+                if (
+                    first_on(cells, stride, where, hazards, j, (pace * behind, pace * ahead))
+                    < where[1]
+                ):
                     travel = pace * (ahead + spare[0])
                     break
-        met = end if travel < 0 else first_on(cells, stride, span, hazards, j, travel)
+        met = end if travel < 0 else first_on(cells, stride, span, hazards, j, (0.0, travel))
         if met == end:
             continue
-        place = edges[met] - hazards[j, FREE_SPEED] * spare[1]
+        place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
         if place < least and not follows(cells, stride, first, hazards, j):
             least, cause = place, j
     return least, cause

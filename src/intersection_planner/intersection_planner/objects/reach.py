@@ -2,8 +2,8 @@
 
 One that brakes at `decel` or harder, and still moves t seconds later, has come at least
 decel t^2 / 2. So it moves x metres from here only until sqrt(2 x / decel) after it must begin to
-brake, however fast it is and however it stalls. Its hold is the first place that an object can
-reach by then.
+brake, however fast it is and however it stalls. No object may be able to get there by then, or else
+by the time at which the vehicle is told to stand.
 """
 
 import math
@@ -36,11 +36,26 @@ class Hazard(NamedTuple):
     accel: float = 0.0
     is_settled: float = 0.0
     lead: float = 0.0
-    """Seconds of its course that no vehicle should cut across."""
+    """Seconds of its course that no vehicle should cut across, however long it has waited."""
+
+
+class Stopping(NamedTuple):
+    """How a vehicle stops."""
+
+    here: float
+    """It is no further back."""
+    delay: float
+    """Seconds until its brakes tell at the latest, if it hears nothing more."""
+    decel: float
+    # The rest only choose between answers, all of which are safe.
+    reaction: float
+    slack: float
+    least_speed: float
+    crawl: float
 
 
 RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
-_HALVINGS = 8
+_HALVINGS = 9
 
 
 @kernel_inline
@@ -76,12 +91,17 @@ def follows(cells: Floats, stride: float, here: int, hazards: Floats, j: int) ->
 
 @kernel_inline
 def first_on(
-    cells: Floats, stride: float, span: tuple[int, int], hazards: Floats, j: int, travel: float
+    cells: Floats,
+    stride: float,
+    span: tuple[int, int],
+    hazards: Floats,
+    j: int,
+    travel: tuple[float, float],
 ) -> int:
-    """The first cell of the span that the object touches within so many metres of its course."""
+    """The first cell of the span that the object touches from so far to so far along its course."""
     k, end = span
     while k < end:
-        gap = distance(cells, k, hazards, j, 0.0, travel) - hazards[j, RADIUS]
+        gap = distance(cells, k, hazards, j, travel[0], travel[1]) - hazards[j, RADIUS]
         if gap <= 0:
             return k
         k += 1 + int(gap / stride)
@@ -89,38 +109,52 @@ def first_on(
 
 
 @kernel_inline
-def _braking_time(way: float, decel: float) -> float:
-    return math.sqrt(2 * max(way, 0.0) / decel)
+def _latest(stop: Stopping, progress: float) -> float:
+    """Seconds from now until which the vehicle may be moving here."""
+    return stop.delay + math.sqrt(2 * max(progress - stop.here, 0.0) / stop.decel)
 
 
 @kernel_inline
-def _hold_for(
+def _arrival(cells: Floats, k: int, hazards: Floats, j: int, by: float) -> float:
+    """Of an object that can be at the cell `by` then. It errs early."""
+    safe = 0.0
+    for _ in range(_HALVINGS):
+        middle = (safe + by) / 2
+        if _gap(cells, k, hazards, j, middle) > 0:
+            safe = middle
+        else:
+            by = middle
+    return safe
+
+
+@kernel_inline
+def _bounds_for(
     cells: Floats,
     edges: Floats,
     stride: float,
     span: tuple[int, int],
-    braking: tuple[float, float, float],
+    stop: Stopping,
     hazards: Floats,
     j: int,
-) -> float:
-    (k, end), (here, delay, decel) = span, braking
-    latest = delay + _braking_time(edges[end] - here, decel)
+) -> tuple[float, float]:
+    """A hold and a time to stand by. At each cell, whichever leaves the vehicle more speed."""
+    (k, end), stand_by = span, np.inf
     while k < end:
-        gap = _gap(cells, k, hazards, j, latest)
+        gap = _gap(cells, k, hazards, j, min(_latest(stop, edges[end]), stand_by))
         if gap > 0:
             k += 1 + int(gap / stride)
             continue
-        safe, unsafe = 0.0, _braking_time(edges[k + 1] - here, decel)
-        if _gap(cells, k, hazards, j, delay + unsafe) <= 0:
-            for _ in range(_HALVINGS):
-                middle = (safe + unsafe) / 2
-                if _gap(cells, k, hazards, j, delay + middle) > 0:
-                    safe = middle
-                else:
-                    unsafe = middle
-            return float(max(here + decel * safe * safe / 2, edges[k]))
+        latest = min(_latest(stop, edges[k + 1]), stand_by)
+        if _gap(cells, k, hazards, j, latest) <= 0:
+            arrival = _arrival(cells, k, hazards, j, latest)
+            speed = stop.decel * (arrival - stop.reaction)
+            needed = speed * (stop.reaction + speed / (2 * stop.decel))
+            if speed <= stop.least_speed or stop.here + stop.slack + needed < edges[k]:
+                braked = max(arrival - stop.delay, 0.0)
+                return float(max(stop.here + stop.decel * braked * braked / 2, edges[k])), stand_by
+            stand_by = arrival
         k += 1
-    return np.inf
+    return np.inf, stand_by
 
 
 @kernel
@@ -129,21 +163,24 @@ def hold_among(
     edges: Floats,
     stride: float,
     span: tuple[int, int],
-    braking: tuple[float, float, float],
-    crawl_to: float,
+    stop: Stopping,
     hazards: Floats,
-) -> tuple[float, int]:
-    """Within the span of cells, and the hazard that sets it; or inf and -1.
+) -> tuple[float, float, int]:
+    """A hold within the span of cells, the seconds to stand by, and the hazard that sets the hold.
 
-    `braking` is where the vehicle is at the least, the seconds until its brakes tell at the latest,
-    and their deceleration.
+    They are inf, inf and -1 if there is none.
     """
-    least, cause = np.inf, -1
+    hold, stand_by, cause = np.inf, np.inf, -1
+    crawl_to = stop.here + stop.slack + stop.crawl * (stop.reaction + stop.crawl / stop.decel)
     for j in range(len(hazards)):
-        hold = _hold_for(cells, edges, stride, span, braking, hazards, j)
-        if hold < crawl_to and hazards[j, IS_SETTLED]:
-            blocked = first_on(cells, stride, span, hazards, j, 0.0)
-            hold = max(hold, crawl_to if blocked == span[1] else min(crawl_to, edges[blocked]))
-        if hold < least and not follows(cells, stride, span[0], hazards, j):
-            least, cause = hold, j
-    return least, cause
+        place, time = _bounds_for(cells, edges, stride, span, stop, hazards, j)
+        if min(place, time) == np.inf or follows(cells, stride, span[0], hazards, j):
+            continue
+        is_stuck = place < crawl_to or time < stop.reaction + stop.crawl / stop.decel
+        if hazards[j, IS_SETTLED] and is_stuck:
+            blocked = first_on(cells, stride, span, hazards, j, (0.0, 0.0))
+            place, time = min(crawl_to, edges[blocked]), np.inf
+        stand_by = min(stand_by, time)
+        if place < hold:
+            hold, cause = place, j
+    return hold, stand_by, cause

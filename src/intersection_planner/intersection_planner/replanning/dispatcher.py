@@ -37,6 +37,7 @@ _SECOND: Final = round(1.0 / CONTROL_PERIOD)
 # Seconds behind the plan. `relative` plans leave no room to brake, so all run a little behind them.
 _TOO_LATE: Final = {"earliest": 1.5, "relative": 6.0}
 _PLANNING_TIME: Final = 0.3  # seconds for which grants go on growing while an executor plans
+_FOR_OBJECTS: Final = 3  # steps between orders, while vehicles begin or end a wait for objects
 _FAILURES_TO_REPORT: Final = 3
 
 
@@ -65,6 +66,7 @@ class Dispatcher:
         self._replanner, self._applications = Replanner(settings), Applications()
         self._current: InForce | None = None
         self._sequence = self._quiet_until = self._retry_at = self._failures = 0
+        self._reordered_at = 0
         self._unrefined = self._in_use = False
 
     @property
@@ -172,12 +174,11 @@ class Dispatcher:
                 present.append(member)
                 bar = ground.bar(record, claim)
                 pause = claim.granted if claim in paused else math.inf
-                stop = min(stops[k], pause)
-                if heed := heeds.get(record):
-                    stop = min(stop, heed.hold, heed.wait_at)
-                    bar = min(bar, heed.wait_at if heed.is_lasting else math.inf)
-                late = max(late, lateness.judge(stop, bar))
-                limits[k] = min(limits[k], bar, pause)
+                stop, wait_at = min(stops[k], pause), math.inf
+                if heeds and (heed := heeds.get(record)):
+                    stop, wait_at = min(stop, heed.slowed_by), heed.wait_at
+                late = max(late, lateness.judge(stop, bar, wait_at))
+                limits[k] = min(limits[k], bar, pause, wait_at)
                 lateness.recall_if_hoarding()
         if not may_submit:
             return
@@ -185,14 +186,17 @@ class Dispatcher:
         applications = [each for each in found if each]
         # A newcomer is best moved up at once, while its approach is still ungranted.
         newcomers = self._unrefined or bool(applications)
-        behind = late > _TOO_LATE[self._settings.timing] or any(m.lateness.is_news for m in present)
+        is_news = any(member.lateness.is_news for member in present)
+        behind = late > _TOO_LATE[self._settings.timing] or is_news
         reorder = any(member.record.awaits_reordering for member in present) or (
             self._sequence >= self._quiet_until and (newcomers or behind)
         )
+        reorder |= bool(heeds) and is_news and self._sequence >= self._reordered_at + _FOR_OBJECTS
         retime = any(member.record.needs_timing for member in present)
         if not (applications or reorder or retime):
             return
         if reorder:
+            self._reordered_at = self._sequence
             self._quiet_until = self._sequence + (_SECOND if newcomers else 2 * _SECOND)
             for member in present:
                 member.lateness.note_planned()

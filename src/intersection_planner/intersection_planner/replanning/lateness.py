@@ -27,7 +27,7 @@ class Lateness:
         self.pace = math.inf
         """The speed that it seems able to reach: 0 if stalled, inf if sound."""
         self.bar = math.inf
-        """Where an obstacle has stopped its trip for some time; or inf."""
+        """Where it waits for an object, or an obstacle has stopped its trip for some time; or inf."""
         self._speeds: deque[tuple[float, float]] = deque(maxlen=1000)
         self._entered: tuple[float, float] | None = None
         self._barred_for = 0
@@ -52,12 +52,15 @@ class Lateness:
     def note_planned(self) -> None:
         self._planned_as_stuck = self._stuck
 
-    def judge(self, limit: float, bar: float) -> float:
-        """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan."""
+    def judge(self, limit: float, bar: float, wait_at: float) -> float:
+        """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan.
+
+        A wait for an object counts at once, as the gaps between people are short.
+        """
         record, claim = self._record, self._record.holding.ordered
         spec = claim.trip.spec
         self._barred_for = self._barred_for + 1 if bar < math.inf else 0
-        self.bar = bar if self._barred_for >= _LONG_BARRED else math.inf
+        self.bar = min(bar if self._barred_for >= _LONG_BARRED else math.inf, wait_at)
         if not record.outside:
             self._entered = self._entered or (record.time, claim.measured)
         beyond = claim.measured + 2 * spec.slack + _BEHIND * spec.length

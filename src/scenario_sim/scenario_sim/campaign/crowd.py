@@ -80,7 +80,8 @@ def _track(random: np.random.Generator, scenario: Scenario, kind: ObjectKind) ->
         time, place = time + (random.uniform(0.5, 4.0) if stops else max(moving, 0.1)), then
         rows.append((time, *place))
     rows.append((time + _LEAVES_FOR, *(place + (velocity() if turns else first) * _LEAVES_FOR)))
-    return np.asarray(np.round(rows, 3))
+    track: Floats = np.array(rows).round(3)
+    return track
 
 
 def _crossing_at(walker: RoadObject) -> tuple[Crossing, ...]:

@@ -34,7 +34,7 @@ def waits_of(
         obstacle = owner.trip.id if (owner := ground.obstructor(record, claim)) else ""
         refused = dispatcher.cause_of_refusal(record.holding.offer or claim)
         heed = heeds.get(record)
-        if heed and heed.cause.reason and min(heed.hold, heed.wait_at) <= _near(record, limit):
+        if heed and heed.cause.reason and heed.slowed_by <= _near(record, limit):
             waits[record] = heed.cause
         elif record.holding.proposes and (record.stage in STOPPING or record.why_held):
             waits[record] = Wait(Reason.NEW_PATH, refused.waits_for)

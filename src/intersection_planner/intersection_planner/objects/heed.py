@@ -30,7 +30,7 @@ _STEADY = 0.5  # metres by which the place to wait at may waver and yet be kept
 _BRISK = 0.8  # of max_accel
 # Seconds left behind one who crosses. They differ, so that a vehicle does not dither.
 _TO_BEGIN_WAITING, _TO_END_WAITING = 0.1, 0.4
-# Seconds left ahead of one. A vehicle that has stood for long takes smaller gaps, or it would starve.
+# Seconds left ahead of one. A vehicle that has long stood takes smaller gaps, or it would starve.
 _LEAD, _LEAST_LEAD = 2.2, 0.7
 _PATIENT_FOR, _IMPATIENT_AFTER = 2.0, 6.0
 
@@ -84,10 +84,10 @@ class Heeder:
             lasts = record.reports.round_trip + _SHORT_LEASE
             hold, stand_by, cause = self._hold(hazards, here, lasts)
         wait_at, why = self._place_to_wait(scene, here, limit)
-        if hold <= claim.measured + spec.length / 4 or not why.reason:
-            why = hazards.causes[cause] if cause >= 0 else NO_WAIT
         speed = spec.max_decel * max(stand_by - self._reaction, 0.0)
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
+        if cause >= 0 and (slowed_by < wait_at or not why.reason):
+            why = hazards.causes[cause]
         return Heed(hold, lasts, stand_by, wait_at, slowed_by, why)
 
     def behind(self, road: Road, heed: Heed, reach: float) -> Heed:
@@ -116,10 +116,11 @@ class Heeder:
             here,
             delay=lasts + CONTROL_LIFETIME + spec.response_time,
             decel=float(spec.max_decel),
+            speed=claim.speed,
             reaction=self._reaction,
             slack=spec.slack,
             least_speed=least + spec.rest_speed,
-            crawl=max(CRAWL * spec.scale, least),
+            crawl=max(CRAWL * spec.scale, 1.2 * least),
         )
         hold, stand_by, cause = hold_among(
             sweep.cells, sweep.edges, sweep.stride, span, stop, hazards.table

@@ -84,6 +84,6 @@ def first_meeting(
         if met == end:
             continue
         place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
-        if place < least and not follows(cells, stride, first, hazards, j):
+        if place < least and not follows(cells, stride, first, driving[1], hazards, j):
             least, cause = place, j
     return least, cause

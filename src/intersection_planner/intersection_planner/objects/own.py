@@ -16,6 +16,7 @@ from intersection_planner.objects.tracks import Track
 _SEEN_AFTER_LEAVING = 3.0  # seconds; a late report may still show it
 _SKEW = 0.2  # seconds
 _SAME_SPEED = 3.0  # m/s
+_CANDIDATES = 8
 
 
 class _Body(NamedTuple):
@@ -50,44 +51,43 @@ class OwnVehicles:
 
     def mark(self, tracks: Sequence[Track]) -> None:
         bodies = list(self._bodies.values())
+        if not (bodies and tracks):
+            for track in tracks:
+                track.is_own = False
+            return
         places = np.array([body.trip.path.pose(body.progress)[:2] for body in bodies])
-        ranges = np.array(
-            [2 * b.trip.spec.length + b.furthest - b.progress + 3 * b.speed for b in bodies]
-        )
-        for track in tracks:
-            seen, track.is_own = track.seen, False
-            if bodies:
-                apart = np.hypot(*(places - (seen.x, seen.y)).T)
-                near = np.flatnonzero(apart <= ranges + SIGMAS * seen.position_noise)
-                nearest_first = near[apart[near].argsort()].tolist()
-                track.is_own = any(_is(track, bodies[k]) for k in nearest_first)
+        ranges = [2 * b.trip.spec.length + b.furthest - b.progress + 3 * b.speed for b in bodies]
+        offsets = np.array([track.seen[2:4] for track in tracks])[:, None] - places
+        apart = np.hypot(offsets[..., 0], offsets[..., 1])
+        nearest = apart.argsort(axis=1)[:, :_CANDIDATES].tolist()
+        for track, row, candidates in zip(tracks, apart.tolist(), nearest, strict=True):
+            track.is_own = any(row[k] <= ranges[k] and _is(track, bodies[k]) for k in candidates)
             track.was_stranger = not track.is_own
 
 
 def _is(track: Track, body: _Body) -> bool:
-    """One of its size may be wherever the vehicle may have been. Anything else, such as a
-    passenger, must have been within it from the first."""
+    """It has the vehicle's size, and is where that may have been when it was measured."""
     seen, spec = track.seen, body.trip.spec
     size = max(seen.length, seen.width) + 2 * seen.radius
     least = spec.width / 2 if seen.kind == ObjectKind.VEHICLE else 0.6 * spec.length
-    is_alike = least <= size <= 2 * spec.length + spec.width
-    if track.was_stranger and not is_alike:
-        return False
     # For a body that has left, only a report from before then counts.
     age = body.time - track.time
-    if age < -_SKEW - 2.0 * body.is_silent:
+    if not least <= size <= 2 * spec.length + spec.width or age < -_SKEW:
         return False
     earlier = max(age, 0.0) + _SKEW
-    begin = body.progress - earlier * (body.speed + earlier * spec.max_decel / 2)
+    progress = body.progress - earlier * (body.speed + earlier * spec.max_decel / 2)
     keeps_up = body.is_silent or abs(track.speed - body.speed) <= _SAME_SPEED
-    end = body.furthest if is_alike and (keeps_up or not track.was_stranger) else body.progress
-    count = math.ceil((end - begin) / spec.width) + 1
-    x, y, yaw = body.trip.path.poses(np.linspace(begin, end, max(count, 2))).T
-    dx, dy = seen.x - x, seen.y - y
-    along = dx * np.cos(yaw) + dy * np.sin(yaw) - (spec.length / 2 - spec.rear_overhang)
-    across = dy * np.cos(yaw) - dx * np.sin(yaw)
+    end = body.furthest if keeps_up or not track.was_stranger else body.progress
     doubt = SIGMAS * seen.position_noise + spec.allowance
-    doubt = doubt if is_alike else -doubt
-    return bool(
-        ((abs(along) <= spec.length / 2 + doubt) & (abs(across) <= spec.width / 2 + doubt)).any()
-    )
+    while True:
+        x, y, yaw = body.trip.path.pose(progress)
+        dx, dy, cos, sin = seen.x - x, seen.y - y, math.cos(yaw), math.sin(yaw)
+        along = dx * cos + dy * sin - (spec.length / 2 - spec.rear_overhang)
+        if (
+            abs(along) <= spec.length / 2 + doubt
+            and abs(dy * cos - dx * sin) <= spec.width / 2 + doubt
+        ):
+            return True
+        if progress >= end:
+            return False
+        progress = min(progress + spec.width, end)

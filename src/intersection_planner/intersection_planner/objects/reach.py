@@ -47,6 +47,7 @@ class Stopping(NamedTuple):
     delay: float
     """Seconds until its brakes tell at the latest, if it hears nothing more."""
     decel: float
+    speed: float
     # The rest only choose between answers, all of which are safe.
     reaction: float
     slack: float
@@ -56,6 +57,8 @@ class Stopping(NamedTuple):
 
 RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
 _HALVINGS = 9
+_CLOSING = 3.0  # times the speed of a vehicle
+_PASSING = 40  # cells
 
 
 @kernel_inline
@@ -75,8 +78,14 @@ def _gap(cells: Floats, k: int, hazards: Floats, j: int, seconds: float) -> floa
 
 
 @kernel_inline
-def follows(cells: Floats, stride: float, here: int, hazards: Floats, j: int) -> bool:
-    """Whether it is behind the vehicle, in its track. Braking could only bring it closer."""
+def follows(cells: Floats, stride: float, here: int, speed: float, hazards: Floats, j: int) -> bool:
+    """Whether it is behind the vehicle, in its track, so that braking could only bring it closer.
+
+    A vehicle that is far slower had better stand, or stay standing, until it has passed or stopped.
+    """
+    coming = hazards[j, 2] * cells[here, 2] + hazards[j, 3] * cells[here, 3]
+    if coming * hazards[j, SPEED] > _CLOSING * speed:
+        return False
     x, y = hazards[j, 0], hazards[j, 1]
     ahead = (x - cells[here, 0]) * cells[here, 2] + (y - cells[here, 1]) * cells[here, 3]
     if ahead + hazards[j, RADIUS] + max(hazards[j, 4], hazards[j, 5]) > -cells[here, 4]:
@@ -166,21 +175,22 @@ def hold_among(
     stop: Stopping,
     hazards: Floats,
 ) -> tuple[float, float, int]:
-    """A hold within the span of cells, the seconds to stand by, and the hazard that sets the hold.
+    """A hold within the span of cells, the seconds to stand by, and the hazard that sets them.
 
     They are inf, inf and -1 if there is none.
     """
     hold, stand_by, cause = np.inf, np.inf, -1
-    crawl_to = stop.here + stop.slack + stop.crawl * (stop.reaction + stop.crawl / stop.decel)
+    crawl_time = stop.reaction + stop.crawl / stop.decel
+    crawl_to = stop.here + stop.slack + stop.crawl * crawl_time
     for j in range(len(hazards)):
         place, time = _bounds_for(cells, edges, stride, span, stop, hazards, j)
-        if min(place, time) == np.inf or follows(cells, stride, span[0], hazards, j):
+        if min(place, time) == np.inf or follows(cells, stride, span[0], stop.speed, hazards, j):
             continue
-        is_stuck = place < crawl_to or time < stop.reaction + stop.crawl / stop.decel
-        if hazards[j, IS_SETTLED] and is_stuck:
-            blocked = first_on(cells, stride, span, hazards, j, (0.0, 0.0))
-            place, time = min(crawl_to, edges[blocked]), np.inf
-        stand_by = min(stand_by, time)
-        if place < hold:
+        if hazards[j, IS_SETTLED] and (place < crawl_to or time < crawl_time):
+            ahead = span[0], min(span[1] + _PASSING, len(cells))
+            if first_on(cells, stride, ahead, hazards, j, (0.0, 0.0)) == ahead[1]:
+                place, time = np.inf, crawl_time
+        if place < hold or (hold == np.inf and time < stand_by):
             hold, cause = place, j
+        stand_by = min(stand_by, time)
     return hold, stand_by, cause

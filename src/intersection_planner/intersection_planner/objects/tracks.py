@@ -83,6 +83,8 @@ class Track:
         elif self._velocities:
             self._velocities.popleft()
         self.courses = self._courses()
+        if self.speed > 2 * _STILL_SPEED and self.kind != ObjectKind.OBSTACLE:
+            self._still_since = time
         stands = self.still_for > _FITTED_OVER and self.speed < _STILL_SPEED
         if stands or self.kind == ObjectKind.OBSTACLE:
             self.courses = [(0.0, 0.0)]

@@ -27,7 +27,7 @@ class Lateness:
         self.pace = math.inf
         """The speed that it seems able to reach: 0 if stalled, inf if sound."""
         self.bar = math.inf
-        """Where it waits for an object, or an obstacle has stopped its trip for some time; or inf."""
+        """Where it waits for an object, or has for some time for an obstacle; or inf."""
         self._speeds: deque[tuple[float, float]] = deque(maxlen=1000)
         self._entered: tuple[float, float] | None = None
         self._barred_for = 0

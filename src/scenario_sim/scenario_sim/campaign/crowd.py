@@ -10,7 +10,7 @@ from intersection_core.objects import ObjectKind
 from intersection_core.site import Crossing
 from intersection_scenarios import Fault, RoadObject, Scenario, Sensing
 
-_MEETINGS = 4.0, 30.0  # seconds between which each is on a vehicle's path
+_MEETINGS = 4.0, 25.0  # seconds between which each is on a vehicle's path
 _SPEEDS = {ObjectKind.PEDESTRIAN: (0.7, 2.5), ObjectKind.CYCLIST: (2.5, 6.0)}
 _ON_THE_ROAD = 1.2  # metres around a place on a path
 _LEAVES_FOR = 15.0  # seconds
@@ -69,12 +69,13 @@ def _track(random: np.random.Generator, scenario: Scenario, kind: ObjectKind) ->
 
     def velocity() -> Floats:
         way = yaw + random.choice([-1, 1]) * random.uniform(math.pi / 5, 4 * math.pi / 5)
-        return np.array([math.cos(way), math.sin(way)]) * random.uniform(*_SPEEDS[kind])
+        return np.multiply([math.cos(way), math.sin(way)], random.uniform(*_SPEEDS[kind]))
 
     time, centre, first = random.uniform(*_MEETINGS), np.array([x, y]), velocity()
     rows, place = [(0.0, *(centre - first * time)), (time, x, y)], centre
-    for _ in range(turns := int(random.integers(0, 4))):
-        stops = random.random() < 0.5
+    turns, stop = int(random.integers(0, 4)), random.integers(0, 4)
+    for turn in range(turns):
+        stops = turn == stop
         then = place if stops else centre + random.uniform(-1, 1, 2) * _ON_THE_ROAD / math.sqrt(2)
         moving = math.dist(place, then) / random.uniform(*_SPEEDS[kind])
         time, place = time + (random.uniform(0.5, 4.0) if stops else max(moving, 0.1)), then

@@ -42,10 +42,14 @@ def publish_totals(*columns: dict) -> None:
     publish("safety", table(["", "With clearances", "Without"], rows))
 
 
-def main() -> None:
+def campaign(*options: str) -> dict:
     with tempfile.TemporaryDirectory() as folder:
-        execute(["campaign", "--runs", str(RUNS), "--out", folder])
+        execute(["campaign", "--runs", str(RUNS), "--out", folder, *options])
         figures = json.loads(Path(folder, "campaign.json").read_text())
     for failure in figures["failures"]:
-        print(f"FAILED: intersection campaign --runs 1 --seed {failure['seed']} --out DIR")
-    publish_totals(figures, without_clearances())
+        print(f"FAILED: intersection campaign --runs 1 --seed {failure['seed']}", *options)
+    return figures
+
+
+def main() -> None:
+    publish_totals(campaign(), without_clearances())

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from intersection_core import ObjectKind
-from intersection_scenarios import RoadObject, Scenario
+from intersection_core import Crossing, ObjectKind
+from intersection_scenarios import RoadObject, Scenario, Walkers
 
 WALKING = 1.4  # m/s
 
@@ -63,3 +63,17 @@ def _across(random, scenario, ground):
         part = min(shapely.get_parts(line), key=shapely.Point(x, y).distance)
         if math.hypot(x, y) < 60 and part.length < 60:
             return list(part.coords)
+
+
+def with_crossings(scenario: Scenario, per_hour: float, duration: float):
+    """A marked crossing on each of four arms, with people who wait at the kerb."""
+    places = {"south": (0, -21), "east": (21, 0), "north": (0, 21), "west": (-21, 0)}
+    crossings = tuple(
+        Crossing(name, ((x - y / 21 * 7.2, y + x / 21 * 7.2), (x + y / 21 * 7.2, y - x / 21 * 7.2)))
+        for name, (x, y) in places.items()
+    )
+    flows = tuple(
+        Walkers(id=each.id, crossing=each, per_hour=per_hour, begin=15.0, end=duration)
+        for each in crossings
+    )
+    return replace(scenario, crossings=crossings, walkers=flows).with_seed(scenario.seed)

@@ -20,13 +20,14 @@ from intersection_planner.clearance.record import Record
 from intersection_planner.objects.bounds import CRAWL
 from intersection_planner.objects.hazards import Hazards, is_within
 from intersection_planner.objects.meeting import first_meeting
-from intersection_planner.objects.reach import SPEED, Stopping, hold_among
+from intersection_planner.objects.reach import Stopping, hold_among
 from intersection_planner.objects.road import Road, Way
 
 # Seconds that a hold lasts beyond the link's round trip, with objects near and with none.
 _SHORT_LEASE, _LONG_LEASE = 0.2, 1.0
 _STAND_OFF = 0.5  # metres, for a car
 _STEADY = 0.5  # metres by which the place to wait at may waver and yet be kept
+_TO_CROSS = 8.0  # seconds that somebody who waits at a crossing is taken to need
 _BRISK = 0.8  # of max_accel
 # Seconds left behind one who crosses. They differ, so that a vehicle does not dither.
 _TO_BEGIN_WAITING, _TO_END_WAITING = 0.1, 0.4
@@ -42,6 +43,8 @@ class Heed(NamedTuple):
     stand_by: float = math.inf
     wait_at: float = math.inf
     """Where it had best wait. Its grant grows no further."""
+    wait_for: float = 0.0
+    """Seconds for which it will have to, as far as can be told; or inf."""
     slowed_by: float = math.inf
     """The stop that would slow it as much as all of these."""
     cause: Wait = NO_WAIT
@@ -83,12 +86,12 @@ class Heeder:
         if min(hold, stand_by) < math.inf:
             lasts = record.reports.round_trip + _SHORT_LEASE
             hold, stand_by, cause = self._hold(hazards, here, lasts)
-        wait_at, why = self._place_to_wait(scene, here, limit)
+        wait_at, wait_for, why = self._place_to_wait(scene, here, limit)
         speed = spec.max_decel * max(stand_by - self._reaction, 0.0)
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
         if cause >= 0 and (slowed_by < wait_at or not why.reason):
             why = hazards.causes[cause]
-        return Heed(hold, lasts, stand_by, wait_at, slowed_by, why)
+        return Heed(hold, lasts, stand_by, wait_at, wait_for, slowed_by, why)
 
     def behind(self, road: Road, heed: Heed, reach: float) -> Heed:
         """For one who gets only so far, as others wait ahead of it."""
@@ -130,11 +133,11 @@ class Heeder:
             hold = max(hold, trip.goal + spec.slack + spec.stop_tolerance)
         return hold, stand_by, cause
 
-    def _place_to_wait(self, scene: Scene, here: float, limit: float) -> tuple[float, Wait]:
+    def _place_to_wait(self, scene: Scene, here: float, limit: float) -> tuple[float, float, Wait]:
         claim, way, hazards, earliest = self._claim, self.way, scene.hazards, self._earliest_stop()
         spec, sweep = claim.trip.spec, way.sweep
         pace = stoppable_speed(limit - claim.measured, spec.max_decel, self._reaction)
-        meeting, cause = first_meeting(
+        meeting, seconds, cause = first_meeting(
             sweep.cells,
             sweep.edges,
             sweep.stride,
@@ -144,21 +147,22 @@ class Heeder:
             (_TO_END_WAITING if self._waits_for_mover else _TO_BEGIN_WAITING, self._lead()),
             hazards.table,
         )
-        self._waits_for_mover = cause >= 0 and bool(hazards.table[cause, SPEED])
-        found = math.inf, NO_WAIT
+        self._waits_for_mover = 0 < seconds < math.inf
+        found = math.inf, 0.0, NO_WAIT
         if cause >= 0:
             place = meeting - _STAND_OFF * spec.scale
             clear = scene.road.clear_place(way, place)
             place = clear if clear >= earliest else max(place, min(earliest, meeting), here)
-            found = place, hazards.causes[cause]
+            run_up = math.sqrt(2 * max(meeting - place, 0.0) / (_BRISK * spec.max_accel))
+            found = place, max(seconds - run_up, CONTROL_PERIOD), hazards.causes[cause]
         for crossing, walker in scene.closed.items():
             for begin, _ in way.crossings.get(crossing, ()):
                 # One who could only wait in another's way drives on, so that the crossing empties.
                 place = scene.road.clear_place(way, begin) if begin < claim.trip.goal else math.inf
                 if earliest <= place < found[0]:
-                    found = place, Wait(Reason.OBJECT, walker)
+                    found = place, _TO_CROSS, Wait(Reason.OBJECT, walker)
         if abs(found[0] - self._waited_at) < _STEADY * spec.scale:
-            return self._waited_at, found[1]
+            return self._waited_at, found[1], found[2]
         return found
 
     def _lead(self) -> float:

@@ -17,7 +17,7 @@ from intersection_planner.objects.reach import (
     follows,
 )
 
-_HORIZON, _STEP = 9.0, 0.2  # seconds
+_HORIZON, _STEP, _LONGEST_PASSAGE = 9.0, 0.2, 15.0  # seconds
 _ROOM_TO_START = 0.2  # seconds at its highest speed
 _NEAR_THE_ROAD = 3.0  # seconds; one that is further off may well turn along the pavement
 
@@ -45,6 +45,20 @@ def _passes(
 
 
 @kernel
+def _until_gone(
+    cells: Floats, stride: float, span: tuple[int, int], spare: float, hazards: Floats, j: int
+) -> float:
+    """Infinite for one that stands."""
+    pace, seconds = hazards[j, SPEED], 0.0
+    while pace and seconds < _LONGEST_PASSAGE:
+        travel = pace * (hazards[j, AGE] + seconds - spare), pace * _LONGEST_PASSAGE
+        if first_on(cells, stride, span, hazards, j, travel) == span[1]:
+            break
+        seconds += 2 * _STEP
+    return seconds if pace else np.inf
+
+
+@kernel
 def first_meeting(
     cells: Floats,
     edges: Floats,
@@ -54,8 +68,9 @@ def first_meeting(
     driving: tuple[float, float, float, float],
     spare: tuple[float, float],
     hazards: Floats,
-) -> tuple[float, int]:
-    """The progress at which the first such course is reached, and its hazard; or inf and -1.
+) -> tuple[float, float, int]:
+    """The progress at which the first such course is reached, the seconds until that is free
+    again, and its hazard; or inf, 0 and -1.
 
     `driving` is progress, speed, acceleration, and the speed to which others may keep the vehicle.
     `limits` are the cells' speeds. `spare` is
@@ -86,4 +101,5 @@ def first_meeting(
         place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
         if place < least and not follows(cells, stride, first, driving[1], hazards, j):
             least, cause = place, j
-    return least, cause
+    seconds = 0.0 if cause < 0 else _until_gone(cells, stride, span, spare[0], hazards, cause)
+    return least, seconds, cause

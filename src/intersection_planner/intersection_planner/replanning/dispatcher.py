@@ -37,7 +37,7 @@ _SECOND: Final = round(1.0 / CONTROL_PERIOD)
 # Seconds behind the plan. `relative` plans leave no room to brake, so all run a little behind them.
 _TOO_LATE: Final = {"earliest": 1.5, "relative": 6.0}
 _PLANNING_TIME: Final = 0.3  # seconds for which grants go on growing while an executor plans
-_FOR_OBJECTS: Final = 3  # steps between orders, while vehicles begin or end a wait for objects
+_FOR_OBJECTS: Final = 5  # steps between orders; the gaps between people are short
 _FAILURES_TO_REPORT: Final = 3
 
 
@@ -177,7 +177,10 @@ class Dispatcher:
                 stop, wait_at = min(stops[k], pause), math.inf
                 if heeds and (heed := heeds.get(record)):
                     stop, wait_at = min(stop, heed.slowed_by), heed.wait_at
-                late = max(late, lateness.judge(stop, bar, wait_at))
+                    lasts = heed.wait_for == math.inf
+                    bar = min(bar, wait_at) if lasts else bar
+                    lateness.delay = (0.0, 0.0) if lasts else (wait_at, heed.wait_for)
+                late = max(late, lateness.judge(stop, bar))
                 limits[k] = min(limits[k], bar, pause, wait_at)
                 lateness.recall_if_hoarding()
         if not may_submit:
@@ -186,12 +189,12 @@ class Dispatcher:
         applications = [each for each in found if each]
         # A newcomer is best moved up at once, while its approach is still ungranted.
         newcomers = self._unrefined or bool(applications)
-        is_news = any(member.lateness.is_news for member in present)
-        behind = late > _TOO_LATE[self._settings.timing] or is_news
+        behind = late > _TOO_LATE[self._settings.timing] or any(m.lateness.is_news for m in present)
         reorder = any(member.record.awaits_reordering for member in present) or (
             self._sequence >= self._quiet_until and (newcomers or behind)
         )
-        reorder |= bool(heeds) and is_news and self._sequence >= self._reordered_at + _FOR_OBJECTS
+        if heeds and self._sequence >= self._reordered_at + _FOR_OBJECTS:
+            reorder |= any(member.lateness.has_new_delay for member in present)
         retime = any(member.record.needs_timing for member in present)
         if not (applications or reorder or retime):
             return

@@ -129,12 +129,15 @@ class InForce:
                 *(claim.speed, claim.granted, late.pace, late.bar),
                 queues.get(claim, max(record.queue - 1, 0)),
                 *(late.overdue, not record.slowed_too_hard),
+                *late.delay,
             )
             if claim.in_order
-            else (0.0, math.inf, math.inf, math.inf, 0, False, False)
+            else (0.0, math.inf, math.inf, math.inf, 0, False, False, 0.0, 0.0)
             for record, claim, late in self.members
         ]
-        speeds, granted, *figures, overdue, credited = np.array(rows).reshape(-1, 7).T.copy()
+        speeds, granted, *figures, overdue, credited, waits_at, waits_for = (
+            np.array(rows).reshape(-1, 9).T.copy()
+        )
         granted = np.maximum(granted, np.minimum(limits, granted + seconds * speeds))
         paces, bars, waiting = figures
         return Snapshot(
@@ -147,6 +150,8 @@ class InForce:
             waiting,
             overdue > 0,
             credited > 0,
+            waits_at,
+            waits_for,
         )
 
 

@@ -27,7 +27,10 @@ class Lateness:
         self.pace = math.inf
         """The speed that it seems able to reach: 0 if stalled, inf if sound."""
         self.bar = math.inf
-        """Where it waits for an object, or has for some time for an obstacle; or inf."""
+        """Where an obstacle has stopped its trip for some time; or inf."""
+        self.delay = 0.0, 0.0
+        """Where it waits for an object to pass, and for how many more seconds; or 0."""
+        self._planned_to_go_at = -math.inf
         self._speeds: deque[tuple[float, float]] = deque(maxlen=1000)
         self._entered: tuple[float, float] | None = None
         self._barred_for = 0
@@ -46,21 +49,24 @@ class Lateness:
         return self._planned_as_stuck != self._stuck
 
     @property
+    def has_new_delay(self) -> bool:
+        planned = max(self._planned_to_go_at - self._record.time, 0.0)
+        return abs(self.delay[1] - planned) > _PATIENCE
+
+    @property
     def _stuck(self) -> bool:
         return self.pace == 0 or self.bar < math.inf
 
     def note_planned(self) -> None:
         self._planned_as_stuck = self._stuck
+        self._planned_to_go_at = self._record.time + self.delay[1] if self.delay[1] else -math.inf
 
-    def judge(self, limit: float, bar: float, wait_at: float) -> float:
-        """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan.
-
-        A wait for an object counts at once, as the gaps between people are short.
-        """
+    def judge(self, limit: float, bar: float) -> float:
+        """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan."""
         record, claim = self._record, self._record.holding.ordered
         spec = claim.trip.spec
         self._barred_for = self._barred_for + 1 if bar < math.inf else 0
-        self.bar = min(bar if self._barred_for >= _LONG_BARRED else math.inf, wait_at)
+        self.bar = bar if self._barred_for >= _LONG_BARRED else math.inf
         if not record.outside:
             self._entered = self._entered or (record.time, claim.measured)
         beyond = claim.measured + 2 * spec.slack + _BEHIND * spec.length

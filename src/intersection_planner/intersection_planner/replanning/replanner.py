@@ -59,6 +59,9 @@ class Snapshot(NamedTuple):
     overdue: Bools
     """Vehicles that have waited so long that nobody may overtake them any more."""
     credited: Bools
+    waits_at: Floats
+    waits_for: Floats
+    """Seconds until an object should have passed that place; or 0."""
 
     @property
     def prospects(self) -> Floats:
@@ -67,7 +70,8 @@ class Snapshot(NamedTuple):
 
     def motion(self, paces: Floats) -> Motion:
         # One that seems stalled or slow must be free to show that it has recovered.
-        return Motion(self.speeds, paces, np.isfinite(self.paces), self.credited)
+        delays = np.column_stack([self.waits_at, self.waits_for])
+        return Motion(self.speeds, paces, np.isfinite(self.paces), self.credited, delays)
 
     def joined_by(self, applicant: Applicant) -> "Snapshot":
         _, start, speed, committed, *_ = applicant
@@ -81,6 +85,8 @@ class Snapshot(NamedTuple):
             max(applicant.queue - 1, 0),
             False,
             True,
+            0.0,
+            0.0,
         )
         return Snapshot._make(np.append(*pair) for pair in zip(self, row, strict=True))
 

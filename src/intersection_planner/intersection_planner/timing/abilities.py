@@ -40,6 +40,8 @@ class Motion(NamedTuple):
     """Those that take no run-up."""
     credited: Bools
     """Those on whose momentum others may count, if they declare a `hardest_decel`."""
+    delays: Floats | None = None
+    """(N, 2) where each waits for an object, and for how many seconds; or 0."""
 
     @staticmethod
     def at(speeds: Floats) -> "Motion":
@@ -71,6 +73,7 @@ class Abilities(NamedTuple):
     pace: Floats
     run_up: Floats
     """The share of its passing speed that it regains from rest. With 0 it takes no run-up."""
+    delays: Floats
     origin: Floats
     per_metre: Floats
     rows: Ints
@@ -107,6 +110,7 @@ def abilities_of(trips: Sequence[Trip], start: Floats, motion: Motion) -> Abilit
         ramp=ramp,
         pace=motion.paces,
         run_up=np.where(motion.eager, 0.0, _RUN_UP),
+        delays=np.zeros((len(trips), 2)) if motion.delays is None else motion.delays,
         origin=origin,
         per_metre=per_metre,
         rows=np.column_stack(rows).astype(np.int64),

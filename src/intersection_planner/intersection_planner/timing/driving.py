@@ -137,6 +137,9 @@ def _find_limits(
     """
     known = gates = 0
     runs.limits[_STOP, 0] = runs.limits[_BODY, 0] = for_good = np.inf
+    if able.delays[k, 1] > 0:
+        known = _known_until(runs, known, int(able.delays[k, 1] / STEP) + 1)
+        runs.limits[_STOP, known - 1] = able.delays[k, 0]
     for band in range(bands.rows[k], bands.rows[k + 1]):
         leader = bands.leader[band]
         if not chosen[bands.option[band]] or runs.row[leader] < 0:

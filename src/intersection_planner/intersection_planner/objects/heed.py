@@ -144,6 +144,7 @@ class Heeder:
             (sweep.cell_at(here), sweep.cells_before(claim.trip.goal)),
             self._limits,
             (claim.measured, claim.speed, _BRISK * spec.max_accel, pace),
+            earliest,
             (_TO_END_WAITING if self._waits_for_mover else _TO_BEGIN_WAITING, self._lead()),
             hazards.table,
         )

@@ -66,6 +66,7 @@ def first_meeting(
     span: tuple[int, int],
     limits: Floats,
     driving: tuple[float, float, float, float],
+    earliest: float,
     spare: tuple[float, float],
     hazards: Floats,
 ) -> tuple[float, float, int]:
@@ -73,7 +74,8 @@ def first_meeting(
     again, and its hazard; or inf, 0 and -1.
 
     `driving` is progress, speed, acceleration, and the speed to which others may keep the vehicle.
-    `limits` are the cells' speeds. `spare` is
+    `limits` are the cells' speeds, and it can stop at `earliest`.
+    `spare` is
     the seconds to leave behind an object and ahead of it.
     """
     first, end = span
@@ -96,7 +98,8 @@ def first_meeting(
                     travel = pace * (ahead + spare[0])
                     break
         met = end if travel < 0 else first_on(cells, stride, span, hazards, j, (0.0, travel))
-        if met == end:
+        # One that is on a course, or cannot stop short of it, had best get off it.
+        if met == end or (pace and (met == first or edges[met + 1] < earliest)):
             continue
         place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
         if place < least and not follows(cells, stride, first, driving[1], hazards, j):

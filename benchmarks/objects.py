@@ -13,7 +13,8 @@ from benchmarks.clock import timed
 from benchmarks.page import publish, table
 from harness.walkers import with_crossings, with_jaywalkers, with_strollers
 from intersection_core.contract import CONTROL_PERIOD
-from intersection_planner import Coordinator
+from intersection_planner import Coordinator, PlannerSettings
+from intersection_planner.warm_up import warm_up
 from intersection_scenarios import Scenario, Sensing, load_scenario
 from intersection_scenarios.generate import busy_junction
 from scenario_sim.closed_loop import ClosedLoop
@@ -80,11 +81,11 @@ def delays() -> None:
 
 def _at_crossings(case: tuple[float, int]) -> dict:
     demand, seed = case
-    return _drive(with_crossings(busy_junction(seed, demand, 100.0), 90.0, 100.0))
+    return _drive(with_crossings(busy_junction(seed, demand, 80.0), 120.0, 80.0))
 
 
 def waits() -> None:
-    demands, rows = (2000.0, 12_000.0), []
+    demands, rows = (2000.0, 10_000.0), []
     with ProcessPoolExecutor() as pool:
         for demand in demands:
             runs = list(pool.map(_at_crossings, [(demand, seed) for seed in range(4)]))
@@ -108,7 +109,7 @@ def _steps(scenario: Scenario) -> list:
             return clearances
 
     loop, counts = ClosedLoop(scenario, planner=Timed), []
-    while loop.run.world.time < 80.0:
+    while loop.run.world.time < 60.0:
         loop.step()
         if loop.run.world.time > 20.0:
             around = loop.run.surroundings
@@ -120,12 +121,12 @@ def _steps(scenario: Scenario) -> list:
 
 
 def steps() -> None:
+    warm_up(PlannerSettings())
     rows = []
     for demand in (3600.0, 9000.0):
         empty = busy_junction(0, demand, 80.0)
-        crossing = with_jaywalkers(empty, 80.0, every=3.0).objects
-        strolling = with_strollers(empty, 3.9, 80.0).objects
-        _steps(replace(busy_junction(1, demand, 10.0), objects=crossing))
+        crossing = with_jaywalkers(empty, 80.0, every=10.0).objects
+        strolling = with_strollers(empty, 3.9, 80.0, spacing=20.0).objects
         rows += [_steps(empty), _steps(replace(empty, objects=crossing + strolling))]
     header = [
         "Cars on the road",

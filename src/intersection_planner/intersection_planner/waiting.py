@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from intersection_core.reasons import Reason, Wait, all_but_stands
+from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.ground import Ground
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING, Stage
@@ -34,7 +35,7 @@ def waits_of(
         obstacle = owner.trip.id if (owner := ground.obstructor(record, claim)) else ""
         refused = dispatcher.cause_of_refusal(record.holding.offer or claim)
         heed = heeds.get(record)
-        if heed and heed.cause.reason and heed.slowed_by <= _near(record, limit):
+        if heed and heed.cause.reason and (record.outside or _is_held_by(heed, claim, limit)):
             waits[record] = heed.cause
         elif record.holding.proposes and (record.stage in STOPPING or record.why_held):
             waits[record] = Wait(Reason.NEW_PATH, refused.waits_for)
@@ -46,10 +47,10 @@ def waits_of(
     return waits
 
 
-def _near(record: Record, limit: float) -> float:
-    """Up to where a stop for an object is the reason that it stands."""
-    claim = record.holding.ordered
-    return math.inf if record.outside else max(limit, claim.measured + claim.trip.spec.length / 2)
+def _is_held_by(heed: Heed, claim: Claim, limit: float) -> bool:
+    """`limit` is where the order next has it wait."""
+    near = claim.measured + claim.trip.spec.length / 4
+    return heed.slowed_by <= near or heed.wait_at < limit
 
 
 def _fault(record: Record) -> Reason:

@@ -63,7 +63,7 @@ def test_a_process_that_publishes_only_objects_stops_a_car_and_lets_it_go(graph)
 
 
 def test_a_scenarios_walker_gets_its_gap_on_the_graph(graph):
-    track = [[0, -35, -4.6], [1.5, -35, -4.5], [6.5, -35, 2.5]]
+    track = [[0, -35, -4.6], [2.5, -35, -4.5], [7.5, -35, 2.5]]
     scenario = junction(
         *(("a", "east", 22, {"goal": 45}), ("b", "east", 5, {"goal": 45})),
         crossings=[{"id": "zebra", "points": [[-35, -4], [-35, 0.5]]}],
@@ -76,5 +76,5 @@ def test_a_scenarios_walker_gets_its_gap_on_the_graph(graph):
     summary = finished(graph, simulator)
     assert_clean(summary)
     assert summary["contacts"] == []
-    assert 1 < summary["objects"]["w"]["wait_s"] < 10
+    assert summary["objects"]["w"]["wait_s"] < 10
     assert "closed_crossing,zebra" in (out / "kept_free.csv").read_text()

@@ -48,6 +48,8 @@ class Heed(NamedTuple):
     slowed_by: float = math.inf
     """The stop that would slow it as much as all of these."""
     cause: Wait = NO_WAIT
+    is_awaited: bool = False
+    """Somebody waits at a crossing until it has passed."""
 
 
 class Scene(NamedTuple):
@@ -91,7 +93,9 @@ class Heeder:
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
         if cause >= 0 and (slowed_by < wait_at or not why.reason):
             why = hazards.causes[cause]
-        return Heed(hold, lasts, stand_by, wait_at, wait_for, slowed_by, why)
+        spans = (span for id in scene.closed for span in self.way.crossings.get(id, ()))
+        is_awaited = any(begin < wait_at and here < end for begin, end in spans)
+        return Heed(hold, lasts, stand_by, wait_at, wait_for, slowed_by, why, is_awaited)
 
     def behind(self, road: Road, heed: Heed, reach: float) -> Heed:
         """For one who gets only so far, as others wait ahead of it."""
@@ -159,8 +163,8 @@ class Heeder:
         for crossing, walker in scene.closed.items():
             for begin, _ in way.crossings.get(crossing, ()):
                 # One who could only wait in another's way drives on, so that the crossing empties.
-                place = scene.road.clear_place(way, begin) if begin < claim.trip.goal else math.inf
-                if earliest <= place < found[0]:
+                place = scene.road.clear_place(way, begin, with_queue=True)
+                if begin < claim.trip.goal and earliest <= place < found[0]:
                     found = place, _TO_CROSS, Wait(Reason.OBJECT, walker)
         if abs(found[0] - self._waited_at) < _STEADY * spec.scale:
             return self._waited_at, found[1], found[2]

@@ -17,6 +17,7 @@ _REMEMBERED_FOR = 120.0  # seconds
 _MOST_REMEMBERED = 64
 _SAMPLES_A_PIECE = 8
 _BEYOND_THE_ENDS = 50.0  # metres, for a car
+_QUEUE = 4  # vehicle lengths
 _SET_BACK = 2  # cells
 
 
@@ -36,7 +37,7 @@ class Way:
     """One path, as vehicles of one size sweep it."""
 
     def __init__(self, trip: Trip, margin: float, crossings: Sequence[Crossing]) -> None:
-        self.used_at = -math.inf
+        self.used_at, self._queue = -math.inf, _QUEUE * trip.spec.length
         beyond = _BEYOND_THE_ENDS * trip.spec.scale
         self.sweep = sweep_of(trip, margin, -beyond, trip.path.length + beyond)
         self._own = sweep_of(trip, margin, 0.0, 0.0)
@@ -55,8 +56,11 @@ class Way:
         self._not_for_waiting: list[tuple[float, float]] | None = None
         self.number = 0
 
-    def clear_place(self, progress: float, ways: Iterable["Way"]) -> float:
-        """The last up to this, at which a vehicle is on no crossing and in no other lane's way."""
+    def clear_place(self, progress: float, ways: Iterable["Way"], with_queue: bool) -> float:
+        """The last up to this, at which a vehicle is on no crossing and in no other lane's way.
+
+        `with_queue`, nor are the first few behind it.
+        """
         for other in ways:
             if other.number not in self._compared:
                 self._compared.add(other.number)
@@ -64,11 +68,19 @@ class Way:
                 self._obstructs |= cells_across(self._own.cells, other._own.cells, runs)
                 self._not_for_waiting = None
         if self._not_for_waiting is None:
-            self._not_for_waiting = self._spans(self._obstructs)
+            self._not_for_waiting = self._joined_to_crossings(self._spans(self._obstructs))
         for begin, end in reversed(self._not_for_waiting):
-            if begin < progress <= end:
+            if begin < progress <= end + self._queue * with_queue:
                 progress = begin
         return progress
+
+    def _joined_to_crossings(self, spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        """A queue that formed just beyond a crossing would stand on it."""
+        ends = {end for each in self.crossings.values() for _, end in each}
+        for k, ((begin, end), (next_begin, _)) in enumerate(pairwise(spans)):
+            if end in ends and next_begin - end < self._queue:
+                spans[k] = begin, max(end, next_begin)
+        return spans
 
     def _spans(self, cells: Bools) -> list[tuple[float, float]]:
         """A little wider, as vehicles stop short and seem further on than they are."""
@@ -107,8 +119,8 @@ class Road:
                 del self._ways[key]
                 self._ground = None
 
-    def clear_place(self, way: Way, progress: float) -> float:
-        return way.clear_place(progress, self._ways.values())
+    def clear_place(self, way: Way, progress: float, with_queue: bool = False) -> float:
+        return way.clear_place(progress, self._ways.values(), with_queue)
 
     @property
     def ground(self) -> Floats:

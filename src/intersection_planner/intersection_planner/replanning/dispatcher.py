@@ -177,9 +177,8 @@ class Dispatcher:
                 stop, wait_at = min(stops[k], pause), math.inf
                 if heeds and (heed := heeds.get(record)):
                     stop, wait_at = min(stop, heed.slowed_by), heed.wait_at
-                    lasts = heed.wait_for == math.inf
-                    bar = min(bar, wait_at) if lasts else bar
-                    lateness.delay = (0.0, 0.0) if lasts else (wait_at, heed.wait_for)
+                    bar = min(bar, wait_at) if heed.wait_for == math.inf else bar
+                    lateness.heed(heed)
                 late = max(late, lateness.judge(stop, bar))
                 limits[k] = min(limits[k], bar, pause, wait_at)
                 lateness.recall_if_hoarding()
@@ -194,7 +193,7 @@ class Dispatcher:
             self._sequence >= self._quiet_until and (newcomers or behind)
         )
         if heeds and self._sequence >= self._reordered_at + _FOR_OBJECTS:
-            reorder |= any(member.lateness.has_new_delay for member in present)
+            reorder |= any(member.lateness.has_news_of_objects for member in present)
         retime = any(member.record.needs_timing for member in present)
         if not (applications or reorder or retime):
             return

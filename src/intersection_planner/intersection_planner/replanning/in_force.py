@@ -20,6 +20,7 @@ from intersection_planner.replanning.lateness import Lateness
 from intersection_planner.replanning.replanner import Snapshot
 
 _ROUNDING: Final = 1e-9
+_AWAITED: Final = 2500  # one for whom a walker waits counts as the front of so long a queue
 
 
 class Member(NamedTuple):
@@ -127,7 +128,7 @@ class InForce:
         rows = [
             (
                 *(claim.speed, claim.granted, late.pace, late.bar),
-                queues.get(claim, max(record.queue - 1, 0)),
+                queues.get(claim, max(record.queue - 1, 0)) + _AWAITED * late.is_awaited,
                 *(late.overdue, not record.slowed_too_hard),
                 *late.delay,
             )

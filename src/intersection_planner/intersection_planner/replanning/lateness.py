@@ -9,6 +9,7 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.speed_limits import planned_stopping_distance
 from intersection_planner.clearance.record import Record
 from intersection_planner.clearance.stages import STOPPING
+from intersection_planner.objects.heed import Heed
 
 _PATIENCE: Final = 1.0  # seconds, on top of the round trip
 _BEHIND: Final = 0.1  # in vehicle lengths
@@ -30,6 +31,7 @@ class Lateness:
         """Where an obstacle has stopped its trip for some time; or inf."""
         self.delay = 0.0, 0.0
         """Where it waits for an object to pass, and for how many more seconds; or 0."""
+        self.is_awaited = self._planned_as_awaited = False
         self._planned_to_go_at = -math.inf
         self._speeds: deque[tuple[float, float]] = deque(maxlen=1000)
         self._entered: tuple[float, float] | None = None
@@ -49,17 +51,23 @@ class Lateness:
         return self._planned_as_stuck != self._stuck
 
     @property
-    def has_new_delay(self) -> bool:
+    def has_news_of_objects(self) -> bool:
         planned = max(self._planned_to_go_at - self._record.time, 0.0)
-        return abs(self.delay[1] - planned) > _PATIENCE
+        return (
+            abs(self.delay[1] - planned) > _PATIENCE or self.is_awaited > self._planned_as_awaited
+        )
 
     @property
     def _stuck(self) -> bool:
         return self.pace == 0 or self.bar < math.inf
 
     def note_planned(self) -> None:
-        self._planned_as_stuck = self._stuck
+        self._planned_as_stuck, self._planned_as_awaited = self._stuck, self.is_awaited
         self._planned_to_go_at = self._record.time + self.delay[1] if self.delay[1] else -math.inf
+
+    def heed(self, heed: Heed) -> None:
+        self.delay = (heed.wait_at, heed.wait_for) if heed.wait_for < math.inf else (0.0, 0.0)
+        self.is_awaited = heed.is_awaited
 
     def judge(self, limit: float, bar: float) -> float:
         """Refresh `pace` and `bar`. Returns the seconds by which it is behind the plan."""

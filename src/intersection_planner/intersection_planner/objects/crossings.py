@@ -1,6 +1,6 @@
 """Close a marked crossing to vehicles while somebody waits at it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from intersection_core.objects import ObjectKind
@@ -14,6 +14,7 @@ NOTICED_AFTER = 1.0
 GAP = 8.0
 """Seconds for which the crossing is kept empty for one who does not step out."""
 _LONGEST_CLOSURE = 40.0  # seconds, should a vehicle stand on it
+_JAMMED_AFTER = 4.0  # seconds
 _PASSED_OVER_FOR = 30.0  # seconds after either
 _PEOPLE = (ObjectKind.PEDESTRIAN, ObjectKind.CYCLIST, ObjectKind.UNKNOWN)
 
@@ -30,13 +31,16 @@ class Crossings:
         self._requests: dict[tuple[str, Track], _Request] = {}
         self.closed: dict[str, str] = {}
         """Each with the id of somebody who waits there."""
+        self.is_jammed = False
+        self._blocked_since: dict[str, float] = {}
 
     @property
     def served(self) -> set[Track]:
         """Those who have waited, and are still at their crossing."""
         return {track for _, track in self._requests}
 
-    def watch(self, tracks: Iterable[Track], occupied: set[str], now: float) -> None:
+    def watch(self, tracks: Iterable[Track], occupied: Mapping[str, bool], now: float) -> None:
+        """`occupied` has those with vehicles on them, and whether all of those stand."""
         known, self._requests, self.closed = self._requests, {}, {}
         for track in (track for track in tracks if track.kind in _PEOPLE):
             waits = track.still_for >= NOTICED_AFTER
@@ -51,6 +55,9 @@ class Crossings:
                     request.since = request.empty_since = now + _PASSED_OVER_FOR
                 if waits and now >= request.since:
                     self.closed.setdefault(id, track.seen.id)
+        since = self._blocked_since
+        self._blocked_since = {id: since.get(id, now) for id in self.closed if occupied.get(id)}
+        self.is_jammed = any(now - each > _JAMMED_AFTER for each in self._blocked_since.values())
 
     def _crossings_at(self, track: Track) -> Iterable[str]:
         seen = track.seen

@@ -57,6 +57,8 @@ class Scene(NamedTuple):
     hazards: Hazards
     silent: Sequence[Sensor]
     closed: Mapping[str, str]
+    is_jammed: bool
+    """Those in the junction must drive on, or a closed crossing will not empty."""
 
 
 class Heeder:
@@ -96,6 +98,11 @@ class Heeder:
         spans = (span for id in scene.closed for span in self.way.crossings.get(id, ()))
         is_awaited = any(begin < wait_at and here < end for begin, end in spans)
         return Heed(hold, lasts, stand_by, wait_at, wait_for, slowed_by, why, is_awaited)
+
+    def crossings_under(self) -> list[str]:
+        place = self._claim.measured - self._claim.trip.spec.slack
+        crossings = () if self._record.outside else self.way.crossings.items()
+        return [id for id, spans in crossings if any(begin < place < end for begin, end in spans)]
 
     def behind(self, road: Road, heed: Heed, reach: float) -> Heed:
         """For one who gets only so far, as others wait ahead of it."""
@@ -162,8 +169,9 @@ class Heeder:
             found = place, max(seconds - run_up, CONTROL_PERIOD), hazards.causes[cause]
         for crossing, walker in scene.closed.items():
             for begin, _ in way.crossings.get(crossing, ()):
-                # One who could only wait in another's way drives on, so that the crossing empties.
                 place = scene.road.clear_place(way, begin, with_queue=True)
+                if place < earliest and not scene.is_jammed and not self.crossings_under():
+                    place = begin
                 if begin < claim.trip.goal and earliest <= place < found[0]:
                     found = place, _TO_CROSS, Wait(Reason.OBJECT, walker)
         if abs(found[0] - self._waited_at) < _STEADY * spec.scale:

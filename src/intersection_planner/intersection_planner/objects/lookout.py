@@ -86,7 +86,8 @@ class Lookout:
             return {}
         now, present = self._now, [r for r in records if r.state and not r.state.left]
         self._read_reports(records)
-        known, self._heeders, occupied = self._heeders, {}, set()
+        known, self._heeders = self._heeders, {}
+        occupied: dict[str, bool] = {}
         for record in present:
             claim = record.holding.ordered
             way = self._road.way_of(claim.trip, now)
@@ -94,16 +95,15 @@ class Lookout:
             self._heeders[claim] = (
                 heeder if heeder and heeder.way is way else Heeder(record, claim, way)
             )
-            for id, spans in () if record.outside else way.crossings.items():
-                if any(
-                    begin < claim.measured - claim.trip.spec.slack < end for begin, end in spans
-                ):
-                    occupied.add(id)
+            for id in self._heeders[claim].crossings_under():
+                occupied[id] = occupied.get(id, True) and record.at_rest
         self._road.forget_unused(now)
         self._crossings.watch(self._tracks, occupied, now)
         silent = self.silent
         hazards = Hazards(self._tracks, self._crossings.served, silent, self._road.ground, now)
-        scene = self._scene = Scene(self._road, hazards, silent, self._crossings.closed)
+        scene = self._scene = Scene(
+            self._road, hazards, silent, self._crossings.closed, self._crossings.is_jammed
+        )
         allowed = {record: limit for record, _, limit in limits}
         return {
             record: self._heeders[record.holding.ordered].heed(scene, allowed.get(record, math.inf))

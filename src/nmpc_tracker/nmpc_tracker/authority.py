@@ -100,7 +100,10 @@ class Authority:
             self.handed_back = False
         self.hold = math.inf if clearance.hold == -math.inf else clearance.hold
         self._hold_from, self._hold_lasts = clearance.time, clearance.hold_lasts
-        self._stand_by = clearance.stand_by
+        # A halt hides the hold, so it leaves no time to drive on.
+        self._stand_by = (
+            -1.0 if self._hold_lasts and self.hold != clearance.hold else clearance.stand_by
+        )
         self.wait_at = clearance.wait_at[0] if clearance.wait_at else math.inf
         self.waiting = None
 

@@ -86,16 +86,11 @@ class Lookout:
             return {}
         now, present = self._now, [r for r in records if r.state and not r.state.left]
         self._read_reports(records)
-        known, self._heeders = self._heeders, {}
+        claims = {record.holding.ordered for record in present}
+        self._heeders = {claim: each for claim, each in self._heeders.items() if claim in claims}
         occupied: dict[str, bool] = {}
         for record in present:
-            claim = record.holding.ordered
-            way = self._road.way_of(claim.trip, now)
-            heeder = known.get(claim)
-            self._heeders[claim] = (
-                heeder if heeder and heeder.way is way else Heeder(record, claim, way)
-            )
-            for id in self._heeders[claim].crossings_under():
+            for id in self._heeder(record).crossings_under():
                 occupied[id] = occupied.get(id, True) and record.at_rest
         self._road.forget_unused(now)
         self._crossings.watch(self._tracks, occupied, now)
@@ -116,10 +111,11 @@ class Lookout:
         """With those who are stuck behind others waiting clear of the junction too."""
         kept = {}
         for record, heed in heeds.items():
-            if (heeder := self._heeders.get(record.holding.ordered)) is None:
-                # Its claim is newer than this step's look, so it stands until the next.
-                kept[record] = Heed(record.holding.ordered.start, heed.lasts)
-                continue
+            is_new = record.holding.ordered not in self._heeders
+            heeder = self._heeder(record)
+            if is_new and self._scene:
+                # Its new trip got a place in the order after this step's look.
+                heed = heeder.heed(self._scene, math.inf)
             if record in reaches:
                 heed = heeder.behind(self._road, heed, reaches[record])
             heeder.remember(heed)
@@ -146,6 +142,13 @@ class Lookout:
             for track in self._tracks
         )
         return KeptFree(tuple(objects), tuple(areas))
+
+    def _heeder(self, record: Record) -> Heeder:
+        claim = record.holding.ordered
+        way, known = self._road.way_of(claim.trip, self._now), self._heeders.get(claim)
+        if known is None or known.way is not way:
+            known = self._heeders[claim] = Heeder(record, claim, way)
+        return known
 
     def _read_reports(self, records: Collection[Record]) -> None:
         now, before = self._now, {t: t.seen for f in self._feeds.values() for t in f.tracks}

@@ -67,7 +67,7 @@ def objects_folder(tmp_path_factory):
             {
                 "id": AWKWARD_ID,
                 "kind": "pedestrian",
-                "track": [[0, 0, -5], [1, 0, -3.6], [10, 0, 3]],
+                "track": [[0, 0, -5], [1, 0, -3.6], [2.5, 0, -3.6], [10, 0, 3]],
                 "waits_at": "<b>zebra",
             },
             {"id": "ball", "kind": "unknown", "track": [[6, -7, 19], [8, -7, 15]]},

@@ -17,6 +17,7 @@ from intersection_scenarios import RoadObject, Scenario
 from scenario_sim.world import World
 
 _ROUNDING = 1e-6
+_FOR_GOOD = 3600.0  # seconds
 # Somebody steps out unless a vehicle is on the crossing, or comes too soon and is not stopping.
 _ACCEPTED_GAP = 5.0  # seconds
 _STOPPING = 2.5  # m/s^2
@@ -50,6 +51,8 @@ class RoadUsers:
         self._coming = deque(sorted(scenario.objects, key=lambda each: each.begin))
         self._crossings = {crossing.id: crossing for crossing in scenario.crossings}
         self._speeds: dict[str, float] = {}
+        self.last_end = 0.0
+        """Of those that have come so far and do not stay for good."""
         self.present: list[RoadUser] = []
         """Those that exist at some time of the coming step."""
         self.poses: Floats = np.empty((SUBSTEPS + 1, 0, 3))
@@ -67,12 +70,6 @@ class RoadUsers:
     def next_begin(self) -> float:
         return self._coming[0].begin if self._coming else math.inf
 
-    def last_end(self, longest: float) -> float:
-        """Of those present that last no longer than this, and go by their tracks alone."""
-        timed = (user for user in self.present if not user.is_waiting)
-        ends = [u.script.end + u.waited for u in timed if u.script.end - u.script.begin <= longest]
-        return max(ends, default=0.0)
-
     def move_on(self, world: World) -> None:
         """To the step that begins at the world's time."""
         now = world.time
@@ -86,6 +83,8 @@ class RoadUsers:
         self.poses = np.empty((SUBSTEPS + 1, len(self.present), 3))
         for j, user in enumerate(self.present):
             self._wait(user, world)
+            if not user.is_waiting and user.script.end - user.script.begin <= _FOR_GOOD:
+                self.last_end = max(self.last_end, user.script.end + user.waited)
             poses = self.poses[:, j] = user.poses(times)
             step = np.nan_to_num(poses[1, :2] - poses[0, :2]) * SUBSTEPS / CONTROL_PERIOD
             user.velocity = float(step[0]), float(step[1])

@@ -146,7 +146,7 @@ class Run:
         faults = self.scenario.faults if now > self._moved_at else ()
         ends = [f.at + f.duration for f in faults if f.at <= now and f.duration <= _LONGEST_WAIT]
         if self.surroundings and now > self._moved_at:
-            ends.append(self.surroundings.users.last_end(_LONGEST_WAIT))
+            ends.append(self.surroundings.users.last_end)
         return now - max([self._moved_at, *ends])
 
     @property

@@ -25,6 +25,7 @@ EVERY_KIND = [
     {"kind": "emergency_stop", "at": 7.5, "duration": 3},
     {"kind": "planning_fails", "at": 9, "duration": 1},
     {"kind": "planning_hangs", "at": 10, "duration": 1},
+    {"kind": "sensor_outage", "at": 11, "duration": 1},
 ]
 
 

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections import defaultdict
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -35,7 +36,14 @@ faults:
   - {kind: new_path, vehicle: a, goal: 40}
 network: {}
 noise: {}
+crossings: [{id: zebra, points: [[9, -4], [9, 4]]}]
+walkers: [{crossing: zebra, per_hour: 600, end: 30}]
+objects:
+  - {id: van, kind: vehicle, length: 5, width: 2, track: [[0, 9, 9], [5, 9, 20]]}
+  - {kinds: [pedestrian]}
+sensor: {}
 """)
+SAMPLE["objects"][1]["csv"] = str(Path(__file__).with_name("tracks.csv"))
 
 
 def figures(schema, data, place="", route=()):

@@ -142,6 +142,39 @@ def test_one_that_stands_beside_the_path_for_good_is_passed(beside, most_delay):
     assert trip_time(summary) <= trip_time(drive(one_car(speed=8.0))) + most_delay
 
 
+def test_noise_does_not_keep_a_car_from_passing_one_who_stands():
+    sensor = FLAWED | {"noise": 0.15, "speed_noise": 0.4}
+    summary = drive(one_car(standing("pedestrian", 0, LANE + 2, until=900), sensor=sensor))
+    assert trip_time(summary) < 30
+
+
+def test_a_car_drives_away_from_one_who_stands_just_behind_it():
+    behind = standing("pedestrian", -71.6, LANE, until=900)
+    assert trip_time(drive(junction(("a", "east", 0), objects=[behind]))) < 18
+
+
+def test_a_run_waits_for_an_obstacle_to_go():
+    assert_clean(drive(one_car(standing("obstacle", 0, LANE, until=45))))
+
+
+def test_the_ground_that_a_bus_sweeps_in_a_turn_is_road():
+    bus = {"length": 12, "width": 2.55, "wheelbase": 6, "rear_overhang": 3.3, "max_decel": 2.5}
+    turn = [{"line": 50}, {"arc": {"radius": 12, "angle_deg": 90}}, {"line": 17}]
+    darts = thing("pedestrian", (0, 13.16, 7.84), (7.5, 13.16, 7.84), (11.7, 11.26, -1.97))
+    scenario = junction(
+        ("a", "turn", 0, bus | {"speed": 8.3, "max_accel": 1.2}),
+        speed=8.3,
+        paths={"turn": {"start": [-50, 0], "heading_deg": 0, "segments": turn}},
+        objects=[darts],
+    )
+    assert_clean(drive(scenario))
+
+
+def test_a_car_follows_a_cyclist_without_stopping():
+    ahead = thing("cyclist", (0, -45, LANE), (40, 155, LANE))
+    assert played(one_car(ahead, speed=8.0))[1]["a"][:, 3].min() > 4
+
+
 def test_a_car_does_not_brake_for_a_stranger_who_follows_it():
     follower = thing("vehicle", (0, -82, LANE), (9, -82 + 9 * 13, LANE), length=4.5, width=1.8)
     assert played(one_car(follower))[1]["a"][:, 3].min() > 12.9

@@ -21,8 +21,13 @@ _ROUNDING = 0.005  # metres
 
 
 def road_of(trips: Iterable[Trip], crossings: Iterable[Crossing]) -> shapely.Geometry:
-    ways = {(t.path, t.spec.width / 2 + _ROAD_EDGE * min(t.spec.length / 3, 1.0)) for t in trips}
-    parts = [shapely.LineString(path.points).buffer(half) for path, half in ways]
+    parts = []
+    for path, spec in {(trip.path, trip.spec) for trip in trips}:
+        half = spec.width / 2 + _ROAD_EDGE * min(spec.length / 3, 1.0)
+        ahead = np.column_stack([np.cos(path.yaw), np.sin(path.yaw)])
+        parts.append(shapely.LineString(path.points).buffer(half))
+        front = (path.points + spec.front * ahead)[path.progress + spec.front < path.length]
+        parts += [shapely.LineString(front).buffer(half)] if len(front) > 1 else []
     for crossing in crossings:
         ends = np.array(crossing.points)
         ends += np.outer([-1, 1], ends[1] - ends[0]) * _KERB / crossing.length

@@ -79,17 +79,18 @@ def _hazard(track: Track, course: Point, now: float, is_served: bool) -> Hazard:
     seen, speed = track.seen, math.hypot(*course)
     is_settled = track.still_for >= bounds.SETTLED and not speed
     kind = ObjectKind.OBSTACLE if is_settled and track.kind == ObjectKind.VEHICLE else track.kind
+    x, y = track.resting_place if is_settled else (seen.x, seen.y)
     own = bounds.BOUNDS[kind]
     yaw = math.atan2(course[1], course[0]) if speed else seen.yaw
     cos, sin = abs(math.cos(seen.yaw - yaw)), abs(math.sin(seen.yaw - yaw))
     return Hazard(
-        seen.x,
-        seen.y,
+        x,
+        y,
         math.cos(yaw),
         math.sin(yaw),
         half_length=(seen.length * cos + seen.width * sin) / 2,
         half_width=(seen.length * sin + seen.width * cos) / 2,
-        radius=seen.radius + _doubt(track),
+        radius=seen.radius + (seen.position_noise if is_settled else _doubt(track)),
         age=now - track.time,
         speed=speed,
         most_drift=0.0 if kind == ObjectKind.OBSTACLE else bounds.MOST_DRIFT,

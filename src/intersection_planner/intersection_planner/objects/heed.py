@@ -131,6 +131,7 @@ class Heeder:
             delay=lasts + CONTROL_LIFETIME + spec.response_time,
             decel=float(spec.max_decel),
             speed=claim.speed,
+            margin=float(self.way.margin),
             reaction=self._reaction,
             slack=spec.slack,
             least_speed=least + spec.rest_speed,
@@ -156,6 +157,7 @@ class Heeder:
             self._limits,
             (claim.measured, claim.speed, _BRISK * spec.max_accel, pace),
             earliest,
+            float(way.margin),
             (_TO_END_WAITING if self._waits_for_mover else _TO_BEGIN_WAITING, self._lead()),
             hazards.table,
         )

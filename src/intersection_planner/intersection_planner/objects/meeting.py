@@ -67,6 +67,7 @@ def first_meeting(
     limits: Floats,
     driving: tuple[float, float, float, float],
     earliest: float,
+    margin: float,
     spare: tuple[float, float],
     hazards: Floats,
 ) -> tuple[float, float, int]:
@@ -102,7 +103,7 @@ def first_meeting(
         if met == end or (pace and (met == first or edges[met + 1] < earliest)):
             continue
         place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
-        if place < least and not follows(cells, stride, first, driving[1], hazards, j):
+        if place < least and not follows(cells, stride, first, driving[1], margin, hazards, j):
             least, cause = place, j
     seconds = 0.0 if cause < 0 else _until_gone(cells, stride, span, spare[0], hazards, cause)
     return least, seconds, cause

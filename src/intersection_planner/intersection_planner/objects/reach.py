@@ -48,6 +48,7 @@ class Stopping(NamedTuple):
     """Seconds until its brakes tell at the latest, if it hears nothing more."""
     decel: float
     speed: float
+    margin: float
     # The rest only choose between answers, all of which are safe.
     reaction: float
     slack: float
@@ -78,7 +79,9 @@ def _gap(cells: Floats, k: int, hazards: Floats, j: int, seconds: float) -> floa
 
 
 @kernel_inline
-def follows(cells: Floats, stride: float, here: int, speed: float, hazards: Floats, j: int) -> bool:
+def follows(
+    cells: Floats, stride: float, here: int, speed: float, margin: float, hazards: Floats, j: int
+) -> bool:
     """Whether it is behind the vehicle, in its track, so that braking could only bring it closer.
 
     A vehicle that is far slower had better stand, or stay standing, until it has passed or stopped.
@@ -88,7 +91,7 @@ def follows(cells: Floats, stride: float, here: int, speed: float, hazards: Floa
         return False
     x, y = hazards[j, 0], hazards[j, 1]
     ahead = (x - cells[here, 0]) * cells[here, 2] + (y - cells[here, 1]) * cells[here, 3]
-    if ahead + hazards[j, RADIUS] + max(hazards[j, 4], hazards[j, 5]) > -cells[here, 4]:
+    if ahead + hazards[j, RADIUS] + max(hazards[j, 4], hazards[j, 5]) > margin - cells[here, 4]:
         return False
     while here >= 0:
         apart = distance_to_point(cells, here, x, y)
@@ -184,7 +187,9 @@ def hold_among(
     crawl_to = stop.here + stop.slack + stop.crawl * crawl_time
     for j in range(len(hazards)):
         place, time = _bounds_for(cells, edges, stride, span, stop, hazards, j)
-        if min(place, time) == np.inf or follows(cells, stride, span[0], stop.speed, hazards, j):
+        if min(place, time) == np.inf or follows(
+            cells, stride, span[0], stop.speed, stop.margin, hazards, j
+        ):
             continue
         if hazards[j, IS_SETTLED] and (place < crawl_to or time < crawl_time):
             ahead = span[0], min(span[1] + _PASSING, len(cells))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _MOST_REMEMBERED = 64
 _SAMPLES_A_PIECE = 8
 _BEYOND_THE_ENDS = 50.0  # metres, for a car
 _QUEUE = 4  # vehicle lengths
+_SWING = 0.01  # metres
 _SET_BACK = 2  # cells
 
 
@@ -33,17 +34,29 @@ def crossing_box(crossing: Crossing, beyond_ends: float = 0.0) -> Floats:
     return box
 
 
+def _ground_of(trip: Trip) -> Floats:
+    """Along the path, and in curves also along the wider line of the front."""
+    path, spec = trip.path, trip.spec
+    samples = np.append(np.arange(0, len(path.yaw) - 1, _SAMPLES_A_PIECE), len(path.yaw) - 1)
+    axle, yaw = path.points[samples], path.yaw[samples]
+    front = axle + spec.front * np.column_stack([np.cos(yaw), np.sin(yaw)])
+    off_path = np.hypot(*(front - path.poses(path.progress[samples] + spec.front)[:, :2]).T)
+    swings = np.maximum(off_path[1:], off_path[:-1]) > _SWING * spec.scale
+    pieces = [*pairwise(axle.tolist()), *compress(pairwise(front.tolist()), swings)]
+    half_width = spec.width / 2 + ROAD_EDGE * spec.scale
+    return np.array([[*box_between(*piece), half_width] for piece in pieces])
+
+
 class Way:
     """One path, as vehicles of one size sweep it."""
 
     def __init__(self, trip: Trip, margin: float, crossings: Sequence[Crossing]) -> None:
+        self.margin = margin
         self.used_at, self._queue = -math.inf, _QUEUE * trip.spec.length
         beyond = _BEYOND_THE_ENDS * trip.spec.scale
         self.sweep = sweep_of(trip, margin, -beyond, trip.path.length + beyond)
         self._own = sweep_of(trip, margin, 0.0, 0.0)
-        points = [*trip.path.points[:-1:_SAMPLES_A_PIECE].tolist(), trip.path.points[-1].tolist()]
-        half_width = trip.spec.width / 2 + ROAD_EDGE * trip.spec.scale
-        self.ground = np.array([[*box_between(*piece), half_width] for piece in pairwise(points)])
+        self.ground = _ground_of(trip)
         self.crossings: dict[str, list[tuple[float, float]]] = {}
         """From where to where its body is on each."""
         self._obstructs = np.zeros(len(self._own.cells), dtype=bool)
@@ -95,7 +108,7 @@ class Way:
 
 class Road:
     def __init__(self, margin: float, crossings: Sequence[Crossing]) -> None:
-        self._margin, self._crossings = margin, crossings
+        self.margin, self._crossings = margin, crossings
         self._ways: dict[Hashable, Way] = {}
         self._made = 0
         self._ground: Floats | None = None
@@ -104,7 +117,7 @@ class Road:
         spec = trip.spec
         key = trip.path, spec.length, spec.width, spec.rear_overhang, spec.side_doubt
         if (way := self._ways.get(key)) is None:
-            way = self._ways[key] = Way(trip, self._margin, self._crossings)
+            way = self._ways[key] = Way(trip, self.margin, self._crossings)
             self._made += 1
             way.number, self._ground = self._made, None
         way.used_at = now

@@ -60,6 +60,11 @@ class Track:
     def still_for(self) -> float:
         return self.time - self._still_since
 
+    @property
+    def resting_place(self) -> Point:
+        """The mean of its places since it last moved."""
+        return self._anchor
+
     def distance_to(self, seen: TrackedObject, time: float) -> float:
         """From where it should be by then."""
         (vx, vy), elapsed = self.courses[0], time - self.time
@@ -83,9 +88,10 @@ class Track:
         elif self._velocities:
             self._velocities.popleft()
         self.courses = self._courses()
-        if self.speed > 2 * _STILL_SPEED and self.kind != ObjectKind.OBSTACLE:
+        slow = _STILL_SPEED + SIGMAS * seen.position_noise
+        if self.speed > slow + _STILL_SPEED and self.kind != ObjectKind.OBSTACLE:
             self._still_since = time
-        stands = self.still_for > _FITTED_OVER and self.speed < _STILL_SPEED
+        stands = self.still_for > _FITTED_OVER and self.speed < slow
         if stands or self.kind == ObjectKind.OBSTACLE:
             self.courses = [(0.0, 0.0)]
 

@@ -32,7 +32,7 @@ class Lateness:
         self.delay = 0.0, 0.0
         """Where it waits for an object to pass, and for how many more seconds; or 0."""
         self.is_awaited = self._planned_as_awaited = False
-        self._planned_to_go_at = -math.inf
+        self._planned_to_go_at = self._planned_to_wait_at = -math.inf
         self._speeds: deque[tuple[float, float]] = deque(maxlen=1000)
         self._entered: tuple[float, float] | None = None
         self._barred_for = 0
@@ -52,10 +52,11 @@ class Lateness:
 
     @property
     def has_news_of_objects(self) -> bool:
+        place, seconds = self.delay
         planned = max(self._planned_to_go_at - self._record.time, 0.0)
-        return (
-            abs(self.delay[1] - planned) > _PATIENCE or self.is_awaited > self._planned_as_awaited
-        )
+        moved = abs(place - self._planned_to_wait_at) > self._record.trip.spec.length
+        is_other = abs(seconds - planned) > _PATIENCE or (moved and seconds > 0)
+        return is_other or (self.is_awaited and not self._planned_as_awaited)
 
     @property
     def _stuck(self) -> bool:
@@ -63,6 +64,7 @@ class Lateness:
 
     def note_planned(self) -> None:
         self._planned_as_stuck, self._planned_as_awaited = self._stuck, self.is_awaited
+        self._planned_to_wait_at = self.delay[0]
         self._planned_to_go_at = self._record.time + self.delay[1] if self.delay[1] else -math.inf
 
     def heed(self, heed: Heed) -> None:

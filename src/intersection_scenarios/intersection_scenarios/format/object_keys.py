@@ -67,7 +67,7 @@ RECORDED = {
 CROSSING = {
     "id": Key(TEXT, required=True),
     "points": Key(POINTS._replace(write=np.array), "Its two ends, on the kerbs.", required=True),
-    "width": Key(AMOUNT, "Metres.", default=Crossing.width),
+    "width": Key(number(0.01, 100.0), "Metres.", default=Crossing.width),
 }
 WALKERS = {
     "crossing": Key(TEXT, required=True),

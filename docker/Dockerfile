@@ -4,6 +4,7 @@ FROM ros:jazzy
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         libssl-dev python3-dev python3-venv ros-jazzy-ackermann-msgs ros-jazzy-rviz2 \
+        ros-jazzy-autoware-perception-msgs \
     && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /intersection

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from intersection_core.errors import InputError, naming
 from intersection_core.objects import Point
 from intersection_core.path import checked_points
@@ -52,6 +54,8 @@ class Sensor:
         with naming(f"sensor {self.id}".strip()):
             area = () if _is_empty(self.area) else _corners("area", self.area, 3, 1000)
             object.__setattr__(self, "area", area)
+            if _crosses_itself(area):
+                raise InputError("area crosses itself; list its corners in their order round it")
             check_range("delay", self.delay, 0.0, 2.0)
             check_range("timeout", self.timeout, 0.1, 3.0)
 
@@ -62,6 +66,15 @@ def check_distinct(noun: str, ids: Iterable[str]) -> None:
         if id in known:
             raise InputError(f"two {noun} are called {id!r}")
         known.add(id)
+
+
+def _crosses_itself(corners: tuple[Point, ...]) -> bool:
+    begins = np.array([complex(*corner) for corner in corners], dtype=complex)
+    ends = np.roll(begins, -1)
+    edges = (ends - begins).conj()[:, None]
+    sides = [(edges * (points - begins[:, None])).imag for points in (begins, ends)]
+    straddles = sides[0] * sides[1] < -1e-9
+    return bool((straddles & straddles.T).any())
 
 
 def _is_empty(points: Any) -> bool:

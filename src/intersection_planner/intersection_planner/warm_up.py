@@ -64,7 +64,7 @@ def warm_up_for_one_plan(settings: PlannerSettings) -> tuple[list[Trip], Passing
 
 
 def _look_out(trips: list[Trip]) -> None:
-    """An obstacle on one path and a crossing on another need every kernel of the lookout."""
+    """Somebody on one path and a crossing on another need every kernel of the lookout."""
     from intersection_planner.clearance.record import Record
     from intersection_planner.objects.lookout import Lookout
 
@@ -72,7 +72,7 @@ def _look_out(trips: list[Trip]) -> None:
     records = [Record(trip, 0.3, 0, 0, newcomer=False) for trip in trips]
     for record in records:
         record.observe(VehicleState(0.0, *record.trip.path.pose(0.0), 0.0, 0.0))
-    lookout.receive([TrackedObject("box", ObjectKind.OBSTACLE, 0.0, 0.0)], "", None, 0.0)
+    lookout.receive([TrackedObject("walker", ObjectKind.PEDESTRIAN, 0.0, 0.0)], "", None, 0.0)
     lookout.look(records, None, ())
 
 

@@ -182,6 +182,12 @@ def test_an_object_with_no_place_is_named_and_the_others_are_heeded():
     assert car.step(heard=False).hold < 17
 
 
+@pytest.mark.parametrize("wrong", [{"kind": "pedestrian"}, {"vx": None}])
+def test_an_object_of_the_wrong_types_is_named(wrong):
+    with pytest.raises(InputError, match="object 'w'"):
+        Coordinator().receive_objects([TrackedObject("w", PEDESTRIAN, 0, 0)._replace(**wrong)])
+
+
 def test_a_crossing_is_not_kept_closed_for_one_who_never_goes():
     car = Standing(crossings=[Crossing("zebra", ((30, -3), (30, 3)))])
     closed = []

@@ -48,6 +48,7 @@ def load(tmp_path):
         (ZEBRA + "walkers: [&w {crossing: zebra, per_hour: 9}, *w]", "give each its own id"),
         ("sensor: {dropouts: 1}", "sensor: dropouts: must be a probability"),
         ("sensor: {area: [[0, 0], [1, 1]]}", "area must be from 3"),
+        ("sensor: {area: [[0, 0], [1, 1], [1, 0], [0, 1]]}", "area crosses itself"),
         ("sensor: {sees_vehicles: maybe}", "sees_vehicles"),
     ],
 )

@@ -142,6 +142,13 @@ def test_one_that_stands_beside_the_path_for_good_is_passed(beside, most_delay):
     assert trip_time(summary) <= trip_time(drive(one_car(speed=8.0))) + most_delay
 
 
+@pytest.mark.parametrize("aside", [1.6, 2.2, 3.0])
+def test_a_car_slows_gently_to_pass_one_who_stands(aside):
+    summary, rows = played(one_car(standing("pedestrian", 20, LANE + aside, until=900)))
+    assert_clean(summary)
+    assert hardest_braking(rows["a"]) < 0.8 * 4.0
+
+
 def test_noise_does_not_keep_a_car_from_passing_one_who_stands():
     sensor = FLAWED | {"noise": 0.15, "speed_noise": 0.4}
     summary = drive(one_car(standing("pedestrian", 0, LANE + 2, until=900), sensor=sensor))

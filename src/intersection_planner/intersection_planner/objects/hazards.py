@@ -11,7 +11,7 @@ from intersection_core.reasons import Reason, Wait
 from intersection_core.site import Sensor
 from intersection_planner.objects import bounds
 from intersection_planner.objects.geometry import distances_to_ground
-from intersection_planner.objects.reach import Hazard
+from intersection_planner.objects.reach import MOST_DRIFT, SPEED, Hazard
 from intersection_planner.objects.road import box_between
 from intersection_planner.objects.tracks import Track
 
@@ -49,6 +49,7 @@ class Hazards:
                 edges.append(Hazard(*box_between(*ends)))
                 self.causes.append(Wait(Reason.SENSOR_SILENT, sensor.id))
         self.table = np.array(self._rows + edges, dtype=float).reshape(-1, len(Hazard._fields))
+        self.bystanders = self.table[(self.table[:, SPEED] == 0) & (self.table[:, MOST_DRIFT] > 0)]
 
     def areas(self) -> list[Area]:
         """For people to see."""

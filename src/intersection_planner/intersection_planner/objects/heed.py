@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import CONTROL_LIFETIME, CONTROL_PERIOD
+from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.reasons import NO_WAIT, Reason, Wait
 from intersection_core.site import Sensor
 from intersection_core.speed_limits import (
@@ -19,12 +19,10 @@ from intersection_planner.clearance.claim import Claim
 from intersection_planner.clearance.record import Record
 from intersection_planner.objects.bounds import CRAWL
 from intersection_planner.objects.hazards import Hazards, is_within
+from intersection_planner.objects.hold import LONG_LEASE, hold_for, reaction_of
 from intersection_planner.objects.meeting import first_meeting
-from intersection_planner.objects.reach import Stopping, hold_among
 from intersection_planner.objects.road import Road, Way
 
-# Seconds that a hold lasts beyond the link's round trip, with objects near and with none.
-_SHORT_LEASE, _LONG_LEASE = 0.2, 1.0
 _STAND_OFF = 0.5  # metres, for a car
 _STEADY = 0.5  # metres by which the place to wait at may waver and yet be kept
 _TO_CROSS = 8.0  # seconds that somebody who waits at a crossing is taken to need
@@ -76,7 +74,7 @@ class Heeder:
         spec = self._claim.trip.spec
         record, claim, hazards = self._record, self._claim, scene.hazards
         here = claim.measured - spec.allowance
-        lasts = record.reports.round_trip + _LONG_LEASE
+        lasts = record.reports.round_trip + LONG_LEASE
         x, y, _ = claim.trip.path.pose(claim.measured)
         for sensor in scene.silent:
             if is_within(sensor, x, y):
@@ -86,10 +84,7 @@ class Heeder:
         if not len(hazards.table):
             self._waits_for_mover = False
             return Heed(lasts=lasts)
-        hold, stand_by, cause = self._hold(hazards, here, lasts)
-        if min(hold, stand_by) < math.inf:
-            lasts = record.reports.round_trip + _SHORT_LEASE
-            hold, stand_by, cause = self._hold(hazards, here, lasts)
+        hold, lasts, stand_by, cause = hold_for(claim, self.way, record.reports.round_trip, hazards)
         wait_at, wait_for, why = self._place_to_wait(scene, here, limit)
         speed = spec.max_decel * max(stand_by - self._reaction, 0.0)
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
@@ -116,34 +111,7 @@ class Heeder:
 
     @property
     def _reaction(self) -> float:
-        rolling = CONTROL_LIFETIME + self._claim.trip.spec.response_time
-        return self._record.reports.round_trip + rolling
-
-    def _hold(self, hazards: Hazards, here: float, lasts: float) -> tuple[float, float, int]:
-        claim, sweep, round_trip = self._claim, self.way.sweep, self._record.reports.round_trip
-        trip, spec = claim.trip, claim.trip.spec
-        end = max(claim.end, claim.wanted(round_trip), claim.measured) + spec.length / 4
-        first = sweep.cell_at(here)
-        span = first, max(sweep.cells_before(end), first + 1)
-        least = spec.creep_speed + spec.speed_doubt
-        stop = Stopping(
-            here,
-            delay=lasts + CONTROL_LIFETIME + spec.response_time,
-            decel=float(spec.max_decel),
-            speed=claim.speed,
-            margin=float(self.way.margin),
-            reaction=self._reaction,
-            slack=spec.slack,
-            least_speed=least + spec.rest_speed,
-            crawl=max(CRAWL * spec.scale, 1.2 * least),
-        )
-        hold, stand_by, cause = hold_among(
-            sweep.cells, sweep.edges, sweep.stride, span, stop, hazards.table
-        )
-        if hold >= trip.goal:
-            # At its goal it parks, or is off the map.
-            hold = max(hold, trip.goal + spec.slack + spec.stop_tolerance)
-        return hold, stand_by, cause
+        return reaction_of(self._claim, self._record.reports.round_trip)
 
     def _place_to_wait(self, scene: Scene, here: float, limit: float) -> tuple[float, float, Wait]:
         claim, way, hazards, earliest = self._claim, self.way, scene.hazards, self._earliest_stop()

@@ -76,8 +76,7 @@ def first_meeting(
 
     `driving` is progress, speed, acceleration, and the speed to which others may keep the vehicle.
     `limits` are the cells' speeds, and it can stop at `earliest`.
-    `spare` is
-    the seconds to leave behind an object and ahead of it.
+    `spare` is the seconds to leave behind an object and ahead of it.
     """
     first, end = span
     soonest = _passes(edges, span, limits, driving[:3], np.inf)

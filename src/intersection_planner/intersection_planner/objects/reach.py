@@ -199,3 +199,26 @@ def hold_among(
             hold, cause = place, j
         stand_by = min(stand_by, time)
     return hold, stand_by, cause
+
+
+@kernel
+def gentle_speed(
+    cells: Floats, edges: Floats, stride: float, stop: Stopping, gently: float, hazards: Floats
+) -> float:
+    """From which braking `gently` is enough to pass those who stand beside the path; or inf."""
+    highest, step = np.inf, cells[0, 4] / 2
+    # Places that moved along with the vehicle would make the answer waver.
+    ahead = -(stop.here % step)
+    braking = stop.speed * (stop.reaction + stop.speed / (2 * stop.decel))
+    while 2 * gently * ahead < min(stop.speed + gently, highest) ** 2:
+        ahead += step
+        here = stop.here + ahead
+        first = np.searchsorted(edges, here) - 1
+        span = first, min(np.searchsorted(edges, here + braking + step), len(cells))
+        if not 0 <= first < span[1]:
+            break
+        there = Stopping(here, *stop[1:])
+        stand_by = hold_among(cells, edges, stride, span, there, hazards)[1]
+        speed = stop.decel * (stand_by - stop.reaction)
+        highest = min(highest, math.sqrt(speed * speed + 2 * gently * max(ahead - step, 0.0)))
+    return highest

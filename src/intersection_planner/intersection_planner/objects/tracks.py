@@ -3,8 +3,11 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from itertools import repeat
+from numbers import Real
 from statistics import median
 
+from intersection_core.errors import InputError
 from intersection_core.objects import USUAL_RADIUS, ObjectKind, Point, TrackedObject
 from intersection_planner.objects.bounds import BOUNDS, MEMORY, SIGMAS
 
@@ -20,7 +23,11 @@ _CALM = 2.0  # seconds after which something that has moved may count as an obst
 
 def usable(seen: TrackedObject) -> TrackedObject:
     """With plain figures in place of any that make no sense, but for its place and velocity."""
-    kind = ObjectKind(seen.kind) if seen.kind in BOUNDS else ObjectKind.UNKNOWN
+    if seen.kind not in BOUNDS or not all(map(isinstance, seen[2:], repeat((float, Real)))):
+        raise InputError(
+            f"object {seen.id!r:.80}: it needs an ObjectKind, and numbers for the rest"
+        )
+    kind = ObjectKind(seen.kind)
     radius, length, width, noise = (
         min(float(value), _LARGEST) if value > 0 else 0.0 for value in seen[-4:]
     )

@@ -41,6 +41,7 @@ _WORK_PER_ZONE, _MOST_WORK = 6000, 2_000_000
 _SEARCH = Budget(tries=1, moves=200, steps=1500, zone_work=15_000)
 _MOST_IN_FULL = 90  # vehicles
 _FEWEST_STEPS = 300  # of the model; with less, a search drives hardly more than its start
+_AMONG_OBJECTS = Budget(tries=1, moves=100, steps=500, zone_work=0)  # up to twice a second
 _FOR_NEWCOMERS = Budget(tries=1, moves=0, steps=300)
 
 
@@ -155,7 +156,9 @@ class Replanner:
         best, admitted = order, len(refusals) < len(applicants)
         moves_up = admitted and searches_as_driven(self._settings) and len(trips) <= _MOST_IN_FULL
         if trips and (reorder or moves_up):
-            best = self._best(trips, order, now, _SEARCH if reorder else _FOR_NEWCOMERS)
+            in_haste = len(trips) > CROWD and now.waits_for.any()
+            search = _AMONG_OBJECTS if in_haste else _SEARCH
+            best = self._best(trips, order, now, search if reorder else _FOR_NEWCOMERS)
         put_off = reorder and not retime and len(trips) > _MOST_IN_FULL
         retime |= admitted or best is not order
         retime |= reorder and self._settings.timing != "relative"

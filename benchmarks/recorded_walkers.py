@@ -23,7 +23,14 @@ _SHORT_STOP = 20  # at 20 km/h
 def _with_and_without(case: tuple[str, int, bool]) -> tuple[dict, dict]:
     scenario = replay(*case)
     alone = replace(scenario, objects=())
-    return summarise(ClosedLoop(scenario).finish()), summarise(ClosedLoop(alone).finish())
+    among = summarise(ClosedLoop(scenario).finish())
+    begins = {each.id: each.begin for each in scenario.objects}
+    among["began_in_a_car"] = [
+        hit["object"]
+        for hit in among["contacts"]
+        if hit["verdict"] != "standing" and hit["time"] < begins[hit["object"]]
+    ]
+    return among, summarise(ClosedLoop(alone).finish())
 
 
 def _replays(cut_in: bool) -> list:
@@ -39,10 +46,18 @@ def _replays(cut_in: bool) -> list:
         for side in zip(*pairs, strict=True)
     )
     verdicts = [contact["verdict"] for contact in contacts]
+    gaps = [
+        person["least_gap_m"]
+        for run in runs
+        for id, person in run["objects"].items()
+        if id not in run["began_in_a_car"] and person["least_gap_m"] is not None
+    ]
     return [
         *(len(runs), len(among), among.count(None), sum(len(run["collisions"]) for run in runs)),
-        *map(verdicts.count, ("covered", "not_covered", "standing")),
-        f"{min(run['least_object_gap_m'] for run in runs):.2f} m",
+        *map(verdicts.count, ("covered", "not_covered")),
+        sum(len(run["began_in_a_car"]) for run in runs),
+        f"{min(gaps):.2f} m",
+        verdicts.count("standing"),
         f"{fmean(filter(None, among)) - fmean(alone):.1f} s, on {fmean(alone):.1f} s",
     ]
 
@@ -91,8 +106,10 @@ def main() -> None:
     bounds()
     labels = (
         *("Runs", "Cars", "Cars short of their goal", "Pairs of cars that touched"),
-        *("Hits that break the promise", "Hits outside the promise", "Walked into a standing car"),
-        *("Least gap to a moving car", "Mean delay"),
+        *("Hits that break the promise", "Hits outside the promise"),
+        "Of those, tracks that begin inside a car",
+        "Least gap from any other to a moving car",
+        *("Walked into a standing car", "Mean delay"),
     )
     rows = zip(labels, _replays(False), _replays(True), strict=True)
     publish("recorded_walkers", table(["", "As recorded", "Cut in to flowing traffic"], rows))

@@ -162,6 +162,8 @@ class Coordinator:
         status = declared_status(status)
         figures = status.time, status.clearance, status.progress, status.passed
         record = self.records.get(vehicle)
+        if status.planner not in (0, self._ballot.name):
+            self._lookout.note_earlier_planner()
         if self._ballot.is_obeyed_in(status) and record and not any(map(math.isnan, figures)):
             if status.halted:
                 self._stop.hear_report()

@@ -159,7 +159,27 @@ def test_a_declared_sensor_must_be_heard_and_another_does_not_stand_in_for_it():
     assert 25 < car.steps(5, sensor="other").hold < 30 - 3.5
     assert car.coordinator.undeclared_sensors == ["other"]
     assert [each.corners for each in car.areas(AreaKind.UNWATCHED)] == [area]
-    assert car.steps(2, sensor="mast").hold == math.inf
+    assert car.steps(5, sensor="mast").hold == math.inf
+
+
+UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)
+
+
+def test_one_report_after_a_silence_does_not_show_that_the_road_is_free():
+    car = Standing(sensors=[Sensor()])
+    car.steps(5, UNDER_THE_BUMPER)
+    car.steps(40, heard=False)
+    assert max(car.step().hold for _ in range(14)) <= 0
+    assert car.steps(2).hold == math.inf
+
+
+def test_a_new_planner_listens_for_as_long_as_the_old_one_would_have_remembered():
+    car = Standing(sensors=[Sensor()])
+    car.steps(5, UNDER_THE_BUMPER)
+    car.coordinator = Coordinator(sensors=[Sensor()], epoch=2)
+    car.coordinator.add_trip(car.tracker.trip)
+    assert max(car.step().hold for _ in range(14)) <= 0
+    assert car.steps(2).hold == math.inf
 
 
 def test_a_pause_of_the_clock_ages_nothing():

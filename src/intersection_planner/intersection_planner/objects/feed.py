@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from intersection_core.objects import TrackedObject
 from intersection_core.site import Sensor
+from intersection_planner.objects.bounds import MEMORY
 from intersection_planner.objects.tracks import Track, followed
 
 _QUICKEST_OF = 10.0  # seconds
@@ -25,9 +26,22 @@ class Feed:
         self._stamp = -math.inf
         self._offsets: deque[tuple[float, float]] = deque()
         self._older: list[float] = []
+        self._heard_for = self._to_make_up = 0.0
 
     def is_silent(self, now: float) -> bool:
-        return now - self._heard_at > self.sensor.timeout + 1e-6
+        """Also for a while after it was, as any one report may miss somebody."""
+        return self._is_overdue(now) or self._to_make_up > 1e-6
+
+    def note_step(self, now: float, elapsed: float, is_needed: bool) -> None:
+        if self._is_overdue(now):
+            self._to_make_up = min(self._to_make_up + elapsed * is_needed, MEMORY)
+        else:
+            self._to_make_up = max(self._to_make_up - elapsed, 0.0)
+            self._heard_for += elapsed
+
+    def catch_up(self) -> None:
+        """With what an earlier planner remembered."""
+        self._to_make_up = max(self._to_make_up, MEMORY - self._heard_for)
 
     def is_forgotten(self, now: float) -> bool:
         return now - self._heard_at > _FORGOTTEN_AFTER + 1e-6
@@ -42,6 +56,9 @@ class Feed:
         time = now - max(delay + late, age)
         self._heard_at = max(self._heard_at, now - late)
         self.tracks = followed(self.tracks, report, time if stamp is None else stamp, time)
+
+    def _is_overdue(self, now: float) -> bool:
+        return now - self._heard_at > self.sensor.timeout + 1e-6
 
     def _lateness(self, stamp: float, now: float) -> float | None:
         """None for one that is repeated, or has been overtaken."""

@@ -64,7 +64,7 @@ class Heeder:
 
     def __init__(self, record: Record, claim: Claim, way: Way) -> None:
         self._record, self._claim, self.way = record, claim, way
-        self._waited_at = math.inf
+        self._waited_at, self._is_held = math.inf, False
         self._waits_for_mover, self._stood_for = False, 0.0
         trip = claim.trip
         self._limits: Floats = np.interp(way.sweep.edges, trip.path.progress, trip.speed_limits)
@@ -84,7 +84,9 @@ class Heeder:
         if not len(hazards.table):
             self._waits_for_mover = False
             return Heed(lasts=lasts)
-        hold, lasts, stand_by, cause = hold_for(claim, self.way, record.reports.round_trip, hazards)
+        hold, lasts, stand_by, cause = hold_for(
+            claim, self.way, record.reports.round_trip, hazards, self._is_held
+        )
         wait_at, wait_for, why = self._place_to_wait(scene, here, limit)
         speed = spec.max_decel * max(stand_by - self._reaction, 0.0)
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
@@ -107,7 +109,7 @@ class Heeder:
         return heed
 
     def remember(self, heed: Heed) -> None:
-        self._waited_at = heed.wait_at
+        self._waited_at, self._is_held = heed.wait_at, heed.hold <= self._claim.measured
 
     @property
     def _reaction(self) -> float:

@@ -27,9 +27,10 @@ def reaction_of(claim: Claim, round_trip: float) -> float:
     return round_trip + CONTROL_LIFETIME + claim.trip.spec.response_time
 
 
-def hold_for(claim: Claim, way: Way, round_trip: float, hazards: Hazards) -> Hold:
+def hold_for(claim: Claim, way: Way, round_trip: float, hazards: Hazards, is_held: bool) -> Hold:
+    """It `is_held` if the last hold told it to brake fully."""
     for lease in (LONG_LEASE, _SHORT_LEASE):
-        stop = _stopping(claim, way, round_trip, round_trip + lease)
+        stop = _stopping(claim, way, round_trip, round_trip + lease, is_held)
         place, stand_by, cause = _among(claim, way, round_trip, stop, hazards)
         if min(place, stand_by) == math.inf:
             break
@@ -38,7 +39,7 @@ def hold_for(claim: Claim, way: Way, round_trip: float, hazards: Hazards) -> Hol
     return Hold(place, round_trip + lease, stand_by, cause)
 
 
-def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float) -> Stopping:
+def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float, is_held: bool) -> Stopping:
     spec = claim.trip.spec
     least = spec.creep_speed + spec.speed_doubt
     return Stopping(
@@ -51,6 +52,7 @@ def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float) -> Stoppi
         slack=spec.slack,
         least_speed=least + spec.rest_speed,
         crawl=max(CRAWL * spec.scale, 1.2 * least),
+        slowest=max(claim.speed - is_held * spec.max_decel * reaction_of(claim, round_trip), 0.0),
     )
 
 

@@ -72,6 +72,10 @@ class Lookout:
         if nowhere:
             raise InputError(f"object {nowhere[0].id[:80]!r} of sensor {sensor!r}: it has no place")
 
+    def note_earlier_planner(self) -> None:
+        for feed in self._feeds.values():
+            feed.catch_up()
+
     def look(
         self,
         records: Collection[Record],
@@ -80,12 +84,15 @@ class Lookout:
     ) -> dict[Record, Heed]:
         """Once a step. With a `clock`, that tells how long the step was."""
         elapsed = -1.0 if clock is None or self._clock is None else clock - self._clock
-        self._now += elapsed if elapsed >= 0 else CONTROL_PERIOD
+        elapsed = elapsed if elapsed >= 0 else CONTROL_PERIOD
+        self._now += elapsed
         self._clock = clock
         if not (self._feeds or self._unread or self._scene):
             return {}
         now, present = self._now, [r for r in records if r.state and not r.state.left]
         self._read_reports(records)
+        for feed in self._feeds.values():
+            feed.note_step(now, elapsed, is_needed=bool(present))
         claims = {record.holding.ordered for record in present}
         self._heeders = {claim: each for claim, each in self._heeders.items() if claim in claims}
         occupied: dict[str, bool] = {}

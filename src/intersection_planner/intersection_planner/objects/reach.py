@@ -54,6 +54,8 @@ class Stopping(NamedTuple):
     slack: float
     least_speed: float
     crawl: float
+    slowest: float
+    """Its speed when this reaches it, if it is braking for an earlier hold."""
 
 
 RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
@@ -188,7 +190,7 @@ def hold_among(
     for j in range(len(hazards)):
         place, time = _bounds_for(cells, edges, stride, span, stop, hazards, j)
         if min(place, time) == np.inf or follows(
-            cells, stride, span[0], stop.speed, stop.margin, hazards, j
+            cells, stride, span[0], stop.slowest, stop.margin, hazards, j
         ):
             continue
         if hazards[j, IS_SETTLED] and (place < crawl_to or time < crawl_time):

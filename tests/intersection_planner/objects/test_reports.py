@@ -30,9 +30,9 @@ class Standing:
         self.coordinator, self.tracker, self.time = Coordinator(**options), Tracker(trip), 100.0
         self.coordinator.add_trip(trip)
 
-    def step(self, *objects, heard=True, **report):
+    def step(self, *objects, heard=True, speed=0.0, **report):
         self.time = round(self.time + 0.1, 6)
-        state = VehicleState(self.time, 0.0, 0.0, 0.0, 0.0, 0.0)
+        state = VehicleState(self.time, 0.0, 0.0, 0.0, speed, 0.0)
         self.coordinator.receive_state("car", state)
         self.coordinator.receive_status("car", self.tracker.step(state)[1])
         if heard:
@@ -160,6 +160,15 @@ def test_a_declared_sensor_must_be_heard_and_another_does_not_stand_in_for_it():
     assert car.coordinator.undeclared_sensors == ["other"]
     assert [each.corners for each in car.areas(AreaKind.UNWATCHED)] == [area]
     assert car.steps(5, sensor="mast").hold == math.inf
+
+
+@pytest.mark.parametrize(("speed_before", "is_held"), [(0.0, True), (1.5, False)])
+def test_a_car_that_is_braking_for_one_behind_it_is_not_sent_off_again(speed_before, is_held):
+    car = Standing()
+    for n, speed in enumerate([speed_before] * 5 + [1.5]):
+        cyclist = TrackedObject("c", ObjectKind.CYCLIST, -5 + 0.3 * n, 0.0, vx=3.0)
+        clearance = car.step(cyclist, speed=speed)
+    assert (clearance.hold <= 0) == is_held
 
 
 UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)

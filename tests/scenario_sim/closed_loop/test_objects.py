@@ -160,13 +160,6 @@ def test_a_car_drives_away_from_one_who_stands_just_behind_it():
     assert trip_time(drive(junction(("a", "east", 0), objects=[behind]))) < 18
 
 
-def test_a_car_on_a_slow_link_does_not_stop_and_go_in_front_of_a_cyclist():
-    follower = thing("cyclist", (0, -82, LANE), (10, -52, LANE), (20, -52, 40))
-    summary, rows = played(junction(("a", "east", 0), objects=[follower], network={"delay": 0.5}))
-    assert_clean(summary)
-    assert np.count_nonzero(np.diff(rows["a"][:, 3] > 0.1)) <= 3
-
-
 def test_a_run_waits_for_an_obstacle_to_go():
     assert_clean(drive(one_car(standing("obstacle", 0, LANE, until=45))))
 

@@ -104,7 +104,7 @@ MUTANTS = (
     Mutant(
         "Only the end of a stop is held to the grant",
         _TRACKER + "driver.py",
-        "pilot.authority.openings.barriers(progress + momentum.in_hand)",
+        "authority.openings.barriers(progress + momentum.in_hand)",
         "None",
     ),
     Mutant(

@@ -32,7 +32,7 @@ def test_without_clearances_and_without_faults_nothing_touches():
 
 
 def test_the_campaign_draws_every_fault_that_the_guarantee_covers():
-    drawn = [campaign.faulty_junction(seed) for seed in range(6)]
+    drawn = [campaign.faulty_junction(seed, objects=True) for seed in range(6)]
     assert {fault.kind for each in drawn for fault in each.faults} == set(FAULTS) - {"swerve"}
     assert any(each.continuous and each.network.jitter and each.network.repeat for each in drawn)
     vehicles = [vehicle for each in drawn for vehicle in each.vehicles]

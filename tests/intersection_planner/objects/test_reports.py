@@ -166,9 +166,17 @@ def test_a_declared_sensor_must_be_heard_and_another_does_not_stand_in_for_it():
 def test_a_car_that_is_braking_for_one_behind_it_is_not_sent_off_again(speed_before, is_held):
     car = Standing()
     for n, speed in enumerate([speed_before] * 5 + [1.5]):
-        cyclist = TrackedObject("c", ObjectKind.CYCLIST, -5 + 0.3 * n, 0.0, vx=3.0)
+        cyclist = TrackedObject("c", ObjectKind.CYCLIST, -5 + 0.3 * n, 0.0, vx=3.0, vy=0.0)
         clearance = car.step(cyclist, speed=speed)
     assert (clearance.hold <= 0) == is_held
+
+
+def test_a_car_does_not_set_off_on_the_word_of_one_report_that_a_cyclist_rides_away():
+    car = Standing(crossings=[Crossing("behind", ((-4, -3), (-4, 3)))])
+    car.steps(3)
+    for n, reported in enumerate([-1.4, 5.0, 5.0, 5.0, 5.0]):
+        cyclist = TrackedObject("c", ObjectKind.CYCLIST, -4.5 + 0.5 * n, 0.0, vx=reported, vy=0.0)
+        assert car.step(cyclist).hold <= 0
 
 
 UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)

@@ -37,6 +37,8 @@ class Hazard(NamedTuple):
     is_settled: float = 0.0
     lead: float = 0.0
     """Seconds of its course that no vehicle should cut across, however long it has waited."""
+    is_new: float = 0.0
+    """Its places cannot yet bear out its velocity."""
 
 
 class Stopping(NamedTuple):
@@ -58,7 +60,8 @@ class Stopping(NamedTuple):
     """Its speed when this reaches it, if it is braking for an earlier hold."""
 
 
-RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
+RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL = range(6, 13)
+IS_SETTLED, LEAD, IS_NEW = range(13, 16)
 _HALVINGS = 9
 _CLOSING = 3.0  # times the speed of a vehicle
 _PASSING = 40  # cells
@@ -89,7 +92,8 @@ def follows(
     A vehicle that is far slower had better stand, or stay standing, until it has passed or stopped.
     """
     coming = hazards[j, 2] * cells[here, 2] + hazards[j, 3] * cells[here, 3]
-    if coming * hazards[j, SPEED] > _CLOSING * speed:
+    closing = hazards[j, FREE_SPEED] if hazards[j, IS_NEW] else 0.0
+    if max(coming * hazards[j, SPEED], closing) > _CLOSING * speed:
         return False
     x, y = hazards[j, 0], hazards[j, 1]
     ahead = (x - cells[here, 0]) * cells[here, 2] + (y - cells[here, 1]) * cells[here, 3]

@@ -179,6 +179,13 @@ def test_a_car_does_not_set_off_on_the_word_of_one_report_that_a_cyclist_rides_a
         assert car.step(cyclist).hold <= 0
 
 
+def test_a_car_stays_standing_while_somebody_walks_along_its_rear_bumper():
+    car = Standing(crossings=[Crossing("behind", ((-3, -3), (-3, 3)))])
+    for n in range(12):
+        walker = TrackedObject("w", PEDESTRIAN, -1.8 - 0.02 * n, 0.1 * n - 0.6, vx=-0.2, vy=1.0)
+        assert car.step(walker).hold <= 0 or n < 2
+
+
 UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)
 
 

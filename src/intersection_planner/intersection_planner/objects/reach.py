@@ -90,10 +90,9 @@ def follows(
     """Whether it is behind the vehicle, in its track, so that braking could only bring it closer.
 
     A vehicle that is far slower had better stand, or stay standing, until it has passed or stopped.
+    Which way it goes does not matter, as it may turn at once.
     """
-    coming = hazards[j, 2] * cells[here, 2] + hazards[j, 3] * cells[here, 3]
-    closing = hazards[j, FREE_SPEED] if hazards[j, IS_NEW] else 0.0
-    if max(coming * hazards[j, SPEED], closing) > _CLOSING * speed:
+    if max(hazards[j, SPEED], hazards[j, IS_NEW] * hazards[j, FREE_SPEED]) > _CLOSING * speed:
         return False
     x, y = hazards[j, 0], hazards[j, 1]
     ahead = (x - cells[here, 0]) * cells[here, 2] + (y - cells[here, 1]) * cells[here, 3]

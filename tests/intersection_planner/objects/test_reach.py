@@ -72,7 +72,7 @@ def test_no_stop_that_keeps_to_the_answer_can_be_caught(believed, is_safe):
         here = random.uniform(10, 60)
         walker = trip.path.pose(here + random.uniform(4, 30))[:2] + random.uniform(-8, 8, 2)
         hazard = Hazard(*walker, 1, 0, 0, 0, radius=0.3, free_from=0, free_speed=believed)
-        stop = Stopping(here, DELAY, DECEL, 0.0, 0.0, 0.3, 0.05, 0.02, 1.0, 0.0)
+        stop = Stopping(here, DELAY, DECEL, 0.0, 0.0, 0.0, 0.3, 0.05, 0.02, 1.0)
         span = sweep.cell_at(here), sweep.cells_before(here + 40)
         hold, stand_by, _ = hold_among(
             sweep.cells, sweep.edges, sweep.stride, span, stop, np.array([hazard], dtype=float)

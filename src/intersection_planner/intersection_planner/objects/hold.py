@@ -40,7 +40,7 @@ def hold_for(claim: Claim, way: Way, round_trip: float, hazards: Hazards, is_hel
 
 
 def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float, is_held: bool) -> Stopping:
-    spec = claim.trip.spec
+    spec, reaction = claim.trip.spec, reaction_of(claim, round_trip)
     least = spec.creep_speed + spec.speed_doubt
     return Stopping(
         here=claim.measured - spec.allowance,
@@ -48,11 +48,11 @@ def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float, is_held: 
         decel=float(spec.max_decel),
         speed=claim.speed,
         margin=float(way.margin),
-        reaction=reaction_of(claim, round_trip),
+        slowest=max(claim.speed - is_held * spec.max_decel * reaction, 0.0),
+        reaction=reaction,
         slack=spec.slack,
         least_speed=least + spec.rest_speed,
         crawl=max(CRAWL * spec.scale, 1.2 * least),
-        slowest=max(claim.speed - is_held * spec.max_decel * reaction_of(claim, round_trip), 0.0),
     )
 
 

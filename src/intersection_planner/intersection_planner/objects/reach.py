@@ -51,13 +51,13 @@ class Stopping(NamedTuple):
     decel: float
     speed: float
     margin: float
+    slowest: float
+    """Its speed when this reaches it, if it is braking for an earlier hold."""
     # The rest only choose between answers, all of which are safe.
     reaction: float
     slack: float
     least_speed: float
     crawl: float
-    slowest: float
-    """Its speed when this reaches it, if it is braking for an earlier hold."""
 
 
 RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL = range(6, 13)

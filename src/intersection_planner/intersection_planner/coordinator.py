@@ -162,7 +162,7 @@ class Coordinator:
         status = declared_status(status)
         figures = status.time, status.clearance, status.progress, status.passed
         record = self.records.get(vehicle)
-        if status.planner not in (0, self._ballot.name):
+        if self._ballot.names_another(status):
             self._lookout.note_earlier_planner()
         if self._ballot.is_obeyed_in(status) and record and not any(map(math.isnan, figures)):
             if status.halted:

@@ -181,9 +181,10 @@ def test_a_car_does_not_set_off_on_the_word_of_one_report_that_a_cyclist_rides_a
 
 def test_a_car_stays_standing_while_somebody_walks_along_its_rear_bumper():
     car = Standing(crossings=[Crossing("behind", ((-3, -3), (-3, 3)))])
+    car.steps(3)
     for n in range(12):
         walker = TrackedObject("w", PEDESTRIAN, -1.8 - 0.02 * n, 0.1 * n - 0.6, vx=-0.2, vy=1.0)
-        assert car.step(walker).hold <= 0 or n < 2
+        assert car.step(walker).hold <= 0
 
 
 UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)
@@ -217,19 +218,14 @@ def test_a_pause_of_the_clock_ages_nothing():
     assert car.coordinator.silent_sensors
 
 
-def test_an_object_with_no_place_is_named_and_the_others_are_heeded():
-    car = Standing()
+@pytest.mark.parametrize(
+    "wrong", [{"x": math.nan}, {"y": 1e300}, {"kind": "pedestrian"}, {"kind": []}, {"vx": None}]
+)
+def test_an_unusable_object_is_named_and_the_others_are_heeded(wrong):
+    car, lost = Standing(), TrackedObject("lost", PEDESTRIAN, 0, 0)._replace(**wrong)
     with pytest.raises(InputError, match="'lost' of sensor 'mast'"):
-        car.coordinator.receive_objects(
-            [TrackedObject("lost", PEDESTRIAN, math.nan, 0), TrackedObject("box", 4, 20, 0)], "mast"
-        )
+        car.coordinator.receive_objects([lost, TrackedObject("box", 4, 20, 0)], "mast")
     assert car.step(heard=False).hold < 17
-
-
-@pytest.mark.parametrize("wrong", [{"kind": "pedestrian"}, {"vx": None}])
-def test_an_object_of_the_wrong_types_is_named(wrong):
-    with pytest.raises(InputError, match="object 'w'"):
-        Coordinator().receive_objects([TrackedObject("w", PEDESTRIAN, 0, 0)._replace(**wrong)])
 
 
 def test_a_crossing_is_not_kept_closed_for_one_who_never_goes():

@@ -23,8 +23,11 @@ class Ballot:
     def stands_by(self) -> bool:
         return self._rival is not None
 
+    def names_another(self, status: TrackerStatus) -> bool:
+        return status.planner not in (0, self.name)
+
     def is_obeyed_in(self, status: TrackerStatus) -> bool:
-        ours = status.epoch == self.epoch and status.planner in (0, self.name)
+        ours = status.epoch == self.epoch and not self.names_another(status)
         if not ours and (status.epoch, status.planner) > (self.epoch, self.name):
             heard = status.epoch, status.planner, status.sequence
             if self._rival is None or heard > self._rival:

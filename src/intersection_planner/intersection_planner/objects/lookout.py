@@ -17,10 +17,9 @@ from intersection_planner.objects.hazards import Hazards
 from intersection_planner.objects.heed import Heed, Heeder, Scene
 from intersection_planner.objects.own import OwnVehicles
 from intersection_planner.objects.road import Road
-from intersection_planner.objects.tracks import Track, usable
+from intersection_planner.objects.tracks import Track, defect_of, usable
 
 _MOST_UNREAD = 200  # reports
-_FURTHEST = 1e8  # metres
 
 
 class _Report(NamedTuple):
@@ -64,13 +63,15 @@ class Lookout:
     ) -> None:
         if not (0 <= age < math.inf and math.isfinite(stamp or 0.0)):
             raise InputError(f"a report of sensor {sensor!r}: its time or its age is unusable")
-        placed: list[TrackedObject] = []
-        nowhere: list[TrackedObject] = []
-        for each in map(usable, objects):
-            (placed if abs(each.x) + abs(each.y) <= _FURTHEST else nowhere).append(each)
-        self._unread.append(_Report(sensor, placed, stamp, age))
-        if nowhere:
-            raise InputError(f"object {nowhere[0].id[:80]!r} of sensor {sensor!r}: it has no place")
+        sound, complaint = [], ""
+        for each in objects:
+            if defect := defect_of(each):
+                complaint = complaint or f"object {each.id!r:.80} of sensor {sensor!r}: {defect}"
+            else:
+                sound.append(usable(each))
+        self._unread.append(_Report(sensor, sound, stamp, age))
+        if complaint:
+            raise InputError(complaint)
 
     def note_earlier_planner(self) -> None:
         for feed in self._feeds.values():

@@ -7,7 +7,6 @@ from itertools import repeat
 from numbers import Real
 from statistics import median
 
-from intersection_core.errors import InputError
 from intersection_core.objects import USUAL_RADIUS, ObjectKind, Point, TrackedObject
 from intersection_planner.objects.bounds import BOUNDS, MEMORY, SIGMAS
 
@@ -17,16 +16,20 @@ _AGREEMENT = 0.4  # m/s
 _BENEFIT_OF_DOUBT = 1.0  # seconds for which a velocity is heeded that the places belie
 _STILL, _SAME_PLACE = 0.3, 0.6  # metres, and noise on top
 _STILL_SPEED = 0.4  # m/s
-_MOST_NOISE, _LARGEST = 1.0, 1e3  # metres
+_MOST_NOISE, _LARGEST, _FURTHEST = 1.0, 1e3, 1e8  # metres
 _CALM = 2.0  # seconds after which something that has moved may count as an obstacle
+
+
+def defect_of(seen: TrackedObject) -> str | None:
+    """Why it cannot be heeded."""
+    is_known = isinstance(seen.kind, Real) and seen.kind in BOUNDS
+    if not (is_known and all(map(isinstance, seen[2:], repeat((float, Real))))):
+        return "it needs an ObjectKind, and numbers for the rest"
+    return None if abs(seen.x) + abs(seen.y) <= _FURTHEST else "it has no place"
 
 
 def usable(seen: TrackedObject) -> TrackedObject:
     """With plain figures in place of any that make no sense, but for its place and velocity."""
-    if seen.kind not in BOUNDS or not all(map(isinstance, seen[2:], repeat((float, Real)))):
-        raise InputError(
-            f"object {seen.id!r:.80}: it needs an ObjectKind, and numbers for the rest"
-        )
     kind = ObjectKind(seen.kind)
     radius, length, width, noise = (
         min(float(value), _LARGEST) if value > 0 else 0.0 for value in seen[-4:]

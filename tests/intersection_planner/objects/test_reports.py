@@ -171,10 +171,11 @@ def test_a_car_that_is_braking_for_one_behind_it_is_not_sent_off_again(speed_bef
     assert (clearance.hold <= 0) == is_held
 
 
-def test_a_car_does_not_set_off_on_the_word_of_one_report_that_a_cyclist_rides_away():
+@pytest.mark.parametrize("first", [-1.4, 0.0, math.nan])
+def test_a_car_does_not_set_off_on_one_reports_word_that_a_cyclist_is_not_coming(first):
     car = Standing(crossings=[Crossing("behind", ((-4, -3), (-4, 3)))])
     car.steps(3)
-    for n, reported in enumerate([-1.4, 5.0, 5.0, 5.0, 5.0]):
+    for n, reported in enumerate([first, 5.0, 5.0, 5.0, 5.0]):
         cyclist = TrackedObject("c", ObjectKind.CYCLIST, -4.5 + 0.5 * n, 0.0, vx=reported, vy=0.0)
         assert car.step(cyclist).hold <= 0
 

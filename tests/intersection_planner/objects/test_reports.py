@@ -188,6 +188,16 @@ def test_a_car_stays_standing_while_somebody_walks_along_its_rear_bumper():
         assert car.step(walker).hold <= 0
 
 
+@pytest.mark.parametrize("kind", [PEDESTRIAN, ObjectKind.CYCLIST])
+@pytest.mark.parametrize("measured", [0.0, 0.01])
+def test_a_car_does_not_set_off_until_one_who_pauses_behind_it_has_settled(kind, measured):
+    car = Standing(crossings=[Crossing("behind", ((-3, -3), (-3, 3)))])
+    car.steps(3)
+    behind = TrackedObject("p", kind, -2.3, 0.0, vx=0.0, vy=0.0)
+    assert max(car.step(behind, speed=measured).hold for _ in range(45)) <= 0
+    assert car.steps(10, behind).hold == math.inf
+
+
 UNDER_THE_BUMPER = TrackedObject("w", PEDESTRIAN, 3.9, 0.0)
 
 

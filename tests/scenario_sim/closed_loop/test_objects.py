@@ -155,9 +155,11 @@ def test_noise_does_not_keep_a_car_from_passing_one_who_stands():
     assert trip_time(summary) < 30
 
 
-def test_a_car_drives_away_from_one_who_stands_just_behind_it():
+def test_a_car_drives_away_from_one_who_has_stood_just_behind_it_for_five_seconds():
     behind = standing("pedestrian", -71.6, LANE, until=900)
-    assert trip_time(drive(junction(("a", "east", 0), objects=[behind]))) < 18
+    alone = trip_time(drive(junction(("a", "east", 0))))
+    delay = trip_time(drive(junction(("a", "east", 0), objects=[behind]))) - alone
+    assert delay == pytest.approx(5.0, abs=0.3)
 
 
 def test_a_run_waits_for_an_obstacle_to_go():

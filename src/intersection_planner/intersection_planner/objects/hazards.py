@@ -99,7 +99,6 @@ def _hazard(track: Track, course: Point, now: float, is_served: bool) -> Hazard:
         accel=own.accel,
         is_settled=is_settled,
         lead=_LEAD_IF_SERVED if is_served else 0.0,
-        is_new=track.is_new,
     )
 
 

@@ -42,13 +42,14 @@ def hold_for(claim: Claim, way: Way, round_trip: float, hazards: Hazards, is_hel
 def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float, is_held: bool) -> Stopping:
     spec, reaction = claim.trip.spec, reaction_of(claim, round_trip)
     least = spec.creep_speed + spec.speed_doubt
+    slowest = claim.speed - is_held * spec.max_decel * reaction
     return Stopping(
         here=claim.measured - spec.allowance,
         delay=lasts + CONTROL_LIFETIME + spec.response_time,
         decel=float(spec.max_decel),
         speed=claim.speed,
         margin=float(way.margin),
-        slowest=max(claim.speed - is_held * spec.max_decel * reaction, 0.0),
+        slowest=slowest if slowest > spec.rest_speed + spec.speed_doubt else 0.0,
         reaction=reaction,
         slack=spec.slack,
         least_speed=least + spec.rest_speed,

@@ -37,8 +37,6 @@ class Hazard(NamedTuple):
     is_settled: float = 0.0
     lead: float = 0.0
     """Seconds of its course that no vehicle should cut across, however long it has waited."""
-    is_new: float = 0.0
-    """Its places cannot yet bear out its velocity."""
 
 
 class Stopping(NamedTuple):
@@ -52,7 +50,7 @@ class Stopping(NamedTuple):
     speed: float
     margin: float
     slowest: float
-    """Its speed when this reaches it, if it is braking for an earlier hold."""
+    """Its speed when this reaches it, if it is braking for an earlier hold; 0 if it may stand."""
     # The rest only choose between answers, all of which are safe.
     reaction: float
     slack: float
@@ -60,8 +58,7 @@ class Stopping(NamedTuple):
     crawl: float
 
 
-RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL = range(6, 13)
-IS_SETTLED, LEAD, IS_NEW = range(13, 16)
+RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
 _HALVINGS = 9
 _CLOSING = 3.0  # times the speed of a vehicle
 _PASSING = 40  # cells
@@ -89,10 +86,11 @@ def follows(
 ) -> bool:
     """Whether it is behind the vehicle, in its track, so that braking could only bring it closer.
 
-    A vehicle that is far slower had better stand, or stay standing, until it has passed or stopped.
-    Which way it goes does not matter, as it may turn at once.
+    A vehicle that is far slower had better stand, whichever way it goes, as it may turn at once.
+    One that stands loses nothing by that, so it stays until the object has gone or settled.
     """
-    if max(hazards[j, SPEED], hazards[j, IS_NEW] * hazards[j, FREE_SPEED]) > _CLOSING * speed:
+    may_dart = hazards[j, FREE_SPEED] and not hazards[j, IS_SETTLED]
+    if hazards[j, SPEED] > _CLOSING * speed or (may_dart and speed <= 0):
         return False
     x, y = hazards[j, 0], hazards[j, 1]
     ahead = (x - cells[here, 0]) * cells[here, 2] + (y - cells[here, 1]) * cells[here, 3]

@@ -67,10 +67,6 @@ class Track:
         return math.hypot(*self.courses[0])
 
     @property
-    def is_new(self) -> bool:
-        return self.time - self.born < _LEAST_SPAN
-
-    @property
     def still_for(self) -> float:
         return self.time - self._still_since
 

@@ -3,6 +3,8 @@
 from benchmarks.page import publish, table
 from benchmarks.safety import campaign
 
+FIRST_SEED = 1000  # the rules were shaped on the seeds below, so those prove less
+
 
 def publish_totals(figures: dict) -> None:
     rows = [
@@ -25,4 +27,4 @@ def publish_totals(figures: dict) -> None:
 
 
 def main() -> None:
-    publish_totals(campaign("--objects"))
+    publish_totals(campaign("--objects", first_seed=FIRST_SEED))

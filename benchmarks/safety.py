@@ -42,9 +42,10 @@ def publish_totals(*columns: dict) -> None:
     publish("safety", table(["", "With clearances", "Without"], rows))
 
 
-def campaign(*options: str) -> dict:
+def campaign(*options: str, first_seed: int = 0) -> dict:
     with tempfile.TemporaryDirectory() as folder:
-        execute(["campaign", "--runs", str(RUNS), "--out", folder, *options])
+        seeds = ["--runs", str(RUNS), "--seed", str(first_seed)]
+        execute(["campaign", *seeds, "--out", folder, *options])
         figures = json.loads(Path(folder, "campaign.json").read_text())
     for failure in figures["failures"]:
         print(f"FAILED: intersection campaign --runs 1 --seed {failure['seed']}", *options)

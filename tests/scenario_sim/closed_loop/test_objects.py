@@ -155,6 +155,32 @@ def test_noise_does_not_keep_a_car_from_passing_one_who_stands():
     assert trip_time(summary) < 30
 
 
+@pytest.mark.parametrize(("noise", "pace"), [(0.2, 0.3), (0.3, 0.4)])
+def test_noise_does_not_make_a_slow_walker_pass_for_one_who_stands(noise, pace):
+    for on_the_path_at in (13, 14, 15):
+        begin = LANE + pace * on_the_path_at + 0.6
+        slow = thing("pedestrian", (0, 0, begin), (22, 0, begin - 22 * pace))
+        assert_clean(drive(one_car(slow, speed=8.0, sensor={"noise": noise})))
+
+
+def test_a_slow_walker_is_free_to_dart_once_their_course_has_reached_the_road():
+    for at in (5.6, 5.8, 6.0):
+        edge = LANE + 1.6
+        darts = thing("pedestrian", (0, 0, edge + 0.3 * at), (at, 0, edge), (at + 2, 0, edge - 4.8))
+        assert_clean(drive(one_car(darts)))
+
+
+def test_a_bus_that_stands_on_a_slanting_course_gets_off_it_while_people_keep_coming():
+    bus = {"length": 12, "width": 2.55, "wheelbase": 6, "rear_overhang": 3.3, "max_accel": 1.2}
+    people = [
+        thing("pedestrian", (t, 14, LANE + 8), (t + 23, -14, LANE - 8), id=f"walker {t}")
+        for t in range(0, 90, 10)
+    ]
+    summary = drive(junction(("a", "east", 0, bus | {"max_decel": 2.5}), objects=people))
+    assert_clean(summary)
+    assert trip_time(summary) < 75
+
+
 def test_a_car_drives_away_from_one_who_has_stood_just_behind_it_for_five_seconds():
     behind = standing("pedestrian", -71.6, LANE, until=900)
     alone = trip_time(drive(junction(("a", "east", 0))))

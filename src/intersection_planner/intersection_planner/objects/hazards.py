@@ -11,7 +11,7 @@ from intersection_core.reasons import Reason, Wait
 from intersection_core.site import Sensor
 from intersection_planner.objects import bounds
 from intersection_planner.objects.geometry import distances_to_ground
-from intersection_planner.objects.reach import MOST_DRIFT, SPEED, Hazard
+from intersection_planner.objects.reach import IS_SPARE, MOST_DRIFT, SPEED, Hazard
 from intersection_planner.objects.road import box_between
 from intersection_planner.objects.tracks import Track
 
@@ -29,11 +29,11 @@ class Hazards:
         ground: Floats,
         now: float,
     ) -> None:
-        courses = [(track, course) for track in tracks for course in track.courses]
-        rows = [_hazard(*each, now, each[0] in served) for each in courses]
+        owned = [(row, track) for track in tracks for row in _rows(track, now, track in served)]
+        rows = [row for row, _ in owned]
         rays = [
             (*row[:4], bounds.HASTE * row.speed * _LOOK_AHEAD, _doubt(track))
-            for row, (track, _) in zip(rows, courses, strict=True)
+            for row, track in owned
         ]
         ways = distances_to_ground(ground, np.array(rays).reshape(-1, 6)).tolist()
         self._rows = [
@@ -42,14 +42,15 @@ class Hazards:
             else row._replace(free_speed=0.0)
             for row, way in zip(rows, ways, strict=True)
         ]
-        self.causes = [Wait(Reason.OBJECT, track.seen.id) for track, _ in courses]
+        self.causes = [Wait(Reason.OBJECT, track.seen.id) for _, track in owned]
         edges = []
         for sensor in silent:
             for ends in zip(sensor.area, sensor.area[1:] + sensor.area[:1], strict=True):
                 edges.append(Hazard(*box_between(*ends)))
                 self.causes.append(Wait(Reason.SENSOR_SILENT, sensor.id))
         self.table = np.array(self._rows + edges, dtype=float).reshape(-1, len(Hazard._fields))
-        self.bystanders = self.table[(self.table[:, SPEED] == 0) & (self.table[:, MOST_DRIFT] > 0)]
+        stands = (self.table[:, SPEED] == 0) | (self.table[:, IS_SPARE] > 0)
+        self.bystanders = self.table[stands & (self.table[:, MOST_DRIFT] > 0)]
 
     def areas(self) -> list[Area]:
         """For people to see."""
@@ -76,28 +77,37 @@ def _doubt(track: Track) -> float:
     return bounds.SIGMAS * track.seen.position_noise
 
 
-def _hazard(track: Track, course: Point, now: float, is_served: bool) -> Hazard:
+def _rows(track: Track, now: float, is_served: bool) -> list[Hazard]:
+    rows = [_hazard(track, course, track.kind, now, is_served) for course in track.courses]
+    spares = [_hazard(track, course, track.kind, now, is_served) for course in track.slow_courses]
+    if track.still_for >= bounds.SETTLED and not track.speed:
+        is_parked, (x, y) = track.kind == ObjectKind.VEHICLE, track.resting_place
+        if is_parked:
+            rows, spares = [_hazard(track, (0.0, 0.0), ObjectKind.OBSTACLE, now, is_served)], []
+        radius = track.seen.radius + track.seen.position_noise
+        rows = [rows[0]._replace(x=x, y=y, radius=radius, is_settled=True)]
+        spares = [row._replace(is_settled=True) for row in spares]
+    return rows + [row._replace(is_spare=True) for row in spares if row not in rows]
+
+
+def _hazard(track: Track, course: Point, kind: ObjectKind, now: float, is_served: bool) -> Hazard:
     seen, speed = track.seen, math.hypot(*course)
-    is_settled = track.still_for >= bounds.SETTLED and not speed
-    kind = ObjectKind.OBSTACLE if is_settled and track.kind == ObjectKind.VEHICLE else track.kind
-    x, y = track.resting_place if is_settled else (seen.x, seen.y)
     own = bounds.BOUNDS[kind]
     yaw = math.atan2(course[1], course[0]) if speed else seen.yaw
     cos, sin = abs(math.cos(seen.yaw - yaw)), abs(math.sin(seen.yaw - yaw))
     return Hazard(
-        x,
-        y,
+        seen.x,
+        seen.y,
         math.cos(yaw),
         math.sin(yaw),
         half_length=(seen.length * cos + seen.width * sin) / 2,
         half_width=(seen.length * sin + seen.width * cos) / 2,
-        radius=seen.radius + (seen.position_noise if is_settled else _doubt(track)),
+        radius=seen.radius + _doubt(track),
         age=now - track.time,
         speed=speed,
         most_drift=0.0 if kind == ObjectKind.OBSTACLE else bounds.MOST_DRIFT,
         free_speed=own.speed and max(own.speed, speed + own.faster, bounds.HASTE * speed),
         accel=own.accel,
-        is_settled=is_settled,
         lead=_LEAD_IF_SERVED if is_served else 0.0,
     )
 

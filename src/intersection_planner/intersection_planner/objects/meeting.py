@@ -11,6 +11,7 @@ from intersection_planner.objects.reach import (
     AGE,
     FREE_FROM,
     FREE_SPEED,
+    IS_SPARE,
     LEAD,
     SPEED,
     first_on,
@@ -59,6 +60,18 @@ def _until_gone(
 
 
 @kernel
+def _will_cross_it(
+    cells: Floats, stride: float, span: tuple[int, int], hazards: Floats, j: int
+) -> bool:
+    """One that comes at a slant meets the path further on, and the vehicle itself only later."""
+    here, course = (span[0], span[0] + 1), (0.0, hazards[j, SPEED] * _LONGEST_PASSAGE)
+    return (
+        first_on(cells, stride, here, hazards, j, course) == here[0]
+        and first_on(cells, stride, span, hazards, j, (0.0, 0.0)) == span[1]
+    )
+
+
+@kernel
 def first_meeting(
     cells: Floats,
     edges: Floats,
@@ -83,6 +96,8 @@ def first_meeting(
     latest = _passes(edges, span, limits, driving[:3], driving[3])
     least, cause = np.inf, -1
     for j in range(len(hazards)):
+        if hazards[j, IS_SPARE]:
+            continue
         pace, travel = hazards[j, SPEED], -1.0
         if not pace:
             travel = 0.0
@@ -100,6 +115,8 @@ def first_meeting(
         met = end if travel < 0 else first_on(cells, stride, span, hazards, j, (0.0, travel))
         # One that is on a course, or cannot stop short of it, had best get off it.
         if met == end or (pace and (met == first or edges[met + 1] < earliest)):
+            continue
+        if pace and _will_cross_it(cells, stride, span, hazards, j):
             continue
         place = edges[met] - hazards[j, FREE_SPEED] * _ROOM_TO_START
         if place < least and not follows(cells, stride, first, driving[1], margin, hazards, j):

@@ -37,6 +37,8 @@ class Hazard(NamedTuple):
     is_settled: float = 0.0
     lead: float = 0.0
     """Seconds of its course that no vehicle should cut across, however long it has waited."""
+    is_spare: float = 0.0
+    """It seems to stand, as another row has it. This one only bounds its reach."""
 
 
 class Stopping(NamedTuple):
@@ -58,7 +60,8 @@ class Stopping(NamedTuple):
     crawl: float
 
 
-RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED, LEAD = range(6, 15)
+RADIUS, AGE, SPEED, MOST_DRIFT, FREE_FROM, FREE_SPEED, ACCEL, IS_SETTLED = range(6, 14)
+LEAD, IS_SPARE = 14, 15
 _HALVINGS = 9
 _CLOSING = 3.0  # times the speed of a vehicle
 _PASSING = 40  # cells
@@ -196,7 +199,8 @@ def hold_among(
             continue
         if hazards[j, IS_SETTLED] and (place < crawl_to or time < crawl_time):
             ahead = span[0], min(span[1] + _PASSING, len(cells))
-            if first_on(cells, stride, ahead, hazards, j, (0.0, 0.0)) == ahead[1]:
+            is_beside = first_on(cells, stride, ahead, hazards, j, (0.0, 0.0)) == ahead[1]
+            if is_beside or hazards[j, IS_SPARE]:
                 place, time = np.inf, crawl_time
         if place < hold or (hold == np.inf and time < stand_by):
             hold, cause = place, j

@@ -9,12 +9,13 @@ from statistics import median
 
 from intersection_core.objects import USUAL_RADIUS, ObjectKind, Point, TrackedObject
 from intersection_planner.objects.bounds import BOUNDS, MEMORY, SIGMAS
+from intersection_planner.objects.places import Places, Rest
 
-_FITTED_OVER, _LEAST_SPAN = 0.85, 0.25  # seconds
+_FITTED_OVER, _LONGEST_LEEWAY = 0.85, 0.25  # seconds
 _VELOCITIES_KEPT = 5
 _AGREEMENT = 0.4  # m/s
 _BENEFIT_OF_DOUBT = 1.0  # seconds for which a velocity is heeded that the places belie
-_STILL, _SAME_PLACE = 0.3, 0.6  # metres, and noise on top
+_SAME_PLACE = 0.6  # metres, and noise on top
 _STILL_SPEED = 0.4  # m/s
 _MOST_NOISE, _LARGEST, _FURTHEST = 1.0, 1e3, 1e8  # metres
 _CALM = 2.0  # seconds after which something that has moved may count as an obstacle
@@ -52,14 +53,15 @@ class Track:
         self.kind = seen.kind
         self.courses: list[Point] = []
         """Its velocity; and another, while the sensor's word and its places disagree."""
+        self.slow_courses: list[Point] = []
+        """Those that it may have while it seems to stand, as noise hides a slow walk."""
         self.is_own = False
         """It is a coordinated vehicle."""
         self.was_stranger = False
-        self._places: deque[tuple[float, float, float]] = deque()
+        self._places = Places(_FITTED_OVER)
         self._velocities: deque[Point] = deque(maxlen=_VELOCITIES_KEPT)
-        self._anchor, self._anchored = (seen.x, seen.y), 0
-        self._still_since, self._agreed_at = time, time
-        self._mobile_at = -math.inf
+        self._rest = Rest(time, stamp, (seen.x, seen.y))
+        self._agreed_at, self._mobile_at = time, -math.inf
         self.note(seen, stamp, time)
 
     @property
@@ -68,12 +70,12 @@ class Track:
 
     @property
     def still_for(self) -> float:
-        return self.time - self._still_since
+        return self.time - self._rest.since
 
     @property
     def resting_place(self) -> Point:
-        """The mean of its places since it last moved."""
-        return self._anchor
+        """With less noise than its last place."""
+        return self._rest.line.end
 
     def distance_to(self, seen: TrackedObject, time: float) -> float:
         """From where it should be by then."""
@@ -86,7 +88,10 @@ class Track:
 
     def note(self, seen: TrackedObject, stamp: float, time: float) -> None:
         self.seen, self.time = seen, time
-        self._note_place(seen, stamp)
+        place = seen.x, seen.y
+        self._places.add(stamp, *place)
+        if not self._rest.goes_on(stamp, place, seen.position_noise):
+            self._rest, self._mobile_at = Rest(time, stamp, place), time
         if seen.kind != ObjectKind.OBSTACLE:
             self.kind, self._mobile_at = seen.kind, time
         elif time - self._mobile_at > _CALM:
@@ -97,51 +102,27 @@ class Track:
             self._velocities.append((seen.vx, seen.vy))
         elif self._velocities:
             self._velocities.popleft()
-        self.courses = self._courses()
+        self.courses, self.slow_courses = self._courses(), []
         slow = _STILL_SPEED + SIGMAS * seen.position_noise
         if self.speed > slow + _STILL_SPEED and self.kind != ObjectKind.OBSTACLE:
-            self._still_since = time
-        stands = self.still_for > _FITTED_OVER and self.speed < slow
-        if stands or self.kind == ObjectKind.OBSTACLE:
+            self._rest.since = time
+        if self.kind == ObjectKind.OBSTACLE:
+            self.courses = [(0.0, 0.0)]
+        elif self.still_for > _FITTED_OVER and self.speed < slow:
+            creep = self._rest.line.shown_velocity
+            self.slow_courses = self.courses + [creep] * any(creep)
             self.courses = [(0.0, 0.0)]
 
-    def _note_place(self, seen: TrackedObject, stamp: float) -> None:
-        places, (x, y) = self._places, self._anchor
-        if places and stamp <= places[-1][0]:
-            places.clear()
-        places.append((stamp, seen.x, seen.y))
-        while len(places) > 2 and stamp - places[0][0] > _FITTED_OVER:
-            places.popleft()
-        if math.hypot(seen.x - x, seen.y - y) > _STILL + 5 * seen.position_noise:
-            self._anchored, self._still_since, self._mobile_at = 0, self.time, self.time
-        self._anchored += 1
-        self._anchor = x + (seen.x - x) / self._anchored, y + (seen.y - y) / self._anchored
-
     def _courses(self) -> list[Point]:
-        fitted, doubt = self._fitted()
+        line = self._places.line(self.seen.position_noise)
         if not self._velocities:
-            return [fitted if doubt < math.hypot(*fitted) else (0.0, 0.0)]
+            return [line.shown_velocity]
         reported = median(v for v, _ in self._velocities), median(v for _, v in self._velocities)
-        if math.dist(reported, fitted) <= _AGREEMENT + doubt:
+        if math.dist(reported, line.velocity) <= _AGREEMENT + line.doubt:
             self._agreed_at = self.time
             return [reported]
-        return [fitted, reported] if self.time - self._agreed_at < _BENEFIT_OF_DOUBT else [fitted]
-
-    def _fitted(self) -> tuple[Point, float]:
-        """The velocity that its last places show, and how far noise may put that out."""
-        places = self._places
-        if places[-1][0] - places[0][0] < _LEAST_SPAN:
-            return (0.0, 0.0), math.inf
-        first = places[0]
-        mean = sum(place[0] - first[0] for place in places) / len(places)
-        spread = along_x = along_y = 0.0
-        for stamp, x, y in places:
-            off = stamp - first[0] - mean
-            spread += off * off
-            along_x += off * (x - first[1])
-            along_y += off * (y - first[2])
-        doubt = (SIGMAS + 1) * self.seen.position_noise / math.sqrt(spread)
-        return (along_x / spread, along_y / spread), doubt
+        is_heeded = self.time - self._agreed_at < _BENEFIT_OF_DOUBT
+        return [line.velocity, reported] if is_heeded else [line.velocity]
 
 
 def followed(
@@ -176,4 +157,4 @@ def _near(seen: TrackedObject) -> float:
 def _leeway(track: Track, time: float) -> float:
     """A quick one turns or brakes off its line, and a new one's velocity may be unknown."""
     speed = max(track.speed / 2, 0.0 if track.time > track.born else BOUNDS[track.kind].speed)
-    return speed * min(time - track.time, _LEAST_SPAN)
+    return speed * min(time - track.time, _LONGEST_LEEWAY)

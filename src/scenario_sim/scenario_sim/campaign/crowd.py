@@ -12,6 +12,7 @@ from intersection_scenarios import Fault, RoadObject, Scenario, Sensing
 
 _MEETINGS = 4.0, 25.0  # seconds between which each is on a vehicle's path
 _SPEEDS = {ObjectKind.PEDESTRIAN: (0.7, 2.5), ObjectKind.CYCLIST: (2.5, 6.0)}
+_SHUFFLING = 0.12, 0.7  # m/s
 _ON_THE_ROAD = 1.2  # metres around a place on a path
 _LEAVES_FOR = 15.0  # seconds
 _SENSOR = {
@@ -31,7 +32,7 @@ def with_objects(scenario: Scenario) -> Scenario:
     kinds = [ObjectKind.PEDESTRIAN] * random.integers(2, 7)
     kinds += [ObjectKind.CYCLIST] * random.integers(1, 3)
     objects = [
-        RoadObject(f"{kind.name.lower()}_{n}", kind, _track(random, scenario, kind))
+        RoadObject(f"{kind.name.lower()}_{n}", kind, _track(random, scenario, _SPEEDS[kind]))
         for n, kind in enumerate(kinds, 1)
     ]
     if random.random() < 0.3:
@@ -44,12 +45,16 @@ def with_objects(scenario: Scenario) -> Scenario:
     }
     at, duration = round(random.uniform(1.0, 18.0), 1), round(random.uniform(0.2, 5.0), 1)
     outage = Fault(kind="sensor_outage", at=at, duration=duration)
+    is_marked, has_outage, has_shuffler = (random.random(3) < 0.5).tolist()
+    if has_shuffler:
+        track = _track(random, scenario, _SHUFFLING)
+        objects.append(RoadObject("shuffler", ObjectKind.PEDESTRIAN, track))
     return replace(
         scenario,
         objects=tuple(objects),
-        crossings=_crossing_at(objects[0]) if random.random() < 0.5 else (),
+        crossings=_crossing_at(objects[0]) if is_marked else (),
         sensor=replace(Sensing(), **flaws),  # type: ignore[arg-type]
-        faults=scenario.faults + (outage,) * (random.random() < 0.5),
+        faults=scenario.faults + (outage,) * has_outage,
     )
 
 
@@ -63,13 +68,13 @@ def _place_ahead(random: np.random.Generator, scenario: Scenario) -> tuple[float
             return x, y, yaw
 
 
-def _track(random: np.random.Generator, scenario: Scenario, kind: ObjectKind) -> Floats:
+def _track(random: np.random.Generator, scenario: Scenario, speeds: tuple[float, float]) -> Floats:
     """Straight across somebody's path. There, it may stop, dart about and turn back."""
     x, y, yaw = _place_ahead(random, scenario)
 
     def velocity() -> Floats:
         way = yaw + random.choice([-1, 1]) * random.uniform(math.pi / 5, 4 * math.pi / 5)
-        return np.multiply([math.cos(way), math.sin(way)], random.uniform(*_SPEEDS[kind]))
+        return np.multiply([math.cos(way), math.sin(way)], random.uniform(*speeds))
 
     time, centre, first = random.uniform(*_MEETINGS), np.array([x, y]), velocity()
     rows, place = [(0.0, *(centre - first * time)), (time, x, y)], centre
@@ -77,7 +82,7 @@ def _track(random: np.random.Generator, scenario: Scenario, kind: ObjectKind) ->
     for turn in range(turns):
         stops = turn == stop
         then = place if stops else centre + random.uniform(-1, 1, 2) * _ON_THE_ROAD / math.sqrt(2)
-        moving = math.dist(place, then) / random.uniform(*_SPEEDS[kind])
+        moving = math.dist(place, then) / random.uniform(*speeds)
         time, place = time + (random.uniform(0.5, 4.0) if stops else max(moving, 0.1)), then
         rows.append((time, *place))
     rows.append((time + _LEAVES_FOR, *(place + (velocity() if turns else first) * _LEAVES_FOR)))

@@ -10,7 +10,7 @@ import shapely
 
 from benchmarks.page import publish, table
 from harness.recorded_walkers import FOLDER, RECORDINGS, junction, pedestrians, replay
-from intersection_analysis.verdict.promise import broken_bound, road_of
+from intersection_analysis.verdict.promise import Passage, broken_bound, road_of
 from intersection_core.contract import CONTROL_PERIOD
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
@@ -71,6 +71,11 @@ def _moments(steps: int):
             yield person, places[k : k + steps + 1], velocity
 
 
+def _passage(places: np.ndarray, velocity: np.ndarray) -> Passage:
+    poses = np.pad(places, ((0, 0), (0, 1)))
+    return Passage(CONTROL_PERIOD * np.arange(len(places)), poses, velocity, corner=0.0)
+
+
 def bounds() -> None:
     road, rows = road_of(junction().trips, junction().crossings), []
     for title, on_road in (("On the road or at a crossing", True), ("On the pavement", False)):
@@ -79,7 +84,9 @@ def bounds() -> None:
             here = [
                 m for m in _moments(steps) if road.intersects(shapely.Point(m[1][0])) == on_road
             ]
-            broken = [p for p, *motion in here if broken_bound(p.kind, *motion, road, False)]
+            broken = [
+                p for p, *motion in here if broken_bound(p.kind, _passage(*motion), road, False)
+            ]
             people = f"{len(set(broken))} of {len({person for person, *_ in here})} people"
             row.append(f"{len(broken) / len(here):.1%} of {len(here)} moments; {people}")
         rows.append(row)

@@ -168,6 +168,12 @@ class VehicleSpec:
         return self.actuator_lag + self.odometry_age + self.driver_timeout
 
     @cached_property
+    def fading_time(self) -> float:
+        """Seconds beyond `response_time` in which the last of a lagging speed dies away."""
+        lags = math.log(max(3 * self.max_decel * self.actuator_lag / _CREEP, math.e))
+        return (lags - 1) * self.actuator_lag
+
+    @cached_property
     def creep_speed(self) -> float:
         """The least that it is asked for. A dead band shifts with the battery and the floor."""
         return min(

@@ -117,7 +117,7 @@ def within_room(
 
 def speed_to_stand_in(spec: VehicleSpec, seconds: float) -> float:
     """The highest at the end of a command's life."""
-    return spec.max_decel * (seconds - CONTROL_LIFETIME - spec.response_time)
+    return spec.max_decel * (seconds - CONTROL_LIFETIME - spec.response_time - spec.fading_time)
 
 
 def within_time(

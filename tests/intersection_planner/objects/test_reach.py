@@ -10,7 +10,7 @@ from shapely import affinity
 from intersection_core import Trip
 from intersection_planner.conflicts.footprint import sweep_of
 from intersection_planner.objects.geometry import distance, distances_to_ground
-from intersection_planner.objects.reach import Hazard, Stopping, hold_among
+from intersection_planner.objects.reach import Hazard, Stopping, _gap, hold_among
 
 DECEL, DELAY, WALKING = 4.0, 0.5, 2.5
 
@@ -61,6 +61,22 @@ def nearest_escape(trip, walker, here, hold, stand_by, random):
             gap = shape(*pose, 1.0, 3.5, 0.9).distance(shapely.Point(walker)) - 0.3
             least = min(least, gap - WALKING * (begins + braked))
     return least
+
+
+@pytest.mark.parametrize(("free_speed", "accel"), [(6.0, 0.0), (0.0, 2.0)])
+def test_a_box_that_turns_within_its_bounds_stays_within_its_reach(free_speed, accel):
+    random = np.random.default_rng(2)
+    for _ in range(300):
+        speed, time, side = random.uniform(3.2, 6), random.uniform(0.1, 1), random.choice([-1, 1])
+        # On a circle at the most acceleration; or it spins, and darts aside.
+        turn = side * accel * time / speed if accel else random.uniform(0, math.pi)
+        place = (0.0, side * free_speed * time)
+        if accel:
+            place = speed * time * np.array([math.sin(turn), 1 - math.cos(turn)]) / turn
+        hazard = Hazard(0, 0, 1, 0, 2.25, 0.9, speed=speed, free_from=0)
+        table = np.array([hazard._replace(free_speed=free_speed, accel=accel)], dtype=float)
+        for corner in shapely.get_coordinates(shape(*place, turn, 2.25, 2.25, 0.9)):
+            assert _gap(row(*corner, 0, 0, 0), 0, table, 0, time) <= 1e-9
 
 
 @pytest.mark.parametrize(("believed", "is_safe"), [(WALKING, True), (0.6 * WALKING, False)])

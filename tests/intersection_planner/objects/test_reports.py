@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from intersection_core import (
@@ -118,6 +119,33 @@ def test_only_what_has_its_size_and_place_is_the_vehicle_itself(seen, is_own):
     car = Standing()
     car.steps(5, seen)
     assert len(car.heeded) == (not is_own)
+
+
+@pytest.mark.parametrize(
+    ("x", "yaw", "is_own"), [(1.25, 0.0, True), (4.6, math.pi / 2, False), (6.0, 0.0, False)]
+)
+def test_noise_does_not_swap_the_vehicle_and_one_that_is_parked_before_it(x, yaw, is_own):
+    car, random = Standing(), np.random.default_rng(0)
+    for n in range(300):
+        place = random.normal((x, 0.0), 0.5)
+        car.step(TrackedObject("1", VEHICLE, *place, yaw, 0, 0, 0, 4.5, 1.8, position_noise=0.5))
+        assert n < 20 or len(car.heeded) == (not is_own)
+
+
+@pytest.mark.parametrize("stops_at", [3.0, -9.0])
+def test_a_stranger_that_runs_into_the_vehicle_is_not_taken_for_it(stops_at):
+    car = Standing()
+    for n in range(80):
+        x = max(15.0 - 0.3 * n, stops_at)
+        speed = -3.0 * (x > stops_at)
+        car.step(TrackedObject("1", VEHICLE, x, 0.0, vx=speed, vy=0.0, length=4.5, width=1.8))
+        assert len(car.heeded) == 1
+
+
+def test_a_track_that_was_seen_apart_is_the_vehicle_again_once_it_is_right_on_it():
+    car, seen = Standing(), TrackedObject("1", VEHICLE, 1.25, 2.5, length=4.5, width=1.8)
+    car.steps(20, seen)
+    assert car.steps(20, seen._replace(y=0.1)).hold == math.inf
 
 
 def reach_of_walker(car):

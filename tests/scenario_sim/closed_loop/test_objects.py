@@ -12,9 +12,11 @@ from harness.walkers import with_crossings, with_jaywalkers, with_strollers
 from intersection_planner import Coordinator
 from intersection_scenarios import Sensing, load_scenario
 from intersection_scenarios.generate import busy_junction
+from nmpc_tracker.guard import speed_to_stand_in
 from scenario_sim.campaign import faulty_junction
 from scenario_sim.cli.main import execute
 from scenario_sim.closed_loop import ClosedLoop
+from scenario_sim.flawed import FlawedVehicle
 from scenario_sim.run import summarise
 from tests.builders import assert_clean, drive, junction, three_cars
 
@@ -168,6 +170,21 @@ def test_a_slow_walker_is_free_to_dart_once_their_course_has_reached_the_road():
         edge = LANE + 1.6
         darts = thing("pedestrian", (0, 0, edge + 0.3 * at), (at, 0, edge), (at + 2, 0, edge - 4.8))
         assert_clean(drive(one_car(darts)))
+
+
+def test_a_bound_that_is_broken_in_the_step_of_the_contact_counts():
+    leaps = thing("obstacle", (0, 0, 0), (5.3, 0, 0), (5.5, 0, LANE))
+    (contact,) = drive(one_car(leaps))["contacts"]
+    assert (contact["time"], contact["why"]) == (pytest.approx(5.3), "it moved off")
+
+
+@pytest.mark.parametrize("lag", [0.1, 0.3, 0.5])
+def test_a_car_whose_speed_lags_truly_stands_by_the_time_that_it_is_given(lag):
+    (car,) = junction(("a", "east", 0), defaults={"actuator_lag": lag}).vehicles
+    spec = car.trip.spec
+    plant = FlawedVehicle(car, [0.0, 0.0, 0.0, speed_to_stand_in(spec, 4.0), 0.0])
+    speeds = [plant.drive(-spec.max_decel * (step >= 2), 0.0)[-1][3] for step in range(40)]
+    assert speeds[-1] <= 0.01 < speeds[-4]
 
 
 def test_a_bus_that_stands_on_a_slanting_course_gets_off_it_while_people_keep_coming():

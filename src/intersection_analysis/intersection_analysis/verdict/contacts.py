@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from intersection_analysis.verdict.judge import Motion
-from intersection_analysis.verdict.promise import broken_bound, road_of
+from intersection_analysis.verdict.promise import Passage, broken_bound, road_of
 from intersection_core.arrays import Floats
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.objects import ObjectKind
@@ -37,9 +37,18 @@ class ObjectMotion(NamedTuple):
 
 class _Step(NamedTuple):
     trips: dict[str, tuple[Trip, Floats]]
-    places: dict[str, tuple[Floats, Floats]]
-    """At its beginning, and the velocity there."""
+    poses: dict[str, tuple[Floats, Floats]]
+    """Of each object at its beginning, and the velocity there."""
     seen: frozenset[str]
+
+
+class _Touch(NamedTuple):
+    other: RoadObject
+    trip: Trip
+    after: float
+    """Seconds into the newest step."""
+    pose: Floats
+    """The object's."""
 
 
 def _boxes(poses: Floats, rear: Floats, front: Floats, side: Floats) -> Any:
@@ -69,11 +78,11 @@ class ObjectJudge:
         on_road, poses = np.flatnonzero(motion.on_road).tolist(), others.poses
         trips, states = [trips[k] for k in on_road], motion.states[:, on_road]
         velocities = (poses[1, :, :2] - poses[0, :, :2]) * (len(poses) - 1) / CONTROL_PERIOD
-        places = zip(others.objects, poses[0, :, :2], np.nan_to_num(velocities), strict=True)
+        begins = zip(others.objects, poses[0], np.nan_to_num(velocities), strict=True)
         self._past.append(
             _Step(
                 {trip.id: (trip, state) for trip, state in zip(trips, states[0], strict=True)},
-                {each.id: (at, velocity) for each, at, velocity in places if not np.isnan(at[0])},
+                {each.id: (at, velocity) for each, at, velocity in begins if not np.isnan(at[0])},
                 others.seen,
             )
         )
@@ -95,7 +104,10 @@ class ObjectJudge:
             other, least = others.objects[j], float(gap[moving[:, k]].min(initial=np.inf))
             self.least_gaps[other.id] = min(self.least_gaps.get(other.id, math.inf), least)
             if (gap <= 0).any():
-                self._note(other, trips[k], motion.time, float(states[gap <= 0, k, 3].max()))
+                first = int(((gap <= 0) & moving[:, k]).argmax())
+                after = CONTROL_PERIOD * first / (len(poses) - 1)
+                touch = _Touch(other, trips[k], after, poses[first, j])
+                self._note(touch, motion.time, float(states[gap <= 0, k, 3].max()))
 
     def _near_pairs(
         self, states: Floats, moving: Any, bodies: Floats, others: ObjectMotion, sizes: Floats
@@ -112,11 +124,12 @@ class ObjectJudge:
         )
         return np.nonzero((least <= 0) | (moving.any(axis=0)[:, None] & (least < best)))
 
-    def _note(self, other: RoadObject, trip: Trip, time: float, speed: float) -> None:
+    def _note(self, touch: _Touch, time: float, speed: float) -> None:
+        other, trip = touch.other, touch.trip
         known, moves = self._contacts.get((other.id, trip.id)), speed > _MOVING
         if known and not (moves and known["verdict"] == "standing"):
             return
-        why = self._excuse(other, trip) if moves else ""
+        why = self._excuse(touch) if moves else ""
         self._contacts[other.id, trip.id] = {
             "object": other.id,
             "vehicle": trip.id,
@@ -126,47 +139,46 @@ class ObjectJudge:
             "why": why,
         }
 
-    def _excuse(self, other: RoadObject, trip: Trip) -> str:
+    def _excuse(self, touch: _Touch) -> str:
         """Why the promise does not hold, from the last moment that was early enough to stop."""
-        past, spec = list(self._past), trip.spec
+        past, other, trip, spec = list(self._past), touch.other, touch.trip, touch.trip.spec
         speeds = [step.trips[trip.id][1][3] if trip.id in step.trips else None for step in past]
         speed, first = 0.0, len(past) - 1
         while first >= 0:
             speed = max(speed, speeds[first] or 0.0)
-            needed = self._notice + spec.response_time + speed / spec.max_decel
+            needed = self._notice + spec.response_time + spec.fading_time + speed / spec.max_decel
             if (len(past) - 1 - first) * CONTROL_PERIOD >= needed:
                 break
             first -= 1
         for now in range(max(first, 0), len(past)):
             lately = past[max(now - round(_MISSED_FOR / CONTROL_PERIOD), 0) : now + 1]
-            is_known = other.id in past[now].places and any(other.id in s.seen for s in lately)
+            is_known = other.id in past[now].poses and any(other.id in s.seen for s in lately)
             if not is_known or (first < 0 and speeds[0]):
                 return "it was not seen in time"
         road = road_of((each for each, _ in past[max(first, 0)].trips.values()), self._crossings)
         for now in range(max(first, 0), len(past)):
-            if why := self._broken_at(now, past, other, trip, road, speed):
+            if why := self._broken_at(now, past, touch, road, speed):
                 return why
         return ""
 
     def _broken_at(
-        self,
-        now: int,
-        past: list[_Step],
-        other: RoadObject,
-        trip: Trip,
-        road: shapely.Geometry,
-        speed: float,
+        self, now: int, past: list[_Step], touch: _Touch, road: shapely.Geometry, speed: float
     ) -> str:
-        place, velocity = past[now].places[other.id]
+        other, trip = touch.other, touch.trip
+        pose, velocity = past[now].poses[other.id]
+        place = pose[:2]
         if trip.id in past[now].trips and _is_behind(place, *past[now].trips[trip.id]):
             return "it came from behind"
         then = now - round(_SETTLED / CONTROL_PERIOD)
-        before = [step.places.get(other.id) for step in past[max(then, 0) : now + 1]]
-        is_settled = then >= 0 and all(at and math.dist(at[0], place) < 0.5 for at in before)
-        places = np.array([step.places[other.id][0] for step in past[now:]])
+        before = [step.poses.get(other.id) for step in past[max(then, 0) : now + 1]]
+        is_settled = then >= 0 and all(at and math.dist(at[0][:2], place) < 0.5 for at in before)
+        poses = np.array([*(step.poses[other.id][0] for step in past[now:]), touch.pose])
+        times = CONTROL_PERIOD * np.arange(len(past) - now)
+        corner = math.hypot(other.length, other.width) / 2
+        passage = Passage(np.append(times, times[-1] + touch.after), poses, velocity, corner)
         crawls = speed <= 1.5 * max(_CRAWL, trip.spec.creep_speed)
         kind = ObjectKind.OBSTACLE if is_settled and crawls else other.kind
-        return broken_bound(kind, places, velocity, road, is_settled)
+        return broken_bound(kind, passage, road, is_settled)
 
 
 def _is_behind(place: Floats, trip: Trip, state: Floats) -> bool:

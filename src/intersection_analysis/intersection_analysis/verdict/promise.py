@@ -4,12 +4,12 @@ It shares neither figures nor geometry with the planner.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from intersection_core.arrays import Floats
-from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.objects import ObjectKind
 from intersection_core.site import Crossing
 from intersection_core.trip import Trip
@@ -17,7 +17,20 @@ from intersection_core.trip import Trip
 _ANY_WAY = {ObjectKind.PEDESTRIAN: 2.5, ObjectKind.CYCLIST: 6.0, ObjectKind.UNKNOWN: 6.0}
 _FASTER, _HASTE, _DRIFT, _MOST_DRIFT, _SWERVE = 1.0, 1.25, 0.5, 0.75, 2.0
 _ROAD_EDGE, _KERB = 0.75, 2.0
-_ROUNDING = 0.005  # metres
+_TIGHTEST_TURN, _ROUNDING = 5.0, 0.005  # metres
+
+
+class Passage(NamedTuple):
+    """What an object did, from one moment on."""
+
+    times: Floats
+    """(n,) from 0."""
+    poses: Floats
+    """(n, 3)."""
+    velocity: Floats
+    """At the first."""
+    corner: float
+    """Metres from the middle of its box."""
 
 
 def road_of(trips: Iterable[Trip], crossings: Iterable[Crossing]) -> shapely.Geometry:
@@ -36,11 +49,11 @@ def road_of(trips: Iterable[Trip], crossings: Iterable[Crossing]) -> shapely.Geo
 
 
 def broken_bound(
-    kind: ObjectKind, places: Floats, velocity: Floats, road: shapely.Geometry, is_parked: bool
+    kind: ObjectKind, passage: Passage, road: shapely.Geometry, is_parked: bool
 ) -> str:
-    """In words, or nothing. `places` (n, 2) are a control period apart, from where it had this
-    velocity."""
-    times, speed = CONTROL_PERIOD * np.arange(len(places)), float(np.hypot(*velocity))
+    """In words, or nothing."""
+    times, places, velocity = passage.times, passage.poses[:, :2], passage.velocity
+    speed = float(np.hypot(*velocity))
     if kind == ObjectKind.OBSTACLE or (is_parked and kind == ObjectKind.VEHICLE):
         return "it moved off" if np.hypot(*(places - places[0]).T).max() > _ROUNDING else ""
     begin, hasty = shapely.Point(places[0]), _HASTE * velocity
@@ -58,8 +71,20 @@ def broken_bound(
     else:
         fastest = max(_ANY_WAY[kind], speed + _FASTER, _HASTE * speed)
         off = np.minimum(off, np.hypot(*(places - ends).T) - fastest * free)
+    off = np.maximum(off, 0.0) + passage.corner * _excess_turn(kind, passage, free)
     outside = off > np.minimum(_DRIFT * on_course, _MOST_DRIFT) + _ROUNDING
     if not outside.any():
         return ""
     is_free = kind != ObjectKind.VEHICLE and free[outside.argmax()] > 0
     return "it was faster than its bound" if is_free else "it left its course"
+
+
+def _excess_turn(kind: ObjectKind, passage: Passage, free: Floats) -> Floats:
+    """In radians, after so many seconds on the road. A box is the same from either end."""
+    turned = np.arcsin(np.abs(np.sin(passage.poses[:, 2] - passage.poses[0, 2])))
+    if kind != ObjectKind.VEHICLE:
+        return np.where(free > 0, 0.0, turned)
+    speed = max(float(np.hypot(*passage.velocity)), 1e-9)
+    rolled = speed * free + _SWERVE * free * free / 2
+    excess: Floats = turned - np.minimum(rolled / _TIGHTEST_TURN, _SWERVE * free / speed)
+    return excess.clip(0.0)

@@ -26,6 +26,9 @@ BOUNDS = {
     ObjectKind.OBSTACLE: Bounds(0.0, 0.0, 0.0, 50.0),
 }
 
+TIGHTEST_TURN = 5.0
+"""The radius in metres, for one that is bound by an acceleration. Any other may spin."""
+
 # Elsewhere it keeps roughly to its course, until that leads onto the road. It may stop.
 HASTE = 1.25
 """Times its speed."""

@@ -81,8 +81,8 @@ def _rows(track: Track, now: float, is_served: bool) -> list[Hazard]:
     rows = [_hazard(track, course, track.kind, now, is_served) for course in track.courses]
     spares = [_hazard(track, course, track.kind, now, is_served) for course in track.slow_courses]
     if track.still_for >= bounds.SETTLED and not track.speed:
-        is_parked, (x, y) = track.kind == ObjectKind.VEHICLE, track.resting_place
-        if is_parked:
+        (x, y), _ = track.best_place
+        if track.kind == ObjectKind.VEHICLE:
             rows, spares = [_hazard(track, (0.0, 0.0), ObjectKind.OBSTACLE, now, is_served)], []
         radius = track.seen.radius + track.seen.position_noise
         rows = [rows[0]._replace(x=x, y=y, radius=radius, is_settled=True)]

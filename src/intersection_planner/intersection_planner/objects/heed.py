@@ -88,7 +88,7 @@ class Heeder:
             claim, self.way, record.reports.round_trip, hazards, self._is_held
         )
         wait_at, wait_for, why = self._place_to_wait(scene, here, limit)
-        speed = spec.max_decel * max(stand_by - self._reaction, 0.0)
+        speed = spec.max_decel * max(stand_by - self._reaction - spec.fading_time, 0.0)
         slowed_by = min(hold, wait_at, claim.measured + planned_stopping_distance(speed, spec))
         if cause >= 0 and (slowed_by < wait_at or not why.reason):
             why = hazards.causes[cause]

@@ -45,12 +45,12 @@ def _stopping(claim: Claim, way: Way, round_trip: float, lasts: float, is_held: 
     slowest = claim.speed - is_held * spec.max_decel * reaction
     return Stopping(
         here=claim.measured - spec.allowance,
-        delay=lasts + CONTROL_LIFETIME + spec.response_time,
+        delay=lasts + CONTROL_LIFETIME + spec.response_time + spec.fading_time,
         decel=float(spec.max_decel),
         speed=claim.speed,
         margin=float(way.margin),
         slowest=slowest if slowest > spec.rest_speed + spec.speed_doubt else 0.0,
-        reaction=reaction,
+        reaction=reaction + spec.fading_time,
         slack=spec.slack,
         least_speed=least + spec.rest_speed,
         crawl=max(CRAWL * spec.scale, 1.2 * least),
@@ -77,4 +77,5 @@ def _slowing_early(claim: Claim, way: Way, stop: Stopping, hazards: Hazards) -> 
     """A time to stand by, with which it comes gently to the speed for passing a bystander."""
     sweep, gently = way.sweep, float(gentle_braking(claim.trip.spec))
     speed = gentle_speed(sweep.cells, sweep.edges, sweep.stride, stop, gently, hazards.bystanders)
-    return stop.reaction + max(speed, stop.speed - gently * stop.reaction) / stop.decel
+    slowed = stop.speed - gently * (stop.reaction - claim.trip.spec.fading_time)
+    return stop.reaction + max(speed, slowed) / stop.decel

@@ -10,13 +10,15 @@ from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.objects import ObjectKind
 from intersection_core.trip import Trip
 from intersection_planner.clearance.record import Record
-from intersection_planner.objects.bounds import SIGMAS
 from intersection_planner.objects.tracks import Track
 
 _SEEN_AFTER_LEAVING = 3.0  # seconds; a late report may still show it
 _SKEW = 0.2  # seconds
-_SAME_SPEED = 3.0  # m/s
+_SAME_SPEED, _STANDS = 3.0, 0.5  # m/s
 _CANDIDATES = 8
+_STRANGER_AFTER = 1.0  # seconds
+_ASKEW = math.sin(math.radians(45.0))
+_OBLONG = 1.5  # times its width
 
 
 class _Body(NamedTuple):
@@ -26,6 +28,7 @@ class _Body(NamedTuple):
     furthest: float
     """Where it may be by now, as its state is old."""
     is_silent: bool
+    since: float
     time: float
 
 
@@ -40,8 +43,9 @@ class OwnVehicles:
                 unseen = record.reports.round_trip + silence + claim.trip.spec.odometry_age
                 travel = unseen * (claim.speed + unseen * claim.trip.spec.max_accel / 2)
                 furthest = min(claim.measured + travel, max(claim.end, claim.measured))
+                since = self._bodies[record].since if record in self._bodies else now
                 self._bodies[record] = _Body(
-                    claim.trip, claim.measured, claim.speed, furthest, silence > _SKEW, now
+                    claim.trip, claim.measured, claim.speed, furthest, silence > _SKEW, since, now
                 )
         self._bodies = {
             record: body
@@ -62,11 +66,17 @@ class OwnVehicles:
         nearest = apart.argsort(axis=1)[:, :_CANDIDATES].tolist()
         for track, row, candidates in zip(tracks, apart.tolist(), nearest, strict=True):
             track.is_own = any(row[k] <= ranges[k] and _is(track, bodies[k]) for k in candidates)
-            track.was_stranger = not track.is_own
+            if track.is_own:
+                track.matched_at = track.time
+            elif track.time - track.matched_at >= _STRANGER_AFTER:
+                track.stranger_at = track.time
 
 
 def _is(track: Track, body: _Body) -> bool:
-    """It has the vehicle's size, and is where that may have been when it was measured."""
+    """It has the vehicle's size, and is where that may have been when it was measured.
+
+    One that points another way, or has been seen apart from the vehicle, must be right on it.
+    """
     seen, spec = track.seen, body.trip.spec
     size = max(seen.length, seen.width) + 2 * seen.radius
     least = spec.width / 2 if seen.kind == ObjectKind.VEHICLE else 0.6 * spec.length
@@ -76,18 +86,23 @@ def _is(track: Track, body: _Body) -> bool:
         return False
     earlier = max(age, 0.0) + _SKEW
     progress = body.progress - earlier * (body.speed + earlier * spec.max_decel / 2)
-    keeps_up = body.is_silent or abs(track.speed - body.speed) <= _SAME_SPEED
-    end = body.furthest if keeps_up or not track.was_stranger else body.progress
-    doubt = SIGMAS * seen.position_noise + spec.allowance
+    was_apart = track.stranger_at - _STRANGER_AFTER >= body.since
+    keeps_up = not was_apart if body.is_silent else abs(track.speed - body.speed) <= _SAME_SPEED
+    may_be_ahead = keeps_up or track.is_own or track.time == track.born
+    end = body.furthest if may_be_ahead else body.progress
+    outruns = track.speed > _STANDS + 2 * body.speed
+    (its_x, its_y), blur = track.best_place
     while True:
         x, y, yaw = body.trip.path.pose(progress)
-        dx, dy, cos, sin = seen.x - x, seen.y - y, math.cos(yaw), math.sin(yaw)
-        along = dx * cos + dy * sin - (spec.length / 2 - spec.rear_overhang)
-        if (
-            abs(along) <= spec.length / 2 + doubt
-            and abs(dy * cos - dx * sin) <= spec.width / 2 + doubt
-        ):
-            return True
-        if progress >= end:
-            return False
+        dx, dy, cos, sin = its_x - x, its_y - y, math.cos(yaw), math.sin(yaw)
+        along = abs(dx * cos + dy * sin - (spec.length / 2 - spec.rear_overhang))
+        across = abs(dy * cos - dx * sin)
+        is_askew = seen.length > _OBLONG * seen.width and abs(math.sin(seen.yaw - yaw)) > _ASKEW
+        if was_apart or is_askew:
+            fits = max(along, across) <= spec.width / 2 + spec.allowance and not outruns
+        else:
+            doubt = blur + spec.allowance
+            fits = along <= spec.length / 2 + doubt and across <= spec.width / 2 + doubt
+        if fits or progress >= end:
+            return fits
         progress = min(progress + spec.width, end)

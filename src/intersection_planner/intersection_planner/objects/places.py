@@ -16,6 +16,8 @@ class Line(NamedTuple):
     """The steady motion that fits best."""
 
     end: Point
+    blur: float
+    """How far noise may put that out."""
     velocity: Point = (0.0, 0.0)
     doubt: float = math.inf
     """How far noise may put the velocity out."""
@@ -47,7 +49,7 @@ class Places:
         last, x, y = places[-1]
         span = last - places[0][0]
         if span < _LEAST_SPAN:
-            return Line((x, y))
+            return Line((x, y), SIGMAS * noise)
         mean = sum(place[0] - last for place in places) / count
         spread = along_x = along_y = sum_x = sum_y = 0.0
         for stamp, its_x, its_y in places:
@@ -57,14 +59,15 @@ class Places:
             sum_x, sum_y = sum_x + dx, sum_y + dy
         vx, vy = along_x / spread, along_y / spread
         end = x + sum_x / count - vx * mean, y + sum_y / count - vy * mean
-        return Line(end, (vx, vy), (SIGMAS + 1) * noise / math.sqrt(spread), span)
+        blur = SIGMAS * noise * math.sqrt(1 / count + mean * mean / spread)
+        return Line(end, blur, (vx, vy), (SIGMAS + 1) * noise / math.sqrt(spread), span)
 
 
 class Rest:
     """A spell in which it stands. A step ends that at once, and creeping once it shows."""
 
     def __init__(self, since: float, stamp: float, place: Point) -> None:
-        self.since, self.line = since, Line(place)
+        self.since, self.line = since, Line(place, math.inf)
         self._places, self._mean, self._count = Places(SETTLED), place, 1
         self._places.add(stamp, *place)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from intersection_core.arrays import Floats
 from intersection_planner.compiled import kernel, kernel_inline
-from intersection_planner.objects.bounds import DRIFT, HASTE
+from intersection_planner.objects.bounds import DRIFT, HASTE, TIGHTEST_TURN
 from intersection_planner.objects.geometry import distance, distance_to_point
 
 
@@ -68,6 +68,18 @@ _PASSING = 40  # cells
 
 
 @kernel_inline
+def _swing(hazards: Floats, j: int, free: float) -> float:
+    """How far its corners may stick out of its box, after so many seconds on the road."""
+    length, width, speed = hazards[j, 4], hazards[j, 5], hazards[j, SPEED]
+    if not (free and length + width):
+        return 0.0
+    corner, gained = math.sqrt(length * length + width * width), hazards[j, ACCEL] * free
+    turn = min((speed + gained / 2) * free / TIGHTEST_TURN, gained / max(speed, 1e-9))
+    most = corner - min(length, width)
+    return float(most if hazards[j, FREE_SPEED] else min(most, corner * turn))
+
+
+@kernel_inline
 def _gap(cells: Floats, k: int, hazards: Floats, j: int, seconds: float) -> float:
     """Between a cell and wherever the object may have been, up to so many seconds from now."""
     time = hazards[j, AGE] + seconds
@@ -80,7 +92,7 @@ def _gap(cells: Floats, k: int, hazards: Floats, j: int, seconds: float) -> floa
         gap = min(
             gap, distance(cells, k, hazards, j, travel, travel) - hazards[j, FREE_SPEED] * free
         )
-    return float(gap - grown)
+    return float(gap - grown - _swing(hazards, j, free))
 
 
 @kernel_inline

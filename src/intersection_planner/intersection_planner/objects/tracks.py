@@ -57,7 +57,8 @@ class Track:
         """Those that it may have while it seems to stand, as noise hides a slow walk."""
         self.is_own = False
         """It is a coordinated vehicle."""
-        self.was_stranger = False
+        self.matched_at, self.stranger_at = time, -math.inf
+        """When it last was one; and when it last had not been for some time."""
         self._places = Places(_FITTED_OVER)
         self._velocities: deque[Point] = deque(maxlen=_VELOCITIES_KEPT)
         self._rest = Rest(time, stamp, (seen.x, seen.y))
@@ -73,9 +74,11 @@ class Track:
         return self.time - self._rest.since
 
     @property
-    def resting_place(self) -> Point:
-        """With less noise than its last place."""
-        return self._rest.line.end
+    def best_place(self) -> tuple[Point, float]:
+        """And how far noise may put that out, which is less the longer it has stood."""
+        if self.still_for > _FITTED_OVER and not self.speed:
+            return self._rest.line.end, self._rest.line.blur
+        return (self.seen.x, self.seen.y), SIGMAS * self.seen.position_noise
 
     def distance_to(self, seen: TrackedObject, time: float) -> float:
         """From where it should be by then."""

@@ -6,9 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import shapely
 
 from harness import recorded_walkers
 from harness.walkers import with_crossings, with_jaywalkers, with_strollers
+from intersection_analysis.verdict.promise import Passage, broken_bound
+from intersection_core import ObjectKind
 from intersection_planner import Coordinator
 from intersection_scenarios import Sensing, load_scenario
 from intersection_scenarios.generate import busy_junction
@@ -170,6 +173,17 @@ def test_a_slow_walker_is_free_to_dart_once_their_course_has_reached_the_road():
         edge = LANE + 1.6
         darts = thing("pedestrian", (0, 0, edge + 0.3 * at), (at, 0, edge), (at + 2, 0, edge - 4.8))
         assert_clean(drive(one_car(darts)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "turn", "why"),
+    [("VEHICLE", 0.40, ""), ("VEHICLE", 0.42, "it left its course"), ("CYCLIST", 1.5, "")],
+)
+def test_the_judge_lets_a_vehicle_turn_at_its_acceleration_over_its_speed(kind, turn, why):
+    # 0.2 rad in a second at 10 m/s, and 0.21 more for the 0.5 m that its corners may drift.
+    poses = np.array([[0.0, 0.0, 0.0], [10.0, 0.0, turn]])
+    passage = Passage(np.array([0.0, 1.0]), poses, np.array([10.0, 0.0]), corner=2.4)
+    assert broken_bound(ObjectKind[kind], passage, shapely.box(-9, -9, 20, 9), False) == why
 
 
 def test_a_bound_that_is_broken_in_the_step_of_the_contact_counts():

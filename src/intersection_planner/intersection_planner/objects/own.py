@@ -88,7 +88,7 @@ def _is(track: Track, body: _Body) -> bool:
     progress = body.progress - earlier * (body.speed + earlier * spec.max_decel / 2)
     was_apart = track.stranger_at - _STRANGER_AFTER >= body.since
     keeps_up = not was_apart if body.is_silent else abs(track.speed - body.speed) <= _SAME_SPEED
-    may_be_ahead = keeps_up or track.is_own or track.time == track.born
+    may_be_ahead = keeps_up or track.is_own or track.is_new
     end = body.furthest if may_be_ahead else body.progress
     outruns = track.speed > _STANDS + 2 * body.speed
     (its_x, its_y), blur = track.best_place

@@ -49,7 +49,7 @@ class Track:
     """`stamp` is by the sensor's clock, and `time` by the planner's."""
 
     def __init__(self, seen: TrackedObject, stamp: float, time: float) -> None:
-        self.seen, self.time, self.born = seen, time, time
+        self.seen, self.time, self._born = seen, time, time
         self.kind = seen.kind
         self.courses: list[Point] = []
         """Its velocity; and another, while the sensor's word and its places disagree."""
@@ -68,6 +68,10 @@ class Track:
     @property
     def speed(self) -> float:
         return math.hypot(*self.courses[0])
+
+    @property
+    def is_new(self) -> bool:
+        return self.time <= self._born
 
     @property
     def still_for(self) -> float:
@@ -159,5 +163,5 @@ def _near(seen: TrackedObject) -> float:
 
 def _leeway(track: Track, time: float) -> float:
     """A quick one turns or brakes off its line, and a new one's velocity may be unknown."""
-    speed = max(track.speed / 2, 0.0 if track.time > track.born else BOUNDS[track.kind].speed)
+    speed = max(track.speed / 2, BOUNDS[track.kind].speed if track.is_new else 0.0)
     return speed * min(time - track.time, _LONGEST_LEEWAY)

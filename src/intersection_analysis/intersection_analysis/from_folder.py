@@ -40,9 +40,17 @@ from intersection_scenarios.format.load import load_as_run
 
 _TRACKING = ("t", "clearance", "reference_speed")
 _KINDS = {kind.name.lower(): kind for kind in ObjectKind}
+_OF_SUMO = (
+    "Vehicles are shown while a junction of ours drove them, once for each junction, with the time "
+    "that SUMO says they lost there. The mean delay is that of whole trips."
+)
 
 
 def read_folder(folder: Path) -> Recording:
+    if (folder / "tripinfo.xml").exists() and not (folder / "scenario.yaml").exists():
+        raise InputError(
+            f"{folder}: no vehicle came to a junction of ours, so nothing can be shown"
+        )
     for name in ("scenario.yaml", "trace.csv"):
         if not (folder / name).is_file():
             raise InputError(f"{folder / name} is missing")
@@ -53,6 +61,8 @@ def read_folder(folder: Path) -> Recording:
     tracking, plan, notes = {}, None, []
     if (folder / "tracking.csv").exists():
         tracking = _rows(folder / "tracking.csv", _TRACKING)
+    elif "sumo" in summary:
+        notes.append(_OF_SUMO)
     else:
         notes.append("There is no tracking.csv, so references and clearances are not shown.")
     if (folder / "plan.json").exists():

@@ -1,10 +1,13 @@
 """One value at a time from sampled curves. For that, NumPy's overhead is most of its time."""
 
 import math
+from typing import Final
 
 import numpy as np
 
 from intersection_core.arrays import Floats
+
+_EXACTLY: Final = 1e-6  # metres
 
 
 class Table:
@@ -70,6 +73,18 @@ class Curve(Table):
     def pose(self, progress: float) -> tuple[float, float, float]:
         x, y, yaw, _ = self.place(progress)
         return x, y, yaw
+
+    def progress_through(self, x: float, y: float, begin: float) -> float:
+        """The first, from the row of `begin` on, at which it passes exactly here; or NaN."""
+        values = self._values
+        for row in range(max(self.row_at(begin), 0), self.count - 1):
+            this = row * 5
+            dx, dy = values[this + 6] - values[this + 1], values[this + 7] - values[this + 2]
+            to_x, to_y = x - values[this + 1], y - values[this + 2]
+            share = min(max((to_x * dx + to_y * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+            if abs(to_x - share * dx) + abs(to_y - share * dy) < _EXACTLY:
+                return values[this] + share * (values[this + 5] - values[this])
+        return math.nan
 
     def steer(self, progress: float, wheelbase: float) -> float:
         """For one whose bend is its curvature."""

@@ -57,7 +57,7 @@ class PoseWatch:
 
     def judge(self, state: VehicleState, trip: Trip, margin: float) -> Verdict:
         last, reported = self.reckoned, self._reported
-        if last is None or reported is None:
+        if last is None or reported is None or trip.on_rail:
             return self._trust(state, Verdict.FITS)
         if state.time < last.time and not self._starts_new_clock(state.time):
             self._passed_over += 1

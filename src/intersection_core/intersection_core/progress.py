@@ -24,6 +24,10 @@ class PathFix(NamedTuple):
 def fix_near(trip: Trip, state: VehicleState, progress: float) -> PathFix:
     """On the branch of the path that `progress` lies on."""
     curve = trip.path.curve
+    if trip.on_rail:
+        for begin in (progress, 0.0):
+            if not math.isnan(found := curve.progress_through(state.x, state.y, begin)):
+                return PathFix(found, 0.0, 0.0)
     for _ in range(6):
         x, y, yaw = curve.pose(progress)
         cos, sin = math.cos(yaw), math.sin(yaw)
@@ -36,6 +40,8 @@ def fix_near(trip: Trip, state: VehicleState, progress: float) -> PathFix:
 
 def candidates(trip: Trip, state: VehicleState) -> list[float]:
     """Each progress that explains a pose about as well as the best: one for each lap."""
+    if trip.on_rail:
+        return [fix_near(trip, state, trip.start).progress]
     mismatch = _mismatch(trip, state)
     good = np.flatnonzero(mismatch <= mismatch.min() + trip.spec.width / 4)
     passes = np.split(good, np.flatnonzero(np.diff(good) > 1) + 1)
@@ -76,7 +82,9 @@ class ProgressMeter:
     def measure(self, state: VehicleState) -> PathFix:
         last, progress = self._last, self._progress
         moved = math.hypot(state.x - last.x, state.y - last.y) if last else math.inf
-        if last and moved <= self._trip.spec.max_speed * CONTROL_LIFETIME + self._trip.spec.slack:
+        if self._trip.on_rail:
+            pass  # Its pose is exact, and is looked for from where it last was.
+        elif last and moved <= self._trip.spec.max_speed * CONTROL_LIFETIME + self._trip.spec.slack:
             progress += (state.x - last.x) * math.cos(last.yaw)
             progress += (state.y - last.y) * math.sin(last.yaw)
         else:

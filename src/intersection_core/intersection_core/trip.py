@@ -13,6 +13,7 @@ from intersection_core.arrays import Floats
 from intersection_core.errors import InputError, naming
 from intersection_core.messages import VehicleState
 from intersection_core.path import Path, checked_points
+from intersection_core.rail import Rail
 from intersection_core.smoothing import lengths_along
 from intersection_core.speed_limits import speed_limits
 from intersection_core.stretch import Stretch, checked_stretches
@@ -45,7 +46,7 @@ class Trip:
     def __init__(
         self,
         id: str,
-        points: ArrayLike,
+        points: ArrayLike | Rail,
         spec: VehicleSpec | None = None,
         *,
         start: float = 0.0,
@@ -61,8 +62,9 @@ class Trip:
         self.leaves = bool(leaves)
         self.start = float(start)
         with naming(f"vehicle {id}"):
-            self.points = checked_points(points)
-            self.path = Path.through(self.points, self.spec)
+            self.points = points.points if isinstance(points, Rail) else checked_points(points)
+            self.path = points if isinstance(points, Rail) else Path.through(self.points, self.spec)
+            self.on_rail = isinstance(points, Rail)
             self.goal = self._checked_goal(goal)
             self.stretches = checked_stretches(stretches, self._longest())
             self._check_least_speed()
@@ -71,7 +73,7 @@ class Trip:
         """A copy that differs only in what is given."""
         return Trip(
             self.id,
-            self.points,
+            self.path if isinstance(self.path, Rail) else self.points,
             spec or self.spec,
             start=self.start if start is None else start,
             goal=self.goal,
@@ -100,6 +102,8 @@ class Trip:
 
     def _longest(self) -> float:
         """Rounding a corner shortens a path, and a place at the polyline's end must stay valid."""
+        if self.on_rail:
+            return self.path.length
         return max(self.path.length, float(lengths_along(self.points)[-1]))
 
     def _check_least_speed(self) -> None:
@@ -143,6 +147,11 @@ class Trip:
     def kind(self) -> Hashable:
         """Equal for trips that differ only in id and start."""
         return self.path, self.spec, self.goal, self.leaves, self.stretches
+
+    @property
+    def shape(self) -> Hashable:
+        """Equal for trips that sweep the same ground, however fast."""
+        return self.path, self.spec.body, self.spec.slack, self.goal, self.leaves
 
     @property
     def speed_limits(self) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import InitVar, dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,25 @@ _DEAD_BAND_HEADROOM = 1.3
 _FULL_SIZE = 3.0  # metres of length from which the tolerances are those of a car
 _PIVOTING = math.radians(80.0)
 _LEAST_STRAY = 1 / 12  # in widths
+
+
+class Body(NamedTuple):
+    """All that decides what ground a vehicle takes up."""
+
+    front: float
+    rear: float
+    width: float
+    side_doubt: float
+
+    @property
+    def outline(self) -> Floats:
+        half, rear = self.width / 2, -self.rear
+        return np.array([[rear, -half], [self.front, -half], [self.front, half], [rear, half]])
+
+    def reserved_outline(self, margin: float) -> Floats:
+        """Grown by the margin and the doubt. Along its path, progress holds the doubt."""
+        growth = np.array([margin, margin + self.side_doubt])
+        return np.asarray(self.outline + growth * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +164,10 @@ class VehicleSpec:
         return tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
+    def body(self) -> "Body":
+        return Body(self.front, self.rear_overhang, self.width, self.side_doubt)
+
+    @cached_property
     def front(self) -> float:
         """From the rear axle to the front bumper."""
         return self.length - self.rear_overhang
@@ -217,9 +241,7 @@ class VehicleSpec:
     @property
     def outline(self) -> Floats:
         """The body's corners (4, 2), from the rear axle with x forward."""
-        half = self.width / 2
-        rear = -self.rear_overhang
-        return np.array([[rear, -half], [self.front, -half], [self.front, half], [rear, half]])
+        return self.body.outline
 
     @cached_property
     def side_doubt(self) -> float:
@@ -233,9 +255,7 @@ class VehicleSpec:
         return _LEAST_STRAY * self.width
 
     def reserved_outline(self, margin: float) -> Floats:
-        """The body, grown by the margin and the doubt. Along its path, progress holds the doubt."""
-        growth = np.array([margin, margin + self.side_doubt])
-        return np.asarray(self.outline + growth * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
+        return self.body.reserved_outline(margin)
 
     def pose_tolerance(self, margin: float) -> float:
         """How far a pose may be from where the one before it leads. Both have their noise."""

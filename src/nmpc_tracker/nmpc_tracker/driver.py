@@ -31,6 +31,7 @@ from nmpc_tracker.settings import TrackerSettings
 from nmpc_tracker.solvers.problem import Solver
 from nmpc_tracker.standstill import Standstill
 from nmpc_tracker.steering.helm import Helm, Problem
+from nmpc_tracker.steering.rail_helm import NextSpeed, RailHelm
 from nmpc_tracker.steering.slow_helm import SlowHelm
 
 _HOLDING_BRAKE: Final = 0.1  # of max_decel
@@ -81,8 +82,11 @@ class Driver:
         return np.asarray(states[:, :2] + problem.origin)
 
     def _equip(self, spec: VehicleSpec) -> None:
-        self.solver, self._momentum = make_solver(spec, self._settings), momentum_of(spec)
-        self._helm = SlowHelm(spec) if spec.steers_slowly else Helm(spec)
+        on_rail, self._momentum = self.trip.on_rail, momentum_of(spec)
+        self.solver: Solver = NextSpeed() if on_rail else make_solver(spec, self._settings)
+        self._helm: Helm = (
+            RailHelm(spec) if on_rail else SlowHelm(spec) if spec.steers_slowly else Helm(spec)
+        )
 
     def _answer(
         self, state: VehicleState, stale: bool, age: float

@@ -17,15 +17,20 @@ class ProgressDisplay:
         )
         self._shown_at = time.monotonic()
 
-    def show(self, run: Run) -> None:
-        if time.monotonic() - self._shown_at < (_LINE_PERIOD if self._bar.disable else 0.2):
-            return
+    def is_due(self) -> bool:
+        return time.monotonic() - self._shown_at >= (_LINE_PERIOD if self._bar.disable else 0.2)
+
+    def show_run(self, run: Run) -> None:
+        if self.is_due():
+            arrived = f"{run.arrived} of {len(run.scenario.vehicles)} arrived"
+            self.show(run.share_done, f"t = {run.world.time:.1f} s, {arrived}")
+
+    def show(self, share_done: float, text: str) -> None:
         self._shown_at = time.monotonic()
-        text = f"t = {run.world.time:.1f} s, {run.arrived} of {len(run.scenario.vehicles)} arrived"
         if self._bar.disable:
-            print(f"{run.share_done:4.0%} {text}", file=sys.stderr, flush=True)
+            print(f"{share_done:4.0%} {text}", file=sys.stderr, flush=True)
         else:
-            self._bar.n = 100 * run.share_done
+            self._bar.n = 100 * share_done
             self._bar.set_description_str(text)
 
     def close(self) -> None:

@@ -27,7 +27,12 @@ class Pair(NamedTuple):
 
 
 def with_delays(recording: Recording) -> Summary:
-    """Delay is the trip time, less that of the same vehicle alone from the same place and speed."""
+    """Delay is the trip time, less that of the same vehicle alone from the same place and speed.
+
+    Where SUMO was the world, its figures stand.
+    """
+    if sumo := recording.summary.get("sumo"):
+        return recording.summary | {"mean_delay_s": sumo["scores"]["planner"]["mean_delay_s"]}
     vehicles: dict[str, dict[str, Any]] = {}
     times_alone: dict[Hashable, float | None] = {}
     for trip in recording.scenario.trips:

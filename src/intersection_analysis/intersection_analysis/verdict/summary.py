@@ -5,6 +5,7 @@ from typing import Any
 
 from intersection_analysis.verdict.judge import Judge
 from intersection_analysis.verdict.stops import in_words
+from intersection_analysis.verdict.sumo_score import headline, score_lines
 from intersection_analysis.verdict.vehicle_figures import Figures, rounded
 from intersection_core.text import printable
 
@@ -75,9 +76,11 @@ def _contacts(contacts: list[dict[str, Any]]) -> list[str]:
 def account(summary: Summary) -> list[str]:
     """The lines with which a run ends."""
     count, short = len(summary["vehicles"]), summary["short_of_goal"]
+    sumo = summary.get("sumo")
+    arrived = headline(sumo) if sumo else f"{count - len(short)} of {count} vehicles arrived"
     lines = [
         f"{printable(summary['scenario'])}: {verdict(summary)}. "
-        f"{count - len(short)} of {count} vehicles arrived in {summary['duration_s']:.1f} s."
+        f"{arrived} in {summary['duration_s']:.1f} s."
     ]
     for collision in summary["collisions"]:
         lines.append(f"{' and '.join(collision['vehicles'])} touched at {collision['time']:.1f} s")
@@ -90,6 +93,8 @@ def account(summary: Summary) -> list[str]:
     if short:
         more = f" and {len(short) - _MOST_NAMES} more" if len(short) > _MOST_NAMES else ""
         lines.append(f"short of the goal: {', '.join(short[:_MOST_NAMES])}{more}")
+    if sumo:
+        return list(map(printable, lines + score_lines(sumo, len(summary["collisions"]))))
     for name in short[:_MOST_NAMES]:
         for stop in summary["vehicles"][name].get("stops", ())[-1:]:
             if stop["to_s"] > summary["duration_s"] - 1.0:

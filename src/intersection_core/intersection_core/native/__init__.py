@@ -34,10 +34,13 @@ _MODULES = {
     "nmpc_tracker": """
         authority braking_watch course driver full_stop guard homing momentum openings pilot
         reference schedule standstill state_filter steering.handling steering.helm
-        steering.slow_helm steering.wheels
+        steering.rail_helm steering.slow_helm steering.wheels
     """,
     "intersection_analysis": "verdict.judge verdict.stops verdict.survey",
-    "scenario_sim": "closed_loop entrances flawed links run run_log world",
+    "scenario_sim": """
+        closed_loop entrances flawed links run run_log world
+        sumo.exits sumo.junction sumo.network sumo.passage sumo.traffic sumo.vehicle sumo.way
+    """,
 }
 MODULES = frozenset(
     f"{package}.{module}" for package, modules in _MODULES.items() for module in modules.split()

@@ -176,7 +176,7 @@ class Ground:
         return self._free_until(claim, begin, claim.end, self._others(record))
 
     def _free_beyond_goal(self, record: Record, claim: Claim, begin: float, end: float) -> float:
-        if end <= claim.trip.goal:
+        if end <= claim.trip.goal or claim.trip.on_rail:
             return math.inf
         patches = _to_avoid(record, claim, self._ordered)
         return self._free_until(claim, max(begin, claim.trip.goal), end, patches)
@@ -189,7 +189,7 @@ class Ground:
         return self._known_ordered
 
     def _note_exit(self, record: Record, claim: Claim) -> None:
-        if claim.end > claim.trip.goal:
+        if claim.end > claim.trip.goal and not claim.trip.on_rail:
             begin = max(claim.start, claim.trip.goal)
             self._exits[record] = patch_along(claim.trip, self._margin, begin, claim.end)
 

@@ -8,7 +8,7 @@ import numpy as np
 from intersection_core.arrays import Floats, Ints
 from intersection_core.path import Path
 from intersection_core.trip import Trip
-from intersection_core.vehicle import VehicleSpec
+from intersection_core.vehicle import Body
 from intersection_planner.conflicts.rectangles import PairCover
 from intersection_planner.conflicts.sweep_kernels import (
     BLOCK,
@@ -58,15 +58,15 @@ def sweep_of(trip: Trip, margin: float, begin: float, end: float) -> Sweep:
     lengths = (-begin, end - path.length)
     step = _EXTENSION * path.length / (len(path.progress) - 1)
     before, after = (1 << int(each / step).bit_length() if each > 0 else 0 for each in lengths)
-    return _shared_sweep(path, trip.spec, margin, before * _EXTENSION, after * _EXTENSION)
+    return _shared_sweep(path, trip.spec.body, margin, before * _EXTENSION, after * _EXTENSION)
 
 
 @lru_cache(maxsize=1024)
-def _shared_sweep(path: Path, spec: VehicleSpec, margin: float, before: int, after: int) -> Sweep:
+def _shared_sweep(path: Path, body: Body, margin: float, before: int, after: int) -> Sweep:
     spacing = path.length / (len(path.progress) - 1)
     behind, beyond = spacing * np.arange(-before, 0), spacing * np.arange(1, after + 1)
     edges = np.concatenate([behind, path.progress, path.length + beyond])
-    return Sweep(path, spec.reserved_outline(margin), edges)
+    return Sweep(path, body.reserved_outline(margin), edges)
 
 
 class Footprints:

@@ -16,25 +16,25 @@ from intersection_planner.conflicts.zones import Zones, compacted, zones_in
 from intersection_planner.settings import PlannerSettings
 
 _MOST_PAIRS = 20_000
-_MOST_KINDS = 200
+_MOST_SHAPES = 200
 _MOST_SPARE_ROWS = 50_000
 
 
 class PairBook:
-    """Remembers the conflicts between two *kinds* of trip: one path, vehicle and goal each."""
+    """Remembers the conflicts between two *shapes* of trip: one path, body and goal each."""
 
     def __init__(self, settings: PlannerSettings) -> None:
         self._settings = settings
         self._pairs: OrderedDict[Hashable, Conflicts] = OrderedDict()
-        self._kinds: OrderedDict[Hashable, Trip] = OrderedDict()
+        self._shapes: OrderedDict[Hashable, Trip] = OrderedDict()
 
     def note(self, trip: Trip) -> None:
-        self._kinds[trip.kind] = trip
-        _touch(self._kinds, trip.kind, _MOST_KINDS)
+        self._shapes[trip.shape] = trip
+        _touch(self._shapes, trip.shape, _MOST_SHAPES)
 
     def between(self, first: Trip, second: Trip, begins: tuple[int, int] = (0, 0)) -> Conflicts:
         """From the beginning of both paths, or from so many metres along them."""
-        key = first.kind, second.kind, begins
+        key = first.shape, second.shape, begins
         if key not in self._pairs:
             self._pairs[key] = self._found(first, second, begins)
         _touch(self._pairs, key, _MOST_PAIRS)
@@ -43,7 +43,7 @@ class PairBook:
     def junction(self, trip: Trip) -> tuple[float, float]:
         """The stretch of a trip's path on which it crosses or joins any recent trip's."""
         enter, leave = np.inf, -np.inf
-        for other in self._kinds.values():
+        for other in self._shapes.values():
             pair = self.between(trip, other)
             rows = pair.zone_rows[np.isfinite(pair.enter[pair.zone_rows, 0])]
             enter = min(enter, pair.enter[rows, 0].min(initial=np.inf))

@@ -35,12 +35,13 @@ def crossing_box(crossing: Crossing, beyond_ends: float = 0.0) -> Floats:
 
 
 def _ground_of(trip: Trip) -> Floats:
-    """Along the path, and in curves also along the wider line of the front."""
+    """Along the path, and in curves also where the front runs wide or a railed body cuts in."""
     path, spec = trip.path, trip.spec
     samples = np.append(np.arange(0, len(path.yaw) - 1, _SAMPLES_A_PIECE), len(path.yaw) - 1)
     axle, yaw = path.points[samples], path.yaw[samples]
-    front = axle + spec.front * np.column_stack([np.cos(yaw), np.sin(yaw)])
-    off_path = np.hypot(*(front - path.poses(path.progress[samples] + spec.front)[:, :2]).T)
+    lever = -spec.length / 2 if trip.on_rail else spec.front
+    front = axle + lever * np.column_stack([np.cos(yaw), np.sin(yaw)])
+    off_path = np.hypot(*(front - path.poses(path.progress[samples] + lever)[:, :2]).T)
     swings = np.maximum(off_path[1:], off_path[:-1]) > _SWING * spec.scale
     pieces = [*pairwise(axle.tolist()), *compress(pairwise(front.tolist()), swings)]
     half_width = spec.width / 2 + ROAD_EDGE * spec.scale

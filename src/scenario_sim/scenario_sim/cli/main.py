@@ -49,7 +49,11 @@ def execute(words: Sequence[str] | None = None) -> int:
         module = import_module(f"{cli.__name__}.{found.name}")
         if hasattr(module, "add_parser"):
             module.add_parser(commands)
-    arguments = parser.parse_args(words)
+    words = list(sys.argv[1:] if words is None else words)
+    # argparse cannot tell SUMO's options from ours.
+    own = words.index("--") if words[:1] == ["sumo"] and "--" in words else len(words)
+    arguments = parser.parse_args(words[:own])
+    arguments.passed_on = words[own + 1 :]
     logs, warnings = list(map(logging.getLogger, _WARNING_PACKAGES)), _Warnings(logging.WARNING)
     for log in logs:
         log.addHandler(warnings)

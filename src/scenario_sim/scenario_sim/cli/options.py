@@ -23,9 +23,13 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--seed", type=int, metavar="N", help="for flows, orders, noise and loss")
 
 
-def add_run_options(parser: argparse.ArgumentParser) -> None:
+def add_folder_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the run folder")
     parser.add_argument("--overwrite", action="store_true", help="replace a run that is in DIR")
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    add_folder_options(parser)
     group, usual = parser.add_argument_group("tracking"), TrackerSettings()
     group.add_argument(
         "--solver", choices=SOLVERS, default=usual.solver, help="default: %(default)s"

@@ -141,7 +141,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._feed.publish_states()
         self._feed.follow_traffic()
         self._publish_clock()
-        self._display.show(self._run)
+        self._display.show_run(self._run)
 
     def _publish(self) -> None:
         self._feed.publish_states()

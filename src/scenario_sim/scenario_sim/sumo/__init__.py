@@ -1,0 +1,1 @@
+"""SUMO as the world: it moves the vehicles and keeps the score, and we run its junctions."""

@@ -1,0 +1,116 @@
+"""One SUMO simulation under our planner, and the same under SUMO's own controls."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from intersection_analysis.verdict.summary import FORMAT_VERSION, Summary
+from intersection_core.errors import naming
+from intersection_core.files import Content, write_files
+from intersection_scenarios import scenario_text
+from scenario_sim.sumo.choice import Choice
+from scenario_sim.sumo.configuration import OUTPUTS, Configuration
+from scenario_sim.sumo.groups import grouped
+from scenario_sim.sumo.incidents import Incidents
+from scenario_sim.sumo.library import running
+from scenario_sim.sumo.log import PassageLog
+from scenario_sim.sumo.network import Network
+from scenario_sim.sumo.score import Score, counts, delays, gather, output_files
+from scenario_sim.sumo.stepping import Stepper
+from scenario_sim.sumo.traffic import Traffic
+
+Watcher = Callable[[str, Stepper], bool]
+"""It is told the control after each step, and returns whether to go on."""
+
+_PREFIXES = {"planner": "", "own_signals": "own_signals.", "signals_off": "signals_off."}
+_OF_ANY_RUN = ("summary.json", "scenario.yaml", "trace.csv", "tracking.csv", "plan.json")
+_OF_OBJECTS = ("objects.csv", "kept_free.csv")
+
+
+class SumoRun:
+    def __init__(
+        self, configuration: Configuration, choice: Choice, folder: Path, watcher: Watcher
+    ) -> None:
+        self._configuration, self._choice = configuration, choice
+        self._folder, self._watcher = folder, watcher
+        self.scores: dict[str, Score] = {}
+        self.is_interrupted = False
+        self._files: dict[str, Content] = {}
+        self._summary: Summary = {}
+        outputs = (prefix + name for prefix in _PREFIXES.values() for name in OUTPUTS.values())
+        for name in (*_OF_ANY_RUN, *_OF_OBJECTS, *outputs):
+            with naming(f"cannot remove the old {folder / name}", OSError):
+                (folder / name).unlink(missing_ok=True)
+
+    def drive(self, gui: bool = False) -> None:
+        log = PassageLog(self._folder)
+        with self._simulation("planner", gui) as (sumo, stepper):
+            network = Network(sumo)
+            groups = grouped(network, self._choice.junctions)
+            traffic, incidents = (
+                Traffic(sumo, network, groups, log),
+                Incidents(sumo, network, groups),
+            )
+            for time in self._steps("planner", stepper):
+                incidents.note(time, traffic.vehicles)
+                traffic.step(time)
+            traffic.close()
+            name, left = self._configuration.file.stem, stepper.under_way()
+            if log.figures:
+                self._files["scenario.yaml"] = scenario_text(log.scenario(name, traffic.crossings))
+        self._files["trace.csv"] = log.trace
+        self._files |= {"objects.csv": log.objects} if log.has_objects else {}
+        short = [] if stepper.is_cut_short else left
+        self._summary = {
+            "version": FORMAT_VERSION,
+            "scenario": name,
+            "ok": not (short or incidents.collisions or incidents.teleports or self.is_interrupted),
+            "interrupted": self.is_interrupted,
+            "duration_s": stepper.time,
+            "collisions": list(incidents.collisions.values()),
+            "broken_limits": [],
+            "short_of_goal": short,
+            "sumo": {
+                "begin_s": stepper.begin,
+                "junctions": [list(group.junctions) for group in groups],
+                "teleports": incidents.teleports,
+                "scores": self.scores,
+            },
+            "vehicles": log.figures,
+        }
+
+    def compare(self) -> None:
+        for control in ("own_signals", "signals_off")[not self._choice.signals :]:
+            if not self.is_interrupted:
+                with self._simulation(control) as (_, stepper):
+                    for _ in self._steps(control, stepper):
+                        pass
+            if self.is_interrupted:
+                # Part of a simulation cannot be held against the whole of another.
+                self.scores.pop(control, None)
+
+    def write(self) -> Summary:
+        files = self._files | {"summary.json": json.dumps(self._summary, indent=2) + "\n"}
+        write_files({self._folder / name: content for name, content in files.items()})
+        return self._summary
+
+    @contextmanager
+    def _simulation(self, control: str, gui: bool = False) -> Iterator[tuple[Any, Stepper]]:
+        configuration, prefix = self._configuration, _PREFIXES[control]
+        with running(configuration.options(self._folder, prefix, bool(prefix)), gui) as sumo:
+            for signal in self._choice.signals if control != "own_signals" else ():
+                sumo.trafficlight.setProgram(signal, "off")
+            stepper, files = Stepper(sumo, configuration), output_files(sumo)
+            yield sumo, stepper
+            score = {"under_way": len(stepper.under_way())} | counts(sumo)
+        gather(configuration, files, self._folder, prefix)
+        self.scores[control] = delays(self._folder / f"{prefix}tripinfo.xml") | score
+
+    def _steps(self, control: str, stepper: Stepper) -> Iterator[float]:
+        for time in stepper.steps():
+            yield time
+            if not self._watcher(control, stepper):
+                self.is_interrupted = True
+                return

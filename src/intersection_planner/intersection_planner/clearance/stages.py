@@ -1,9 +1,9 @@
 """A vehicle's life as the planner sees it."""
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 
-class Stage(Enum):
+class Stage(IntEnum):
     UNHEARD = auto()
     """Its tracker has not told this planner what it holds."""
     OUTSIDE = auto()
@@ -20,7 +20,7 @@ class Stage(Enum):
     LEFT = auto()
 
 
-class Event(Enum):
+class Event(IntEnum):
     IS_OUTSIDE = auto()
     """Its tracker says that it is off the road and holds no grant."""
     ANSWERS = auto()

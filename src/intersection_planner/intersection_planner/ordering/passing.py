@@ -84,11 +84,7 @@ class PassingOrder:
 
         For them it is the next ahead in their convoy, as the waits for that one were left out.
         """
-        stand_ins, gone = np.arange(len(progress)), progress == np.inf
-        for vehicle in np.flatnonzero(gone).tolist():
-            while gone[stand_ins[vehicle]] and self._ahead[stand_ins[vehicle]] >= 0:
-                stand_ins[vehicle] = self._ahead[stand_ins[vehicle]]
-        return stand_ins
+        return _stand_ins(self._ahead, progress)
 
     @cached_property
     def _ahead(self) -> Ints:
@@ -218,3 +214,12 @@ def _furthest(waits: Waits, start: Floats, stops: Floats) -> tuple[Floats, Ints]
             if limit > reached[vehicle]:
                 reached[vehicle], moved = limit, True
     return reached, waits_for
+
+
+@kernel
+def _stand_ins(ahead: Ints, progress: Floats) -> Ints:
+    stand_ins = np.arange(len(progress))
+    for vehicle in range(len(progress)):
+        while progress[stand_ins[vehicle]] == np.inf and ahead[stand_ins[vehicle]] >= 0:
+            stand_ins[vehicle] = ahead[stand_ins[vehicle]]
+    return stand_ins

@@ -2,7 +2,7 @@
 
 import logging
 import xml.etree.ElementTree as ET
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,15 +29,15 @@ _log = logging.getLogger("scenario_sim.cli")
 
 class Choice(NamedTuple):
     junctions: tuple[str, ...]
-    signals: tuple[str, ...]
-    """Those that are switched off."""
+    signals: dict[str, dict[int, str]]
+    """Those that are switched off, with the right of way that each of their links then has."""
 
 
 def chosen(configuration: Configuration, named: Sequence[str]) -> Choice:
     """By default every junction with a signal; or if none has one, the busiest."""
     # With the network alone, a mistake is found before any output of the user's is overwritten.
     with running(["-n", ",".join(configuration.networks), "--no-warnings"]) as sumo:
-        network, kinds = Network(sumo), _kinds(configuration.networks)
+        network, (kinds, off_states) = Network(sumo), _read(configuration.networks)
         signals = _signals(sumo, kinds)
     junctions = [each for name in named for each in _named(name, kinds, signals)]
     junctions = junctions or [each for some in signals.values() for each in some]
@@ -49,19 +49,22 @@ def chosen(configuration: Configuration, named: Sequence[str]) -> Choice:
             junctions += others
     for junction in junctions:
         _check(junction, kinds[junction], network)
-    return Choice(tuple(dict.fromkeys(junctions)), tuple(ours))
+    return Choice(tuple(dict.fromkeys(junctions)), {id: off_states[id] for id in ours})
 
 
-def _kinds(networks: Sequence[str]) -> dict[str, str]:
-    """Only the files have them."""
-    kinds = {}
+def _read(networks: Sequence[str]) -> tuple[dict[str, str], dict[str, dict[int, str]]]:
+    """The junctions' types and the signals' states when off, which only the files have."""
+    kinds: dict[str, str] = {}
+    off_states: dict[str, dict[int, str]] = defaultdict(dict)
     for file in networks:
         with open_xml(file) as stream:
             for _, element in ET.iterparse(stream):
                 if element.tag == "junction" and element.get("type") != "internal":
                     kinds[element.attrib["id"]] = element.get("type", "")
+                if element.tag == "connection" and (signal := element.get("tl")):
+                    off_states[signal][int(element.get("linkIndex", -1))] = element.get("state", "")
                 element.clear()
-    return kinds
+    return kinds, off_states
 
 
 def _signals(sumo: Any, kinds: Mapping[str, str]) -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from scenario_sim.sumo.network import Edge, Lane, Network
 
 _TOO_CLOSE = 25.0  # metres of road between two; less holds no queue, and hardly a long bus
+_MOST_JUNCTIONS = 6  # the work for one order grows faster than its junctions do
 _CLASSES = ("passenger", "bus", "truck")
 
 
@@ -27,7 +28,7 @@ def grouped(network: Network, chosen: Sequence[str]) -> list[Group]:
     for road in sorted(roads, key=lambda road: sum(edge.length for edge in road)):
         ends = (road[0].begin, *(edge.end for edge in road))
         joined = tuple(dict.fromkeys(each for end in ends for each in members.get(end, (end,))))
-        if _needs_no_lane_change(network, joined):
+        if len(joined) <= _MOST_JUNCTIONS and _needs_no_lane_change(network, joined):
             members |= dict.fromkeys(joined, joined)
     groups = []
     for junctions in dict.fromkeys(members.values()):

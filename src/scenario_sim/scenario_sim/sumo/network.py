@@ -36,6 +36,10 @@ class Lane:
     def is_for_walking(self) -> bool:
         return tuple(self._sumo.lane.getAllowed(self.id)) == ("pedestrian",)
 
+    @property
+    def is_crossing(self) -> bool:
+        return self.is_internal and self.edge.rpartition("_")[2].startswith("c")
+
     def allows(self, vehicle_class: str) -> bool:
         return vehicle_class not in self._sumo.lane.getDisallowed(self.id)
 

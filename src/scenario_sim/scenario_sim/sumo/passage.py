@@ -5,25 +5,27 @@ from array import array
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.messages import Phase, TrackerStatus, VehicleState
+from intersection_core.reasons import NO_WAIT
 from nmpc_tracker import Tracker
 from scenario_sim.sumo.network import Lane
-from scenario_sim.sumo.trips import Make, layout_for, trip_along
+from scenario_sim.sumo.trips import Layout, Make, trip_along
 from scenario_sim.sumo.way import Way
 
 
 class Passage:
     def __init__(
-        self, id: str, vehicle: str, make: Make, way: Way, place: float, lag: float
+        self, id: str, vehicle: str, make: Make, way: Way, layout: Layout, place: float, lag: float
     ) -> None:
         """Its places are `lag` seconds old."""
         self.vehicle, self.make, self.group, self.lag = vehicle, make, way.group, lag
-        self.layout, self._through = layout_for(way, make), way.through
+        self.layout, self._through = layout, way.through
         self.progress = self.layout.begins[way.lanes[0]] + place
         self.trip = trip_along(self.layout, make, id, self.progress)
         self.tracker = Tracker(self.trip)
         self.has_begun = way.entry == 0
         """Until then it is outside for the planner, and SUMO drives it."""
         self.is_over = False
+        self.wait = NO_WAIT
         self.speed = math.inf
         """The one that its tracker asks for next."""
         self.first_time = math.nan

@@ -1,57 +1,78 @@
-"""SUMO's pedestrians and bicycles around one junction, as a roadside sensor would see them."""
+"""SUMO's pedestrians and bicycles, as a roadside sensor at each junction would report them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from intersection_core.objects import ObjectKind, TrackedObject
-from intersection_core.site import Crossing
+from scenario_sim.sumo.crosswalk import Crosswalk
 from scenario_sim.sumo.groups import Group
 from scenario_sim.sumo.network import Network
+from scenario_sim.sumo.vehicle import Vehicle
 
-_WALKERS_SEEN = 8.0  # metres from a crossing's end, so that they are seen in time
+_WALKERS_SEEN = 8.0  # metres from a crossing with no signal, so that they are seen in time
 _CYCLISTS_SEEN = 35.0  # metres from the junction
+_TAILGATING = 2.0  # metres
+_LONGEST_VEHICLE = 40.0
+_SHORTEST_CROSSING = 0.1
 
 
 class People:
+    """At one junction."""
+
     def __init__(self, sumo: Any, network: Network, group: Group) -> None:
         self._sumo = sumo
-        on_foot = [lane for lane in group.lanes if lane.is_internal and lane.is_for_walking]
-        crossings = [lane for lane in on_foot if lane.edge.rpartition("_")[2].startswith("c")]
-        self.crossings = [
-            Crossing(lane.edge, tuple(map(tuple, lane.shape[[0, -1]].tolist())), lane.width)
-            for lane in crossings
-            if math.dist(*lane.shape[[0, -1]]) > 0.1
+        self.crosswalks = {
+            lane.edge: Crosswalk(lane, group.lanes)
+            for lane in group.lanes
+            if lane.is_crossing and math.dist(*lane.shape[[0, -1]]) > _SHORTEST_CROSSING
+        }
+        self._corners = [
+            lane.edge
+            for lane in group.lanes
+            if lane.is_internal and lane.is_for_walking and not lane.is_crossing
         ]
-        self._kerbs = [point for each in self.crossings for point in each.points]
-        self._on_crossings = {lane.edge for lane in crossings}
         roads = (network.arriving[each] + network.leaving[each] for each in group.junctions)
-        edges = [lane.edge for lane in on_foot] + [edge.id for some in roads for edge in some]
-        self._edges = list(dict.fromkeys(edges)) if self.crossings else []
-        corners = np.vstack([lane.shape for lane in group.lanes] or [np.full((1, 2), np.inf)])
-        self._least = (corners.min(axis=0) - _CYCLISTS_SEEN).tolist()
-        self._most = (corners.max(axis=0) + _CYCLISTS_SEEN).tolist()
+        self._roads = list(dict.fromkeys(edge.id for some in roads for edge in some))
+        points = np.vstack([lane.shape for lane in group.lanes] or [np.full((1, 2), np.inf)])
+        self._least = (points.min(axis=0) - _CYCLISTS_SEEN).tolist()
+        self._most = (points.max(axis=0) + _CYCLISTS_SEEN).tolist()
 
-    def walkers(self) -> list[TrackedObject]:
-        """SUMO's leave the pavement only at a crossing."""
-        ask, seen = self._sumo.person, []
-        for edge in self._edges:
-            for id in self._sumo.edge.getLastStepPersonIDs(edge):
-                place = ask.getPosition(id)
-                is_near = any(math.dist(place, kerb) < _WALKERS_SEEN for kerb in self._kerbs)
-                if (is_near or edge in self._on_crossings) and ask.getLaneID(id):
-                    seen.append(_seen(ask, id, ObjectKind.PEDESTRIAN))
-        return seen
+    def walkers(self, vehicles: Sequence[Vehicle]) -> list[TrackedObject]:
+        """Those who are on a crossing, or may step onto one. `vehicles` are those around."""
+        ask, on = self._sumo.person, self._sumo.edge.getLastStepPersonIDs
+        for crosswalk in self.crosswalks.values():
+            crosswalk.watch(vehicles)
+        ids = [id for edge in self.crosswalks for id in on(edge)]
+        for id in (id for edge in self._corners for id in on(edge)):
+            wanted = self.crosswalks.get(ask.getNextEdge(id))
+            # Or else vehicles on two crossings could each be held for the people at the other.
+            ids += [id] if wanted and not (wanted.is_stood_on and wanted.has_signal) else []
+        kerbs = [p for c in self.crosswalks.values() if not c.has_signal for p in c.marked.points]
+        for id in (id for edge in (self._roads if kerbs else ()) for id in on(edge)):
+            place = ask.getPosition(id)
+            is_near = any(math.dist(place, kerb) < _WALKERS_SEEN for kerb in kerbs)
+            ids += [id] if is_near and not ask.getVehicle(id) else []
+        return [_seen(ask, id, ObjectKind.PEDESTRIAN) for id in ids]
 
-    def among(self, cyclists: Iterable[TrackedObject]) -> list[TrackedObject]:
+    def among(self, cyclists: Sequence[TrackedObject]) -> list[TrackedObject]:
         (left, bottom), (right, top) = self._least, self._most
         return [each for each in cyclists if left < each.x < right and bottom < each.y < top]
 
 
-def cyclist(sumo: Any, id: str) -> TrackedObject:
-    return _seen(sumo.vehicle, id, ObjectKind.CYCLIST)
+def cyclists_on(
+    sumo: Any, bicycles: Sequence[Vehicle], vehicles: Mapping[str, Vehicle]
+) -> list[TrackedObject]:
+    """But for any right behind a vehicle of ours, which would seem to touch that, and hold it."""
+    seen = []
+    for bicycle in bicycles:
+        leader = sumo.vehicle.getLeader(bicycle.id, _LONGEST_VEHICLE)
+        ahead = vehicles.get(leader[0]) if leader and leader[1] < _TAILGATING else None
+        if not (ahead and ahead.passages):
+            seen.append(_seen(sumo.vehicle, bicycle.id, ObjectKind.CYCLIST))
+    return seen
 
 
 def _seen(ask: Any, id: str, kind: ObjectKind) -> TrackedObject:
@@ -60,8 +81,7 @@ def _seen(ask: Any, id: str, kind: ObjectKind) -> TrackedObject:
     length, width, speed = ask.getLength(id), ask.getWidth(id), ask.getSpeed(id)
     cos, sin = math.cos(yaw), math.sin(yaw)
     middle = x - cos * length / 2, y - sin * length / 2
-    size = (
-        (0.0, length, width) if kind == ObjectKind.CYCLIST else (max(length, width) / 2, 0.0, 0.0)
-    )
+    is_box = kind == ObjectKind.CYCLIST
+    size = (0.0, length, width) if is_box else (max(length, width) / 2, 0.0, 0.0)
     name = f"{kind.name.lower()} {id}"
     return TrackedObject(name, kind, *middle, yaw, speed * cos, speed * sin, *size)

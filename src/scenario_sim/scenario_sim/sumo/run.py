@@ -49,10 +49,8 @@ class SumoRun:
         with self._simulation("planner", gui) as (sumo, stepper):
             network = Network(sumo)
             groups = grouped(network, self._choice.junctions)
-            traffic, incidents = (
-                Traffic(sumo, network, groups, log),
-                Incidents(sumo, network, groups),
-            )
+            traffic = Traffic(sumo, network, groups, self._choice.signals, log)
+            incidents = Incidents(sumo, network, groups)
             for time in self._steps("planner", stepper):
                 incidents.note(time, traffic.vehicles)
                 traffic.step(time)
@@ -100,7 +98,7 @@ class SumoRun:
     def _simulation(self, control: str, gui: bool = False) -> Iterator[tuple[Any, Stepper]]:
         configuration, prefix = self._configuration, _PREFIXES[control]
         with running(configuration.options(self._folder, prefix, bool(prefix)), gui) as sumo:
-            for signal in self._choice.signals if control != "own_signals" else ():
+            for signal in self._choice.signals if control == "signals_off" else ():
                 sumo.trafficlight.setProgram(signal, "off")
             stepper, files = Stepper(sumo, configuration), output_files(sumo)
             yield sumo, stepper

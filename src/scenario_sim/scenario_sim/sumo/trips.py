@@ -10,6 +10,7 @@ from intersection_core.arrays import Floats
 from intersection_core.rail import Rail
 from intersection_core.trip import Trip
 from intersection_core.vehicle import VehicleSpec
+from intersection_planner import PlannerSettings
 from scenario_sim.sumo.network import Lane
 from scenario_sim.sumo.way import Way
 
@@ -21,6 +22,7 @@ _USUAL_BRAKING = 3.5  # m/s^2
 # Of SUMO's `minGap`, the planner counts all but this as body. Otherwise a vehicle that SUMO holds
 # back in a queue would seem to have stalled.
 _GAP_LEFT_OVER = 1.3
+_MARGIN = PlannerSettings().margin
 _NOSE = 0.01  # metres; a body must have some length ahead of its place
 _FACTOR_STEP = 0.025
 _SOFTEST_LIMIT = 1.5  # m/s^2; SUMO's IDM may always brake so hard
@@ -38,6 +40,8 @@ class Make(NamedTuple):
     top_speed: float
     speed_factor: float
     bends: bool
+    is_tight: bool = False
+    """No room is kept around it, as SUMO has put it too close to another for that."""
 
     @staticmethod
     def of(sumo: Any, id: str) -> "Make":
@@ -71,12 +75,12 @@ def approach_length(way: Way) -> float:
     return _rounded_up(speed * (_NOTICE + speed / (2 * _USUAL_BRAKING)), 5.0)
 
 
-def layout_for(way: Way, make: Make) -> Layout:
-    beyond = way.begins[way.exit] if way.exit >= 0 else way.length
-    goal = beyond + make.length + _CLEAR
+def layout_for(way: Way, make: Make, behind: tuple[Lane, ...]) -> Layout:
+    """`behind` are the lanes before its way on which its tail still is."""
+    goal = _CLEAR + (way.begins[way.exit] + make.length if way.exit >= 0 else way.length)
     lanes = tuple(lane for lane, begin in zip(way.lanes, way.begins, strict=True) if begin < goal)
     first = max(way.line - approach_length(way), 0.0) - _SPARE
-    return _layout(lanes, first, goal, make.length)
+    return _layout(behind, lanes, first, goal, make.length)
 
 
 def trip_along(layout: Layout, make: Make, id: str, start: float) -> Trip:
@@ -89,13 +93,14 @@ def trip_along(layout: Layout, make: Make, id: str, start: float) -> Trip:
     fastest = max(*(limit for _, _, limit in limits), 1.0)
     slower = [(max(a, 0.0), b, max(limit, 1.0)) for a, b, limit in limits if limit < fastest]
     width = make.width + (_rounded_up(2 * layout.bulge, 0.25) if make.bends else 0.0)
-    spec = _spec(make, width, fastest)
+    spec = _spec(make, max(width - 2 * _MARGIN, width / 2) if make.is_tight else width, fastest)
     return Trip(id, layout.rail, spec, start=start, goal=layout.goal, leaves=True, stretches=slower)
 
 
 @lru_cache(maxsize=1024)
 def _spec(make: Make, width: float, top_speed: float) -> VehicleSpec:
-    tail = make.length + max(make.gap - _GAP_LEFT_OVER, 0.0)
+    spare = -min(_MARGIN, make.length / 2) if make.is_tight else max(make.gap - _GAP_LEFT_OVER, 0.0)
+    tail = make.length + spare
     return VehicleSpec(
         length=tail + _NOSE,
         rear_overhang=tail,
@@ -109,11 +114,14 @@ def _spec(make: Make, width: float, top_speed: float) -> VehicleSpec:
 
 
 @lru_cache(maxsize=4096)
-def _layout(lanes: tuple[Lane, ...], first: float, goal: float, length: float) -> Layout:
+def _layout(
+    behind: tuple[Lane, ...], lanes: tuple[Lane, ...], first: float, goal: float, length: float
+) -> Layout:
     """SUMO puts both ends of a body on its lanes."""
     begins = np.cumsum([0.0, *(lane.length for lane in lanes[:-1])])
     places = first + _SPACING * np.arange(math.ceil((goal + _SPARE - first) / _SPACING) + 1)
-    front, middle, back = (_points(lanes, begins, places - length * k) for k in (0.0, 0.5, 1.0))
+    along = places + sum(lane.length for lane in behind)
+    front, middle, back = (_points(behind + lanes, along - length * k) for k in (0.0, 0.5, 1.0))
     ahead, aside = (front - back).T, (middle - back).T
     yaw = np.arctan2(ahead[1], ahead[0])
     bulge = np.abs(aside[1] * np.cos(yaw) - aside[0] * np.sin(yaw)).max()
@@ -121,9 +129,10 @@ def _layout(lanes: tuple[Lane, ...], first: float, goal: float, length: float) -
     return Layout(Rail(front, yaw, _SPACING), progress, goal - first, float(bulge))
 
 
-def _points(lanes: tuple[Lane, ...], begins: Floats, places: Floats) -> Floats:
+def _points(lanes: tuple[Lane, ...], places: Floats) -> Floats:
     """Before the first lane and beyond the last, the road is taken to go straight on."""
-    total = begins[-1] + lanes[-1].length
+    *starts, total = np.cumsum([0.0, *(lane.length for lane in lanes)]).tolist()
+    begins = np.array(starts)
     within, points = np.clip(places, 0.0, total), np.empty((len(places), 2))
     numbers = begins.searchsorted(within, side="right") - 1
     for k in np.unique(numbers).tolist():

@@ -1,6 +1,7 @@
 """The lanes that a vehicle will take if it changes none, and the next junction of ours on them."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Final
 
@@ -49,6 +50,23 @@ class Way:
     def through(self) -> list[Lane]:
         """Up to the first lane beyond the junction."""
         return self.lanes[: self.exit + 1] if self.exit >= 0 else self.lanes
+
+    def ends_before(self, lane: Lane) -> bool:
+        """Whether a vehicle that has come to this lane is through the junction."""
+        beyond = self.lanes[self.exit :] if self.exit >= 0 else []
+        return lane not in self.lanes[: max(self.exit, 0)] and (
+            lane in beyond or (self.entry == 0 and not lane.group)
+        )
+
+    def onward(self) -> dict[str, list[str]]:
+        """As `best`, for a way that keeps to this one."""
+        roads = [lane.id for lane in self.lanes if not lane.is_internal]
+        return {id: roads[k:] for k, id in reversed(list(enumerate(roads)))}
+
+    def lane_at(self, place: float) -> tuple[Lane, float]:
+        """And the place on that."""
+        k = max(bisect_right(self.begins, place) - 1, 0)
+        return self.lanes[k], min(place - self.begins[k], self.lanes[k].length)
 
     def _short_of(self, lane: int) -> float:
         return self.begins[lane] - min(_SET_BACK, self.lanes[lane - 1].length / 2)

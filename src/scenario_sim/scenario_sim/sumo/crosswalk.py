@@ -1,0 +1,46 @@
+"""One of SUMO's pedestrian crossings, and whether vehicles leave a gap on it."""
+
+from collections.abc import Iterable
+
+import shapely
+
+from intersection_core.site import Crossing
+from scenario_sim.sumo.network import Lane
+from scenario_sim.sumo.vehicle import Vehicle
+
+_CLEARANCE = 1.5  # metres beside it; a body cuts the corner of its lane
+_NOSE = 1.0  # metres of a standing vehicle round which people walk
+_NOTICE = 2.0  # seconds for which a vehicle may drive on before it brakes
+
+
+class Crosswalk:
+    def __init__(self, lane: Lane, within: Iterable[Lane]) -> None:
+        """`within` are the lanes of its junction."""
+        self.lane, shape = lane, lane.shape
+        self.marked = Crossing(lane.edge, tuple(map(tuple, shape[[0, -1]].tolist())), lane.width)
+        self.has_signal = False
+        self.has_gap, self.is_stood_on = True, False
+        ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
+        self._spans: dict[Lane, tuple[float, float]] = {}
+        for other in (each for each in within if not each.is_for_walking):
+            line = shapely.linestrings(other.shape)
+            if line.length and line.intersects(ground):
+                points = shapely.points(shapely.get_coordinates(line.intersection(ground)))
+                places = line.project(points, normalized=True) * other.length
+                self._spans[other] = float(places.min()), float(places.max())
+
+    def watch(self, vehicles: Iterable[Vehicle]) -> None:
+        in_the_way = [vehicle for vehicle in vehicles if self._is_barred_by(vehicle)]
+        self.has_gap = not in_the_way
+        self.is_stood_on = any(vehicle.stands() for vehicle in in_the_way)
+
+    def _is_barred_by(self, vehicle: Vehicle) -> bool:
+        """Whether it is on the crossing, or could not stop gently before it."""
+        reach = _CLEARANCE + vehicle.speed * (_NOTICE + vehicle.speed / vehicle.make.decel)
+        front = vehicle.place + (-_NOSE if vehicle.stands() else reach)
+        tail = vehicle.place - vehicle.make.length - _CLEARANCE
+        return any(
+            front > begin + self._spans[lane][0] and tail < begin + self._spans[lane][1]
+            for lane, begin in vehicle.lanes_around()
+            if lane in self._spans
+        )

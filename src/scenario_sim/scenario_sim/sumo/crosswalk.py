@@ -19,7 +19,7 @@ class Crosswalk:
         self.lane, shape = lane, lane.shape
         self.marked = Crossing(lane.edge, tuple(map(tuple, shape[[0, -1]].tolist())), lane.width)
         self.has_signal = False
-        self.has_gap, self.is_stood_on = True, False
+        self.has_gap, self.stays_red = True, False
         ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
         self._spans: dict[Lane, tuple[float, float]] = {}
         for other in (each for each in within if not each.is_for_walking):
@@ -29,10 +29,12 @@ class Crosswalk:
                 places = line.project(points, normalized=True) * other.length
                 self._spans[other] = float(places.min()), float(places.max())
 
-    def watch(self, vehicles: Iterable[Vehicle]) -> None:
+    def watch(self, vehicles: Iterable[Vehicle], is_vehicles_turn: bool) -> None:
         in_the_way = [vehicle for vehicle in vehicles if self._is_barred_by(vehicle)]
-        self.has_gap = not in_the_way
-        self.is_stood_on = any(vehicle.stands() for vehicle in in_the_way)
+        self.has_gap = not (in_the_way or is_vehicles_turn)
+        # Or else vehicles on two crossings could each be held for the people at the other.
+        is_stood_on = any(vehicle.stands() for vehicle in in_the_way)
+        self.stays_red = self.has_signal and (is_vehicles_turn or is_stood_on)
 
     def _is_barred_by(self, vehicle: Vehicle) -> bool:
         """Whether it is on the crossing, or could not stop gently before it."""

@@ -8,6 +8,7 @@ from scenario_sim.sumo.exits import Exits
 from scenario_sim.sumo.junction import Junction
 from scenario_sim.sumo.network import Lane
 from scenario_sim.sumo.vehicle import Vehicle
+from scenario_sim.sumo.way import ways_cross
 
 _IN_GOOD_TIME: Final = 1.0  # seconds before it would have to brake for the line
 _AT_THE_LINE: Final = 4.0  # metres
@@ -22,6 +23,8 @@ class Gate:
         self.shut_out: list[Vehicle] = []
         """Those that lack only room beyond the junction."""
         self._taken: dict[Lane, float] = {}
+        self._ahead: dict[bool, list[Vehicle]] = {False: [], True: []}
+        """Those whose turn has come, by whether they are bicycles."""
         self._lane_changers: dict[str, Lane] = {}
 
     def step(self, time: float, wanted_lanes: Mapping[Lane, list[Vehicle]]) -> None:
@@ -29,16 +32,18 @@ class Gate:
         self._taken.clear()
         self._lane_changers.clear()
         self.shut_out.clear()
+        self._ahead = {False: [], True: []}
         junction, asking = self.junction, []
         self.near.sort(key=Vehicle.to_line)
         for vehicle in self.near:
             if vehicle.is_committed():
                 junction.take_over(vehicle)
                 self._reserve(vehicle)
+                self._ahead[vehicle.is_bicycle].append(vehicle)
                 continue
             name = vehicle.leader_before_line()
             leader = self._vehicles.get(name)
-            is_next = not name or (leader is not None and junction.drives(leader))
+            is_next = not name or (leader is not None and self._may_follow(vehicle, leader))
             is_due = _is_due(vehicle)
             if not (is_next and _is_ready(vehicle, is_due)) or _lets_in(vehicle, wanted_lanes):
                 junction.give_back(vehicle)
@@ -53,14 +58,27 @@ class Gate:
         asking.sort(key=_turn)
         for vehicle in asking:
             has_room = vehicle.turns_with_ring or self._fits(vehicle)
-            if has_room and not self._must_swap_lanes(vehicle, wanted_lanes):
+            may_go = has_room and not self._must_swap_lanes(vehicle, wanted_lanes)
+            if may_go and not self._must_take_turns(vehicle):
                 junction.take_over(vehicle)
                 vehicle.has_room = True
             else:
                 junction.give_back(vehicle)
             if not has_room:
                 self.shut_out.append(vehicle)
+            if may_go:
+                self._ahead[vehicle.is_bicycle].append(vehicle)
             self._reserve(vehicle)
+
+    def _may_follow(self, vehicle: Vehicle, leader: Vehicle) -> bool:
+        return self.junction.drives(leader) or (vehicle.is_bicycle and leader.has_room)
+
+    def _must_take_turns(self, vehicle: Vehicle) -> bool:
+        """A bicycle has no place in the order, and with the signal off SUMO may give it no right
+        of way either. So it gets green when its way is free, and has that to itself."""
+        others = self._ahead[True] + self._ahead[False] if vehicle.is_bicycle else self._ahead[True]
+        way = vehicle.way
+        return any(way and other.way and ways_cross(way, other.way) for other in others)
 
     def _fits(self, vehicle: Vehicle) -> bool:
         way = vehicle.way

@@ -32,7 +32,7 @@ class Junction:
         return any(p.has_begun and self.passages.get(p.trip.id) is p for p in vehicle.passages)
 
     def take_over(self, vehicle: Vehicle, is_tight: bool = False) -> None:
-        if not vehicle.passage:
+        if not (vehicle.passage or vehicle.is_bicycle):
             self._count += 1
             passage = self.passages[str(self._count)] = vehicle.begin(str(self._count), is_tight)
             self._coordinator.add_trip(passage.trip, outside=not passage.has_begun)
@@ -44,10 +44,8 @@ class Junction:
 
     def step(self, time: float, objects: list[TrackedObject]) -> None:
         for passage in list(self.passages.values()):
-            if not passage.is_over and passage.progress >= passage.trip.goal:
-                self._vehicles[passage.vehicle].end(passage)
-            if not passage.is_over and passage.wait.reason in (Reason.NO_PLACE, Reason.NO_PLAN):
-                self._find_place_for(passage)
+            if not passage.is_over:
+                self._review(passage)
         for passage in [each for each in self.passages.values() if each.is_over]:
             self._coordinator.withdraw(passage.trip.id)
             self._finish(self.passages.pop(passage.trip.id))
@@ -78,12 +76,19 @@ class Junction:
             if clearance.reason or passage.wait.reason:
                 passage.wait = Wait(clearance.reason, clearance.waits_for)
 
-    def _find_place_for(self, passage: Passage) -> None:
+    def _review(self, passage: Passage) -> None:
+        vehicle, reason = self._vehicles[passage.vehicle], passage.wait.reason
+        is_refused = reason in (Reason.NO_PLACE, Reason.NO_PLAN)
+        # With only its tail in the junction it had best drive off. SUMO keeps others from that.
+        is_held_beyond = passage is not vehicle.passage and (is_refused or reason == Reason.OBJECT)
+        if passage.progress >= passage.trip.goal or is_held_beyond:
+            vehicle.end(passage)
+        elif is_refused:
+            self._find_place_for(vehicle, passage)
+
+    def _find_place_for(self, vehicle: Vehicle, passage: Passage) -> None:
         """It has cut in, or SUMO has put it down, on ground that was granted to another."""
-        vehicle, other = self._vehicles[passage.vehicle], self.passages.get(passage.wait.waits_for)
-        if passage is not vehicle.passage:
-            vehicle.end(passage)  # Only its tail is left in the junction, and SUMO sees that.
-            return
+        other = self.passages.get(passage.wait.waits_for)
         rival = self._vehicles[other.vehicle] if other and not other.is_over else None
         rival = rival if rival and rival.passage is other else None
         is_first = rival and (rival.to_line() > vehicle.to_line() or not vehicle.can_stop())

@@ -14,7 +14,11 @@ from scenario_sim.sumo.vehicle import Vehicle
 
 _WALKERS_SEEN = 8.0  # metres from a crossing with no signal, so that they are seen in time
 _CYCLISTS_SEEN = 35.0  # metres from the junction
+# Seconds for which vehicles stand before the crossings turn red, and for which those stay so once
+# they are empty: at most, and after the last vehicle has set off.
+_PEOPLES_TURN, _VEHICLES_TURN, _LEAST_TURN = 6.0, 20.0, 5.0
 _TAILGATING = 2.0  # metres
+_WAITING = 5.0  # seconds
 _LONGEST_VEHICLE = 40.0
 _SHORTEST_CROSSING = 0.1
 
@@ -24,6 +28,7 @@ class People:
 
     def __init__(self, sumo: Any, network: Network, group: Group) -> None:
         self._sumo = sumo
+        self._flowed_at = self._red_until = 0.0
         self.crosswalks = {
             lane.edge: Crosswalk(lane, group.lanes)
             for lane in group.lanes
@@ -40,22 +45,33 @@ class People:
         self._least = (points.min(axis=0) - _CYCLISTS_SEEN).tolist()
         self._most = (points.max(axis=0) + _CYCLISTS_SEEN).tolist()
 
-    def walkers(self, vehicles: Sequence[Vehicle]) -> list[TrackedObject]:
+    def walkers(self, time: float, vehicles: Sequence[Vehicle]) -> list[TrackedObject]:
         """Those who are on a crossing, or may step onto one. `vehicles` are those around."""
         ask, on = self._sumo.person, self._sumo.edge.getLastStepPersonIDs
-        for crosswalk in self.crosswalks.values():
-            crosswalk.watch(vehicles)
         ids = [id for edge in self.crosswalks for id in on(edge)]
+        is_vehicles_turn = self._is_vehicles_turn(time, vehicles, bool(ids))
+        for crosswalk in self.crosswalks.values():
+            crosswalk.watch(vehicles, is_vehicles_turn)
         for id in (id for edge in self._corners for id in on(edge)):
             wanted = self.crosswalks.get(ask.getNextEdge(id))
-            # Or else vehicles on two crossings could each be held for the people at the other.
-            ids += [id] if wanted and not (wanted.is_stood_on and wanted.has_signal) else []
+            ids += [id] if wanted and not wanted.stays_red else []
         kerbs = [p for c in self.crosswalks.values() if not c.has_signal for p in c.marked.points]
         for id in (id for edge in (self._roads if kerbs else ()) for id in on(edge)):
             place = ask.getPosition(id)
             is_near = any(math.dist(place, kerb) < _WALKERS_SEEN for kerb in kerbs)
             ids += [id] if is_near and not ask.getVehicle(id) else []
         return [_seen(ask, id, ObjectKind.PEDESTRIAN) for id in ids]
+
+    def _is_vehicles_turn(self, time: float, vehicles: Sequence[Vehicle], some_cross: bool) -> bool:
+        """Without it, a steady stream of people would stop the traffic."""
+        if not any(each.stands() for each in vehicles):
+            self._flowed_at = time
+            self._red_until = min(self._red_until, time + _LEAST_TURN)
+        else:
+            stood = time - max(self._flowed_at, self._red_until)
+            if some_cross if time < self._red_until else stood > _PEOPLES_TURN:
+                self._red_until = time + _VEHICLES_TURN
+        return time < self._red_until
 
     def among(self, cyclists: Sequence[TrackedObject]) -> list[TrackedObject]:
         (left, bottom), (right, top) = self._least, self._most
@@ -65,12 +81,13 @@ class People:
 def cyclists_on(
     sumo: Any, bicycles: Sequence[Vehicle], vehicles: Mapping[str, Vehicle]
 ) -> list[TrackedObject]:
-    """But for any right behind a vehicle of ours, which would seem to touch that, and hold it."""
+    """Those that have green, but for any that would hold a vehicle of ours for good: one right
+    behind it, which seems to touch it, and one that SUMO keeps waiting for it."""
     seen = []
-    for bicycle in bicycles:
+    for bicycle in (each for each in bicycles if each.has_room or each.is_committed()):
         leader = sumo.vehicle.getLeader(bicycle.id, _LONGEST_VEHICLE)
         ahead = vehicles.get(leader[0]) if leader and leader[1] < _TAILGATING else None
-        if not (ahead and ahead.passages):
+        if not (ahead and ahead.passages) and sumo.vehicle.getWaitingTime(bicycle.id) < _WAITING:
             seen.append(_seen(sumo.vehicle, bicycle.id, ObjectKind.CYCLIST))
     return seen
 

@@ -101,7 +101,7 @@ class Traffic:
             if some_walk and people.crosswalks:
                 passages = self.gates[name].junction.passages.values()
                 ours = [self.vehicles[each.vehicle] for each in passages if not each.is_over]
-                seen[name] += people.walkers(ours + bicycles)
+                seen[name] += people.walkers(time, ours + bicycles)
         for signal in self._signals if some_walk else ():
             signal.show()
         everybody = {each.id: each for some in seen.values() for each in some}

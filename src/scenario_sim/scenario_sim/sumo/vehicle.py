@@ -73,7 +73,8 @@ class Vehicle:
     def is_committed(self) -> bool:
         """To the junction on its way: it is in there, or has been let go too far to stop."""
         is_within = self.way is not None and self.way.entry == 0
-        return is_within or (self.is_driven and self.has_room and not self.can_stop())
+        may_go = self.has_room and (self.is_driven or self.is_bicycle)
+        return is_within or (may_go and not self.can_stop())
 
     def lanes_around(self) -> list[tuple[Lane, float]]:
         """Those lately passed and those to come, each with the place at which it begins."""
@@ -98,9 +99,7 @@ class Vehicle:
         if way and (way.group or self.passages or self.is_on_wrong_lane or self.is_bicycle):
             self.speed = ask.getSpeed(id)
             self.place = ask.getLanePosition(id) - self._lag * self.speed
-        self.is_near = not self.is_bicycle and (
-            self.passage is not None or self.to_line() <= self._reach()
-        )
+        self.is_near = self.passage is not None or self.to_line() <= self._reach()
 
     def is_on_approach(self) -> bool:
         return self.to_line() <= self._approach
@@ -144,8 +143,11 @@ class Vehicle:
 
     def command(self, peers: str) -> None:
         """`peers` are the ids of those from whom the junction's planner keeps it."""
-        way, driven = self.way, self.is_driven
-        speed, mode, keeps_lane = math.inf, NO_RIGHT_OF_WAY if driven else USUAL, False
+        has_green = self.is_bicycle and self.is_near and (self.has_room or self.is_committed())
+        way, driven = self.way, self.is_driven or has_green
+        # SUMO sets right of way aside only while a speed is set. Its own limits still hold.
+        speed = self.make.top_speed if has_green else math.inf
+        mode, keeps_lane = NO_RIGHT_OF_WAY if driven else USUAL, False
         for passage in self.passages:
             speed, keeps_lane = min(speed, passage.speed), keeps_lane or passage.has_begun
         if way and self.is_near:

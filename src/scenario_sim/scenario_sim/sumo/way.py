@@ -3,11 +3,15 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Final
+
+import shapely
 
 from scenario_sim.sumo.network import Lane
 
 _HORIZON: Final = 400.0  # metres beyond its lane, and beyond the junction
+_NEARLY: Final = 0.9  # of the distance between two lanes that lie side by side
 _SET_BACK: Final = 1.0  # metres short of a line at which vehicles wait
 
 
@@ -84,3 +88,19 @@ class Way:
             if not (lane.is_internal and lane.links):
                 return
             lane = lane.links[0].via or lane.links[0].to
+
+
+def ways_cross(way: Way, other: Way) -> bool:
+    """Within the junction. Two that come by one lane only follow each other."""
+    if way.entry and way.lanes[way.entry - 1] in other.lanes[: other.entry]:
+        return False
+    ours, theirs = way.through[way.entry :], other.through[other.entry :]
+    return any(
+        _are_close(lane, each) for lane in ours if lane.group for each in theirs if each.group
+    )
+
+
+@lru_cache(maxsize=100_000)
+def _are_close(lane: Lane, other: Lane) -> bool:
+    apart = shapely.distance(shapely.linestrings(lane.shape), shapely.linestrings(other.shape))
+    return bool(apart < _NEARLY * (lane.width + other.width) / 2)

@@ -12,7 +12,7 @@ LIVE_FOLDERS = {"campaign", "nodes", "ros"}
 SLOW = {
     *("closed_loop", "install", "test_machine.py", "test_solvers.py", "test_import_command.py"),
     *("test_events.py", "test_page_in_chromium.py", "test_refinement.py", "test_warm_up.py"),
-    "test_against_sumo.py",
+    *("test_against_sumo.py", "in_sumo"),
 }
 """Folders and files that `make check` leaves out."""
 

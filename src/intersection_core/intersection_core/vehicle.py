@@ -164,7 +164,7 @@ class VehicleSpec:
         return tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
-    def body(self) -> "Body":
+    def body(self) -> Body:
         return Body(self.front, self.rear_overhang, self.width, self.side_doubt)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,10 @@ from intersection_core.plan import Plan
 from intersection_scenarios import scenario_text
 from scenario_sim.run import Run
 
+SUMO_FILES = {"tripinfo-output": "tripinfo.xml", "collision-output": "collisions.xml"}
+SUMO_PREFIXES = {"planner": "", "own_signals": "own_signals.", "signals_off": "signals_off."}
+
+_OPTIONAL_FILES = ("scenario.yaml", "tracking.csv", "plan.json", "objects.csv", "kept_free.csv")
 _RECORDERS_FILE = re.compile(rf"metadata\.yaml|{BAG}(_\d+)?\.mcap")
 
 
@@ -28,8 +33,14 @@ def write_run_folder(folder: Path, run: Run, summary: Summary) -> None:
         "plan.json": json.dumps(run.first_plan and _plan_data(run.first_plan)) + "\n",
         "summary.json": json.dumps(summary, indent=2) + "\n",
     }
+    replace_run(folder, files)
+
+
+def replace_run(folder: Path, files: Mapping[str, Content]) -> None:
+    """What only the folder's last run had is removed."""
+    old = {*_OPTIONAL_FILES, *_sumos_files(folder)}
     write_files({folder / name: content for name, content in files.items()})
-    for name in of_objects.keys() - files.keys():
+    for name in old - files.keys():
         with naming(f"cannot remove the old {folder / name}", OSError):
             (folder / name).unlink(missing_ok=True)
 
@@ -50,6 +61,15 @@ def remove_bag(folder: Path) -> None:
         for file in files:
             file.unlink()
         bag.rmdir()
+
+
+def _sumos_files(folder: Path) -> list[str]:
+    """Unless the summary vouches for them, files of these names may be the user's own."""
+    try:
+        controls = json.loads((folder / "summary.json").read_bytes())["sumo"]["scores"]
+        return [SUMO_PREFIXES[each] + name for each in controls for name in SUMO_FILES.values()]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
 
 
 def _plan_data(plan: Plan) -> dict[str, Any]:

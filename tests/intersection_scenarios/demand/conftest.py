@@ -1,9 +1,7 @@
-import platform
-from importlib.util import find_spec
-
 import pytest
 
 from harness.sumo import call
+from tests.sumo_tools import require_sumo
 
 # A block of 3 by 2 junctions near Braunschweig, with arms. No two ways take the same time.
 _NODES = {
@@ -29,10 +27,7 @@ _STREETS = {
 @pytest.fixture(scope="session")
 def town(tmp_path_factory):
     """A network that netconvert has built."""
-    if not (find_spec("sumo") and find_spec("libsumo")):
-        if (platform.system(), platform.machine()) == ("Linux", "x86_64"):
-            pytest.fail("SUMO is missing; `make test` installs it")
-        pytest.skip("SUMO is not installed on this platform")
+    require_sumo()
     folder = tmp_path_factory.mktemp("town")
     nodes = [
         f'<node id="{id}" x="{10.5 + x / 68_000}" y="{52.3 + y / 111_200}"/>'

@@ -39,8 +39,8 @@ _MODULES = {
     "intersection_analysis": "verdict.judge verdict.stops verdict.survey",
     "scenario_sim": """
         closed_loop entrances flawed links run run_log world
-        sumo.exits sumo.gate sumo.junction sumo.network sumo.passage sumo.reins
-        sumo.traffic sumo.vehicle sumo.way
+        sumo.commands sumo.exits sumo.gate sumo.junction sumo.network sumo.passage
+        sumo.reins sumo.traffic sumo.vehicle sumo.way
     """,
 }
 MODULES = frozenset(

@@ -48,7 +48,6 @@ def run(arguments: argparse.Namespace) -> int:
     from intersection_analysis.verdict.summary import describe
     from intersection_analysis.verdict.sumo_score import CONTROLS
     from scenario_sim.progress_display import ProgressDisplay
-    from scenario_sim.run_folder import remove_bag
     from scenario_sim.sumo.choice import chosen
     from scenario_sim.sumo.run import SumoRun
     from scenario_sim.sumo.stepping import Stepper
@@ -61,14 +60,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     claim_folder(arguments.out, arguments.overwrite)
     choice = chosen(configuration, arguments.junction)
-    remove_bag(arguments.out)
     driving.note_if_not_compiled()
     gc.freeze()
     with driving.ctrl_c_between_steps() as interrupted:
-        display, simulation = (
-            ProgressDisplay(),
-            SumoRun(configuration, choice, arguments.out, goes_on),
-        )
+        display = ProgressDisplay()
+        simulation = SumoRun(configuration, choice, arguments.out, goes_on)
         simulation.drive(arguments.gui)
         if arguments.compare:
             simulation.compare()

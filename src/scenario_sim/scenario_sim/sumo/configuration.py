@@ -12,9 +12,8 @@ from urllib.parse import unquote
 
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.errors import InputError, naming
+from scenario_sim.run_folder import SUMO_FILES
 from scenario_sim.sumo.library import library, running
-
-OUTPUTS = {"tripinfo-output": "tripinfo.xml", "collision-output": "collisions.xml"}
 
 _NEEDED = {
     "step-length": (str(CONTROL_PERIOD), "the planner steps at that rate"),
@@ -59,10 +58,15 @@ class Configuration:
         return "end" in self._given
 
     def options(self, folder: Path, prefix: str = "", quiet: bool = False) -> list[str]:
-        """`prefix` goes before the name of every file that SUMO writes."""
+        """`folder` is for the outputs that the user has not asked for. `prefix` goes before the
+        name of every file that SUMO writes."""
+        # The user's own prefix may name a folder.
+        Path(f"{folder}/{self._all.get('output-prefix', '')}_").parent.mkdir(
+            parents=True, exist_ok=True
+        )
         added = {name: value for name, (value, _) in _NEEDED.items() if name in self._all}
         added |= {name: _NEEDED[name][0] for name in ("step-length", "collision.check-junctions")}
-        usual = _USUAL | {name: str(folder.absolute() / file) for name, file in OUTPUTS.items()}
+        usual = _USUAL | {name: str(folder.absolute() / file) for name, file in SUMO_FILES.items()}
         usual |= {"no-warnings": "true"} if quiet else {}
         added |= {name: value for name, value in usual.items() if name not in self._all}
         added = {name: value for name, value in added.items() if name not in self._given}
@@ -76,9 +80,6 @@ class Configuration:
     @property
     def networks(self) -> list[str]:
         return self._all["net-file"].split(",")
-
-    def is_users(self, option: str) -> bool:
-        return option in self._all
 
     def _check(self) -> None:
         options = self._all
@@ -101,7 +102,7 @@ class Configuration:
             raise InputError("collision.action must not be none: collisions must be seen")
         if "TIME" in options.get("output-prefix", "") + options.get("output-suffix", ""):
             raise InputError("with TIME in the names of SUMO's outputs, the score cannot be found")
-        for name in OUTPUTS:
+        for name in SUMO_FILES:
             is_xml = options.get(name, ".xml").endswith((".xml", ".xml.gz"))
             if not is_xml or options.get("output.format", "xml") != "xml":
                 raise InputError(

@@ -20,6 +20,8 @@ class Crosswalk:
         self.marked = Crossing(lane.edge, tuple(map(tuple, shape[[0, -1]].tolist())), lane.width)
         self.has_signal = False
         self.has_gap, self.stays_red = True, False
+        self._stood_on_by: list[Vehicle] = []
+        """Each until it has left."""
         ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
         self._spans: dict[Lane, tuple[float, float]] = {}
         for other in (each for each in within if not each.is_for_walking):
@@ -33,8 +35,8 @@ class Crosswalk:
         in_the_way = [vehicle for vehicle in vehicles if self._is_barred_by(vehicle)]
         self.has_gap = not (in_the_way or is_vehicles_turn)
         # Or else vehicles on two crossings could each be held for the people at the other.
-        is_stood_on = any(vehicle.stands() for vehicle in in_the_way)
-        self.stays_red = self.has_signal and (is_vehicles_turn or is_stood_on)
+        self._stood_on_by = [v for v in in_the_way if v.stands() or v in self._stood_on_by]
+        self.stays_red = self.has_signal and (is_vehicles_turn or bool(self._stood_on_by))
 
     def _is_barred_by(self, vehicle: Vehicle) -> bool:
         """Whether it is on the crossing, or could not stop gently before it."""

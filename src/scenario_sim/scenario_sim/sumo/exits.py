@@ -43,6 +43,8 @@ class Exits:
                         break
                     if some_stand and self._has_stood(id):
                         return front - needs - begin - taken, False
+                if (stop := vehicle.stop_beyond(way)) <= end:
+                    return stop - needs - begin - taken, False
                 if not (is_ours and vehicle.is_driven and vehicle.has_room):
                     taken += needs
         return end - begin - taken, is_empty

@@ -23,6 +23,8 @@ class Gate:
         self.shut_out: list[Vehicle] = []
         """Those that lack only room beyond the junction."""
         self._taken: dict[Lane, float] = {}
+        self._blocked: dict[Lane, float] = {}
+        """How far along each road beyond one who goes before will halt at a stop of its own."""
         self._ahead: dict[bool, list[Vehicle]] = {False: [], True: []}
         """Those whose turn has come, by whether they are bicycles."""
         self._lane_changers: dict[str, Lane] = {}
@@ -30,6 +32,7 @@ class Gate:
     def step(self, time: float, wanted_lanes: Mapping[Lane, list[Vehicle]]) -> None:
         """`wanted_lanes` has all who must change lane soon, by the lane that they want."""
         self._taken.clear()
+        self._blocked.clear()
         self._lane_changers.clear()
         self.shut_out.clear()
         self._ahead = {False: [], True: []}
@@ -84,7 +87,8 @@ class Gate:
         way = vehicle.way
         if not way or way.exit < 0:
             return True
-        (room, is_empty), before = self._exits.room(way), self._taken.get(way.lanes[way.exit], 0.0)
+        lane, (room, is_empty) = way.lanes[way.exit], self._exits.room(way)
+        room, before = min(room, self._blocked.get(lane, math.inf)), self._taken.get(lane, 0.0)
         return room - before >= vehicle.make.length or (is_empty and not before)
 
     def _must_swap_lanes(
@@ -101,6 +105,8 @@ class Gate:
         if way and way.exit >= 0:
             lane = way.lanes[way.exit]
             self._taken[lane] = self._taken.get(lane, 0.0) + vehicle.make.length + vehicle.make.gap
+            if (stop := vehicle.stop_beyond(way) - way.begins[way.exit]) < math.inf:
+                self._blocked[lane] = min(stop, self._blocked.get(lane, stop))
         if dead_end := _early_dead_end(vehicle):
             self._lane_changers.setdefault(dead_end.edge, dead_end)
 
@@ -132,7 +138,7 @@ def _is_ready(vehicle: Vehicle, is_due: bool) -> bool:
     # It may still change to a lane that is better for the roads beyond, while there is time.
     if vehicle.lane_offset and not is_due:
         return False
-    return not vehicle.stops_first()
+    return not (vehicle.stops_first() or vehicle.is_between_lanes())
 
 
 def _lets_in(vehicle: Vehicle, wanted_lanes: Mapping[Lane, list[Vehicle]]) -> bool:

@@ -3,30 +3,29 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import TextIOWrapper
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from intersection_analysis.verdict.summary import FORMAT_VERSION, Summary
 from intersection_core.errors import naming
-from intersection_core.files import Content, write_files
+from intersection_core.files import Content
 from intersection_scenarios import scenario_text
+from scenario_sim.run_folder import SUMO_PREFIXES, remove_bag, replace_run
 from scenario_sim.sumo.choice import Choice
-from scenario_sim.sumo.configuration import OUTPUTS, Configuration
+from scenario_sim.sumo.configuration import Configuration, open_xml
 from scenario_sim.sumo.groups import grouped
 from scenario_sim.sumo.incidents import Incidents
 from scenario_sim.sumo.library import running
 from scenario_sim.sumo.log import PassageLog
 from scenario_sim.sumo.network import Network
-from scenario_sim.sumo.score import Score, counts, delays, gather, output_files
+from scenario_sim.sumo.score import Score, counts, delays, output_files
 from scenario_sim.sumo.stepping import Stepper
 from scenario_sim.sumo.traffic import Traffic
 
 Watcher = Callable[[str, Stepper], bool]
 """It is told the control after each step, and returns whether to go on."""
-
-_PREFIXES = {"planner": "", "own_signals": "own_signals.", "signals_off": "signals_off."}
-_OF_ANY_RUN = ("summary.json", "scenario.yaml", "trace.csv", "tracking.csv", "plan.json")
-_OF_OBJECTS = ("objects.csv", "kept_free.csv")
 
 
 class SumoRun:
@@ -39,14 +38,11 @@ class SumoRun:
         self.is_interrupted = False
         self._files: dict[str, Content] = {}
         self._summary: Summary = {}
-        outputs = (prefix + name for prefix in _PREFIXES.values() for name in OUTPUTS.values())
-        for name in (*_OF_ANY_RUN, *_OF_OBJECTS, *outputs):
-            with naming(f"cannot remove the old {folder / name}", OSError):
-                (folder / name).unlink(missing_ok=True)
 
     def drive(self, gui: bool = False) -> None:
         log = PassageLog(self._folder)
         with self._simulation("planner", gui) as (sumo, stepper):
+            remove_bag(self._folder)
             network = Network(sumo)
             groups = grouped(network, self._choice.junctions)
             traffic = Traffic(sumo, network, groups, self._choice.signals, log)
@@ -85,26 +81,29 @@ class SumoRun:
                 with self._simulation(control) as (_, stepper):
                     for _ in self._steps(control, stepper):
                         pass
-            if self.is_interrupted:
-                # Part of a simulation cannot be held against the whole of another.
-                self.scores.pop(control, None)
 
     def write(self) -> Summary:
         files = self._files | {"summary.json": json.dumps(self._summary, indent=2) + "\n"}
-        write_files({self._folder / name: content for name, content in files.items()})
+        replace_run(self._folder, files)
         return self._summary
 
     @contextmanager
     def _simulation(self, control: str, gui: bool = False) -> Iterator[tuple[Any, Stepper]]:
-        configuration, prefix = self._configuration, _PREFIXES[control]
-        with running(configuration.options(self._folder, prefix, bool(prefix)), gui) as sumo:
-            for signal in self._choice.signals if control == "signals_off" else ():
-                sumo.trafficlight.setProgram(signal, "off")
-            stepper, files = Stepper(sumo, configuration), output_files(sumo)
-            yield sumo, stepper
-            score = {"under_way": len(stepper.under_way())} | counts(sumo)
-        gather(configuration, files, self._folder, prefix)
-        self.scores[control] = delays(self._folder / f"{prefix}tripinfo.xml") | score
+        """SUMO writes aside, so that a run that fails leaves the folder's last one whole."""
+        configuration, prefix = self._configuration, SUMO_PREFIXES[control]
+        with TemporaryDirectory(prefix=".sumo", dir=self._folder) as aside:
+            with running(configuration.options(Path(aside), prefix, bool(prefix)), gui) as sumo:
+                for signal in self._choice.signals if control == "signals_off" else ():
+                    sumo.trafficlight.setProgram(signal, "off")
+                stepper, files = Stepper(sumo, configuration), output_files(sumo)
+                yield sumo, stepper
+                score = {"under_way": len(stepper.under_way())} | counts(sumo)
+            if prefix and self.is_interrupted:
+                return  # Part of a simulation cannot be held against the whole of another.
+            with naming("cannot read what SUMO wrote", OSError):
+                texts = {name: TextIOWrapper(open_xml(f), "utf-8") for name, f in files.items()}
+        self._files |= {prefix + name: text for name, text in texts.items()}
+        self.scores[control] = delays(texts["tripinfo.xml"]) | score
 
     def _steps(self, control: str, stepper: Stepper) -> Iterator[float]:
         for time in stepper.steps():

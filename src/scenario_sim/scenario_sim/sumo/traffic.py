@@ -6,6 +6,7 @@ from typing import Any, Final
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.objects import TrackedObject
 from intersection_planner import Coordinator
+from scenario_sim.sumo.commands import command, enter_gently
 from scenario_sim.sumo.exits import Exits
 from scenario_sim.sumo.gate import Gate
 from scenario_sim.sumo.groups import Group
@@ -51,21 +52,20 @@ class Traffic:
         newcomers = self._count_heads()
         wanted_lanes, bicycles = self._observe()
         for vehicle in newcomers:
-            vehicle.enter_gently()
+            enter_gently(vehicle)
         objects = self._people_in_sight(time, bicycles)
         for name, gate in self.gates.items():
             gate.step(time, wanted_lanes)
             gate.junction.step(time, objects.get(name, []))
         self._steps += 1
         if self._steps % _STEPS_BETWEEN_RINGS == 0:
-            for vehicle in in_rings(
-                [each for gate in self.gates.values() for each in gate.shut_out]
-            ):
+            shut_out = [each for gate in self.gates.values() for each in gate.shut_out]
+            for vehicle in in_rings(shut_out):
                 vehicle.turns_with_ring = True
         for vehicle in self.vehicles.values():
             if vehicle.is_near or vehicle.passages or vehicle.reins.are_held:
                 passage = vehicle.passage
-                vehicle.command(self.gates[passage.group].junction.peers if passage else "")
+                command(vehicle, self.gates[passage.group].junction.peers if passage else "")
 
     def close(self) -> None:
         for gate in self.gates.values():

@@ -1,0 +1,90 @@
+"""How fast a vehicle may go, and what of SUMO's own driving is set aside for it."""
+
+import math
+from typing import Final
+
+from intersection_core.contract import CONTROL_PERIOD, PLANNED_BRAKING
+from intersection_core.speed_limits import stoppable_speed
+from scenario_sim.sumo.reins import ANY_BRAKING, NO_HEED, NO_RIGHT_OF_WAY, USUAL
+from scenario_sim.sumo.vehicle import Vehicle
+from scenario_sim.sumo.way import Way
+
+_SIGHT: Final = 100.0  # metres, ahead and behind
+_FOLLOWERS_REACTION: Final = 0.5  # seconds
+_NUDGE: Final = 1.0  # m/s
+_NUDGED_FROM: Final = 1.5  # metres before a line
+
+
+def command(vehicle: Vehicle, peers: str) -> None:
+    """`peers` are the ids of those from whom the junction's planner keeps it."""
+    way, make = vehicle.way, vehicle.make
+    is_green = (
+        vehicle.is_bicycle and vehicle.is_near and (vehicle.has_room or vehicle.is_committed())
+    )
+    driven = vehicle.is_driven or is_green
+    # SUMO sets right of way aside only while a speed is set. Its own limits still hold.
+    speed = make.top_speed if is_green else math.inf
+    mode, keeps_lane = NO_RIGHT_OF_WAY if driven else USUAL, False
+    for passage in vehicle.passages:
+        speed, keeps_lane = min(speed, passage.speed), keeps_lane or passage.has_begun
+    if way and vehicle.is_near:
+        bound = _speed_to_stop_at(vehicle, way.next_gate) if driven else math.inf
+        if way.entry > 0 and not (driven and vehicle.has_room):
+            bound = min(bound, _speed_for_gate(vehicle, way))
+            mode = mode if driven or vehicle.can_stop() else ANY_BRAKING
+        if bound < vehicle.speed + make.accel * CONTROL_PERIOD:
+            speed = min(speed, bound)
+    if speed > 0 and _is_kept_out(vehicle):
+        speed, mode = min(speed, _NUDGE), NO_HEED
+    is_stuck = vehicle.is_on_wrong_lane and vehicle.stands()
+    vehicle.reins.hold(speed, mode, keeps_lane and not is_stuck, peers if driven else "")
+    if way and way.group and vehicle.wanted_lane():
+        # SUMO would put the change off, as the lane goes on into the junction.
+        vehicle.reins.ask_for_lane(vehicle.index_beside())
+
+
+def enter_gently(vehicle: Vehicle) -> None:
+    """For one that has just been put on the road. SUMO does the same before a red light."""
+    way = vehicle.way
+    if way and vehicle.is_near and not vehicle.can_stop():
+        # Between two junctions that are run as one, it must not reach the next unasked.
+        gate = way.gate if way.entry else way.lanes[0].length - vehicle.make.length
+        vehicle.place += vehicle.lag * vehicle.speed
+        wanted = max(_speed_to_stop_at(vehicle, gate), _least_speed_for_follower(vehicle))
+        vehicle.speed = min(vehicle.speed, wanted)
+        vehicle.place -= vehicle.lag * vehicle.speed
+        vehicle.ask.setPreviousSpeed(vehicle.id, vehicle.speed, 0.0)
+
+
+def _is_kept_out(vehicle: Vehicle) -> bool:
+    """By SUMO, for want of room beyond a junction, though the planner counts on its going."""
+    way = vehicle.way
+    if not (way and vehicle.is_driven and vehicle.speed <= _NUDGE):
+        return False
+    if not (way.entry == 0 or vehicle.turns_with_ring) or len(way.lanes) < 2:
+        return False
+    if way.lanes[0].is_internal or way.lanes[0].length - vehicle.place > _NUDGED_FROM:
+        return False
+    leader = vehicle.ask.getLeader(vehicle.id, _SIGHT)
+    return not (leader and leader[1] < _NUDGE) and not vehicle.ask.getStopState(vehicle.id)
+
+
+def _least_speed_for_follower(vehicle: Vehicle) -> float:
+    """SUMO put it down where the one behind could keep clear, at the speed that it had."""
+    name, gap = vehicle.ask.getFollower(vehicle.id, _SIGHT)
+    if not name:
+        return 0.0
+    speed, decel = vehicle.ask.getSpeed(name), vehicle.ask.getDecel(name)
+    overrun = speed * (_FOLLOWERS_REACTION + speed / (2 * decel)) - gap
+    return math.sqrt(2 * max(decel, vehicle.make.decel) * max(overrun, 0.0))
+
+
+def _speed_for_gate(vehicle: Vehicle, way: Way) -> float:
+    speed = _speed_to_stop_at(vehicle, way.gate)
+    # Its stop may lie right at the line, and SUMO halts it there.
+    return math.inf if speed < vehicle.speed + 1.0 and vehicle.stops_first() else speed
+
+
+def _speed_to_stop_at(vehicle: Vehicle, place: float) -> float:
+    room = place - vehicle.place - vehicle.speed * CONTROL_PERIOD / 2
+    return stoppable_speed(room, PLANNED_BRAKING * vehicle.make.decel, CONTROL_PERIOD)

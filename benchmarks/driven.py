@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.page import DOCS, publish, table
+from benchmarks.page import publish, table
+from harness import SHARED
 from intersection_planner import plan_trips
 from intersection_scenarios import Scenario, load_scenario
 from intersection_scenarios.generate import random_junction
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
 
-_ANGLET = DOCS.parents[1] / "shared" / "scenarios" / "anglet_twelve.yaml"
+_ANGLET = SHARED / "scenarios" / "anglet_twelve.yaml"
 _JUNCTIONS = 6
 _CHOICES = {
     "`fcfs`": {"algorithm": "fcfs"},
@@ -31,6 +32,8 @@ def main() -> None:
     }
     if _ANGLET.exists():
         groups["Anglet, 12 cars, 30 km/h"] = [load_scenario(str(_ANGLET))]
+    else:
+        print(f"Left out Anglet: there is no {_ANGLET}.")
     rows = []
     for name, scenarios in groups.items():
         for label, settings in _CHOICES.items():

@@ -6,6 +6,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from benchmarks.page import publish, table
+from harness import SHARED
 from intersection_core.errors import IntersectionError
 from intersection_scenarios.maps.importer import import_junction
 from intersection_scenarios.maps.junctions import Junction, find_junctions
@@ -14,7 +15,7 @@ from intersection_scenarios.maps.readers import read_map
 from scenario_sim.closed_loop import ClosedLoop
 from scenario_sim.run import summarise
 
-MAPS = Path(__file__).resolve().parents[2] / "shared" / "maps"
+MAPS = SHARED / "maps"
 _PATTERNS = ("sumo/*.net.xml", "lanelet2/*.osm", "opendrive/*.xodr", "commonroad/*.xml")
 _VEHICLES = 12
 _SEEDS = (0, 1, 2)

@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+from harness import ROOT
+
+DOCS = ROOT / "docs"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

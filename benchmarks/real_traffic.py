@@ -14,9 +14,10 @@ import numpy as np
 from benchmarks.delays import SEEDS, Outcome, our_faults, spread
 from benchmarks.kept import only_sumo
 from benchmarks.our_side import ROWS, drive
-from benchmarks.page import DOCS, publish, table
+from benchmarks.page import publish, table
 from benchmarks.sumo_controls import TAUS, Setting, best_of_each, settings
 from benchmarks.sumo_side import Sumo
+from harness import SHARED
 from harness.sumo import sumo_home
 from intersection_scenarios.demand.importer import ImportedTraffic, import_traffic
 from intersection_scenarios.maps.readers import read_map
@@ -67,7 +68,7 @@ def main() -> None:
 
 
 def sites() -> list[Site]:
-    maps = DOCS.parents[1] / "shared" / "maps" / "sumo"
+    maps = SHARED / "maps" / "sumo"
     demo = sumo_home() / "tools" / "game" / "fokr_bs_demo"
     return [
         Site("ingolstadt", maps / "ingolstadt1.net.xml", [maps / "ingolstadt1.rou.xml"], []),

@@ -17,13 +17,13 @@ import numpy as np
 from benchmarks import optimality
 from benchmarks.page import publish, table
 from benchmarks.released import RELEASE, unpack
-from harness import ROOT
+from harness import ROOT, SHARED
 from harness.domains import free_domain
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_scenarios import Scenario, scenario_text
 from intersection_scenarios.generate import busy_junction, random_junction
 
-_IDLE_HOUR = ROOT.parent / "shared/cases/files/idle_hour.yaml"
+_IDLE_HOUR = SHARED / "cases/files/idle_hour.yaml"
 _SEEDS, _SIZES = range(3), (100, 200, 500, 1000)
 _CROWD, _STEPS = 150, 300
 

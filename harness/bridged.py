@@ -55,13 +55,13 @@ class Drive(NamedTuple):
 
 
 class _Vehicle:
-    def __init__(self, name, points, declared, steering, seed):
-        lag, delay = (declared * each for each in steering)
+    def __init__(self, name, points, declared, seed):
+        lag, delay = declared * STEER_LAG, declared * STEER_DELAY
         self.settings = BridgeSettings(
             path=json.dumps(points.tolist()), steer_lag=lag, steer_delay=delay, **figures(name)
         )
         self.trip = self.settings.trip(name)
-        self.car = CommonRoadCar(name, self.trip.path.pose(0.0), *steering, seed)
+        self.car = CommonRoadCar(name, self.trip.path.pose(0.0), STEER_LAG, STEER_DELAY, seed)
         self.bridge, self.tracker = Bridge(self.settings), Tracker(self.trip)
         self.bridge.follow(self.trip)
         self.log, self.arrival = [], math.inf
@@ -102,14 +102,13 @@ class _Vehicle:
         return max(abs(((end - on) / heading).imag).max() for end in ends)
 
 
-def cross(ways, declared=1.0, steering=(STEER_LAG, STEER_DELAY), seed=0, tracked=lambda time: True):
+def cross(ways, declared=1.0, seed=0, tracked=lambda time: True):
     """Each car's drive. The bridges are told the share `declared` of the true lag and delay.
 
     While `tracked` is false, no control reaches them.
     """
     vehicles = [
-        _Vehicle(name, points, declared, steering, seed)
-        for name, points in zip(CARS, ways, strict=True)
+        _Vehicle(name, points, declared, seed) for name, points in zip(CARS, ways, strict=True)
     ]
     planner = Coordinator(PlannerSettings(margin=MARGIN), vehicle_count=len(vehicles))
     for vehicle in vehicles:

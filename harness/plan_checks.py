@@ -52,7 +52,12 @@ def makespan_and_total(waypoints, speeds):
     return times[-1], times[(waypoints >= waypoints[-1] - ROUNDING).argmax(axis=0)].sum()
 
 
-def made_conflicts(size, rows, committed=None):
+def leads_of(order):
+    """(R, 2) marks the vehicle that goes first in each rectangle."""
+    return order.firsts[order.conflicts.zone]
+
+
+def made_conflicts(size, rows):
     """Vehicles that go from 0 to `size`. Each row is (i, j, enter_i, enter_j, exit_i, exit_j)."""
     table = np.array(sorted(rows), dtype=float).reshape(-1, 6)
     edges, pairs = np.hstack([table[:, 2:], table[:, 4:]]), table[:, :2].astype(np.int64)
@@ -66,7 +71,7 @@ def made_conflicts(size, rows, committed=None):
         yields=np.zeros(len(size), dtype=bool),
         zones=zones_in(edges, pairs, spans_of(np.arange(len(table)))),
         settled=np.zeros(pairs.shape, dtype=bool),
-    ).remaining(start, start if committed is None else np.array(committed, dtype=float))
+    ).remaining(start, start)
 
 
 def random_conflicts(random, vehicles, zones, size=6, forced=0.25):

@@ -12,11 +12,11 @@ from intersection_scenarios import RoadObject, Scenario, Walkers
 WALKING = 1.4  # m/s
 
 
-def walker(id, begin, points, speed=WALKING, **more):
+def walker(id, begin, points):
     points = np.asarray(points, dtype=float)
     along = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
-    track = np.column_stack([begin + along / speed, points])
-    return RoadObject(id, more.pop("kind", ObjectKind.PEDESTRIAN), track, **more)
+    track = np.column_stack([begin + along / WALKING, points])
+    return RoadObject(id, ObjectKind.PEDESTRIAN, track)
 
 
 def driven_ground(scenario: Scenario, grown: float):

@@ -1,10 +1,10 @@
 import os
-from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from harness import SHARED
 from harness.domains import free_domain
 from tests.graph_tools import Graph, require_ros
 
@@ -12,7 +12,7 @@ LIVE_FOLDERS = {"campaign", "nodes", "ros"}
 SLOW = {
     *("closed_loop", "install", "test_machine.py", "test_solvers.py", "test_import_command.py"),
     *("test_events.py", "test_page_in_chromium.py", "test_refinement.py", "test_warm_up.py"),
-    *("test_against_sumo.py", "in_sumo"),
+    *("test_against_sumo.py", "in_sumo", "test_simulation.py", "test_planners.py"),
 }
 """Folders and files that `make check` leaves out."""
 
@@ -48,7 +48,7 @@ def graph(ros_domain, tmp_path):
 
 @pytest.fixture
 def anglet_file():
-    file = Path(__file__).parents[2] / "shared" / "scenarios" / "anglet_twelve.yaml"
+    file = SHARED / "scenarios" / "anglet_twelve.yaml"
     if not file.exists():
         pytest.skip("the shared folder with the Anglet junction is not beside this checkout")
     return file

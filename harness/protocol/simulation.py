@@ -72,7 +72,7 @@ class Simulation:
         self.network, self.sound_links_since = PERFECT, 0
         self.planner, self.planner_due, self.epoch = None, 0, 5
         self.planner_since = 0
-        self.stop_wanted, self.stopped_since, self.stop_until = False, None, -1
+        self.stopped_since, self.stop_until = None, -1
         self._in_flight, self._sent = [], count()
         self._plan, self._plans_due, self._halted = None, set(), {}
         self.sent_grants, self._heard = {}, {}

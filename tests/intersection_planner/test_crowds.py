@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from harness.plan_checks import assert_bodies_apart, assert_valid
+from harness.plan_checks import assert_bodies_apart, assert_valid, leads_of
 from intersection_core import NoPlanError, Trip, VehicleSpec
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.conflicts import CROWD, find_conflicts, rolling
@@ -29,7 +29,7 @@ LANE, ACROSS = [(0, 0), (600, 0)], [(560, -200), (560, 40)]
 
 def limits_by_every_rectangle(order, progress):
     conflicts, limits = order.conflicts, np.full(len(progress), np.inf)
-    leads = order.leads
+    leads = leads_of(order)
     barred = progress[conflicts.pairs[leads]] < conflicts.release[leads]
     np.minimum.at(limits, conflicts.pairs[~leads][barred], conflicts.enter[~leads][barred])
     return limits

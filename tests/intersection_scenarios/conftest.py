@@ -1,17 +1,17 @@
 import pytest
 
-from harness import ROOT
+from harness import SHARED
 from intersection_scenarios.maps.readers import read_map
 
-_SHARED = ROOT.parent / "shared" / "maps"
+_MAPS = SHARED / "maps"
 
 
 @pytest.fixture
 def shared_map():
     def find(name):
-        if not (_SHARED / name).exists():
+        if not (_MAPS / name).exists():
             pytest.skip("the shared folder with real maps is not beside this checkout")
-        return _SHARED / name
+        return _MAPS / name
 
     return find
 

@@ -17,6 +17,7 @@ import yaml
 from rosbags.interfaces import MessageDefinitionFormat
 from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 
+from harness import SHARED
 from scenario_sim.analysis.bag_topics import read_topics
 from scenario_sim.analysis.sources import read_recording
 from scenario_sim.cli.main import execute
@@ -24,13 +25,13 @@ from scenario_sim.scenario import load_scenario
 from tests.release.comparison import breaches
 
 OWN = Path(__file__).parent / "ec9f2c8"
-SHARED = Path(__file__).parents[3] / "shared" / "released" / "ec9f2c8"
+OTHERS = SHARED / "released" / "ec9f2c8"
 ROUNDING = 1e-4  # of the figures in a run folder
 
 
-@pytest.fixture(scope="module", params=[OWN / "run", SHARED], ids=["own", "shared"])
+@pytest.fixture(scope="module", params=[OWN / "run", OTHERS], ids=["own", "shared"])
 def folder(request):
-    if request.param == SHARED and not SHARED.exists():
+    if request.param == OTHERS and not OTHERS.exists():
         pytest.skip("the shared folder with the released files is not beside this checkout")
     return request.param
 

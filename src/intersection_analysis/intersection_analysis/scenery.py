@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.objects import USUAL_RADIUS, Area, TrackedObject
 from intersection_core.plan import Passing
 from intersection_core.trip import Trip
@@ -31,7 +32,6 @@ _EXIT = 10.0  # vehicle widths of road beyond the place where a vehicle leaves
 _SURROUNDINGS = 5.0  # vehicle lengths that a view shows around the zones
 _LEAST_ISLAND = 4.0  # vehicle widths across
 _GOLDEN_TURN = 0.381966
-_FURTHEST = 1e8  # metres; a larger figure is wild
 _STRIPES = 7  # and gaps, over as much of a crossing's length as it is wide
 _ARCS = np.exp(0.5j * np.pi * (np.arange(4)[:, None] + np.linspace(0, 1, 5)))
 _QUARTERS = np.array([[1 + 1j], [-1 + 1j], [-1 - 1j], [1 - 1j]])
@@ -162,17 +162,17 @@ def widened(view: Floats, outlines: Iterable[Floats]) -> Floats:
 
 def drawable(seen: TrackedObject) -> TrackedObject | None:
     """With a finite heading and a size. None if it has no place."""
-    if not abs(seen.x) + abs(seen.y) < _FURTHEST:
+    if not abs(seen.x) + abs(seen.y) < MAX_COORDINATE:
         return None
-    radius, length, width = (size if 0 < size < _FURTHEST else 0.0 for size in seen[7:10])
+    radius, length, width = (size if 0 < size < MAX_COORDINATE else 0.0 for size in seen[7:10])
     radius = radius if radius or length or width else USUAL_RADIUS[seen.kind]
-    yaw = seen.yaw if abs(seen.yaw) < _FURTHEST else 0.0
+    yaw = seen.yaw if abs(seen.yaw) < MAX_COORDINATE else 0.0
     return TrackedObject(*seen[:4], yaw, seen.vx, seen.vy, radius, length, width)
 
 
 def is_drawable(area: Area) -> bool:
-    return 0 <= area.radius < _FURTHEST and all(
-        abs(x) + abs(y) < _FURTHEST for x, y in area.corners
+    return 0 <= area.radius < MAX_COORDINATE and all(
+        abs(x) + abs(y) < MAX_COORDINATE for x, y in area.corners
     )
 
 

@@ -24,3 +24,6 @@ SIDE_SMOOTHING: Final = 0.28
 """The weight of each new pose in a vehicle's average offset. It leaves 0.4 of the noise."""
 
 FRAME: Final = "map"
+
+MAX_COORDINATE: Final = 1e8
+"""Metres. A larger figure is wild."""

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.errors import InputError
 from intersection_core.lookup import Curve
 from intersection_core.smoothing import chord_yaws, curvatures, drivable_curve, lengths_along
 from intersection_core.vehicle import VehicleSpec
 
 PLANNED_STEERING = 0.93  # of the steering limit; the rest is for corrections
-_MAX_COORDINATE = 1e8
 
 
 def checked_points(points: ArrayLike) -> Floats:
@@ -24,8 +24,8 @@ def checked_points(points: ArrayLike) -> Floats:
         raise InputError("a path must be a list of [x, y] points") from None
     if array.ndim != 2 or array.shape[1] != 2 or len(array) < 2:
         raise InputError("a path needs at least two [x, y] points")
-    if not (np.abs(array) <= _MAX_COORDINATE).all():
-        raise InputError(f"a path's coordinates must be finite and within {_MAX_COORDINATE:g} m")
+    if not (np.abs(array) <= MAX_COORDINATE).all():
+        raise InputError(f"a path's coordinates must be finite and within {MAX_COORDINATE:g} m")
     array.flags.writeable = False
     return array
 

@@ -197,6 +197,11 @@ class VehicleSpec:
         lags = math.log(max(3 * self.max_decel * self.actuator_lag / _CREEP, math.e))
         return (lags - 1) * self.actuator_lag
 
+    @property
+    def settling_time(self) -> float:
+        """Seconds after which a lagging speed has all but reached its set point."""
+        return 5 * self.actuator_lag
+
     @cached_property
     def creep_speed(self) -> float:
         """The least that it is asked for. A dead band shifts with the battery and the floor."""

@@ -1,11 +1,7 @@
 """Stop wholly before creeping on, when only the doubt in its speed holds a vehicle back."""
 
-from typing import Final
-
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.vehicle import VehicleSpec
-
-_LAGS_TO_LET_GO: Final = 5
 
 
 class FullStop:
@@ -25,7 +21,7 @@ class FullStop:
             return None
         if not at_rest:
             return -spec.max_decel
-        if self._at_rest_for >= _LAGS_TO_LET_GO * spec.actuator_lag:
+        if self._at_rest_for >= spec.settling_time:
             self._short_of = None
             return None
         self._at_rest_for += CONTROL_PERIOD * new_state

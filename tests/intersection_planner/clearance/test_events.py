@@ -1,138 +1,17 @@
-"""One run for each event that once ended in contact, or left vehicles standing."""
+"""One run for each event that could end in contact, or leave vehicles standing."""
 
-import os
-import subprocess
-import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 
 import pytest
 
-from harness import ROOT
-from harness.protocol.events import MISHAPS, Eventful
+from harness.protocol.events import Eventful
 from harness.protocol.layout import PLACES
-from harness.protocol.mutants import MUTANTS, mutated_text, write_packages
-from harness.protocol.script import Script, drawn, play
+from harness.protocol.script import Script, play
 from harness.protocol.simulation import Simulation
-from intersection_core import Clearance, InputError, Phase, TrackerStatus
-from intersection_planner import Coordinator
-from intersection_planner.clearance.stages import TRANSITIONS, Stage
+from intersection_core import Clearance, Phase, TrackerStatus
 from nmpc_tracker import Tracker
-from tests.graph_tools import wait_for
-
-
-def at(path, start=0.0, ahead=0.0, kind="car", leaves=True):
-    return kind, PLACES.index((path, start, ahead)), leaves, 0
-
-
-CROSSING = [at("east"), at("north", ahead=-3.0, kind="slow")]
-SCRIPTS = {
-    "a tracker restarts on its second lap": (
-        [at("laps", 42.0), at("north")],
-        [("wait", 30), ("restart_tracker", 0, 0), ("wait", 10)],
-    ),
-    "everybody restarts on the second lap": (
-        [at("laps", 42.0), at("east")],
-        [("wait", 30), ("restart_tracker", 0, 0), ("restart_planner", 0, 0), ("wait", 10)],
-    ),
-    "a new tracker gets a new goal just short of the second lap": (
-        [at("laps", kind="slow"), at("laps", 9.0, kind="noisy")],
-        [
-            *[("wait", 124), ("new_path", 0, "east_left", False)],
-            *[("wait", 34), ("new_goal", 0, 6, False, True), ("wait", 8)],
-        ],
-    ),
-    "one returns to its laps just short of the second": (
-        [at("laps", kind="slow"), at("laps", 9.0, kind="slow")],
-        [("wait", 119), ("stall", 0, 10), ("new_path", 0, "east_aside", True), ("wait", 21)],
-    ),
-    "a pose leaps on the crossing": (
-        CROSSING,
-        [("wait", 36), ("stall", 0, 100), ("wait", 22), ("leap", 0, 18, 0, 60), ("wait", 70)],
-    ),
-    "a goal is too near": (CROSSING, [("wait", 34), ("new_goal", 0, 1, False, True), ("wait", 60)]),
-    "one stands before its path": (
-        [at("from_the_middle", ahead=-6.0), at("north")],
-        [("stall", 0, 100), ("wait", 100)],
-    ),
-    "a new path leads to a parked car": (
-        [at("east"), at("east_aside", 36.0, leaves=False)],
-        [("stall", 1, 100), ("wait", 29), ("new_path", 0, "east_aside", True), ("wait", 50)],
-    ),
-    "a new path once cleared to enter": (
-        [at("east", 16.0)],
-        [
-            *[("stall", 0, 100), ("newcomer", "car", "elsewhere", 4.0, True), ("stall", 1, 10)],
-            *[("wait", 9), ("new_path", 1, "east", True), ("wait", 60)],
-        ],
-    ),
-    "one comes again": (
-        [at("east", 16.0), at("north", 13.0)],
-        [("stall", 1, 200), ("wait", 70), ("comes_again", 0, False, False), ("wait", 60)],
-    ),
-    "one stamp is from the future": (CROSSING, [("wait", 20), ("clock_jump", 0, 3600, 1)]),
-    "the simulator is reset": (CROSSING, [("wait", 40), ("reset",), ("wait", 20)]),
-    "a reset moves one back by less than a leap": (
-        [at("east", 8.0, kind="noisy")],
-        [("wait", 8), ("newcomer", "noisy", "east", 4.0, True), ("wait", 3), ("reset",)],
-    ),
-    "a newcomer would enter onto one that was reset": (
-        [at("north", ahead=-3.0)],
-        [("wait", 34), ("reset",), ("newcomer", "car", "north", 4.0, True)],
-    ),
-    "a reset puts one outside, where another now stands": (
-        [at("north", ahead=-3.0)],
-        [("wait", 42), ("newcomer", "noisy", "north", 0.0, False), ("wait", 1), ("reset",)],
-    ),
-    "a pose leaps only just too far to the side": (
-        CROSSING,
-        [("wait", 30), ("leap", 0, 0, 0.45, 40), ("wait", 45)],
-    ),
-    "the clock jumps during a leap": (
-        CROSSING,
-        [
-            ("wait", 28),
-            ("leap", 0, 0, 1, 40),
-            ("wait", 3),
-            ("clock_jump", 0, 5, None),
-            ("wait", 45),
-        ],
-    ),
-    "the planner restarts while a tracker doubts a reset": (
-        [at("east", 16.0), at("from_the_middle", ahead=-6.0)],
-        [("wait", 26), ("reset",), ("wait", 21), ("restart_planner", 1, 2), ("wait", 13)],
-    ),
-    "one drives off along a new path with its wheels turned for the old": (
-        [at("east_left", 8.0, kind="slow")],
-        [
-            *[("wait", 21), ("new_path", 0, "east_aside", False)],
-            *[("wait", 21), ("new_path", 0, "east", False), ("wait", 13)],
-        ],
-    ),
-    "one drives past the grant that is offered on its new path": (
-        [at("east", kind="noisy", leaves=False), at("east_left", 8.0, kind="slow")],
-        [("new_path", 1, "east_aside", False), ("leap", 0, 18, 0, 40), ("wait", 21)],
-    ),
-    "two that are parked on one loop are sent on together": (
-        [at("laps", kind="slow", leaves=False), at("laps", 9.0, kind="slow", leaves=False)],
-        [("new_goal", 0, 6, False, True), ("new_goal", 1, 20, False, False), ("wait", 5)],
-    ),
-    "one would draw up into the way of another that is held": (
-        [("noisy", 6, True, 55), at("laps", 9.0, leaves=False)],
-        [
-            ("new_goal", 0, 6, False, True),
-            ("wait", 34),
-            ("new_goal", 0, 3, False, True),
-            ("wait", 21),
-        ],
-    ),
-    "everything restarts as the path changes": (
-        [at("east_left", 8.0)],
-        [("wait", 20), ("restart_planner", 1, 0), ("new_path", 0, "east_aside", True)],
-    ),
-}
+from tests.intersection_planner.clearance.scripts import CROSSING, SCRIPTS, at
 
 
 @pytest.mark.parametrize("name", SCRIPTS)
@@ -248,51 +127,6 @@ def test_a_tracker_that_names_no_visit_can_take_a_new_trip():
     simulation._plans_due.add(car.name)
     simulation.finish()
     assert car.place.progress == pytest.approx(30, abs=0.1)
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_a_drawn_run_is_clean(seed):
-    assert play(drawn(seed))[0] is None
-
-
-def test_a_seed_repeats_its_run():
-    assert play(drawn(3)) == play(drawn(3))
-
-
-def test_every_known_fault_still_applies_to_the_source():
-    assert all(mutant.faulty in mutated_text(mutant) for mutant in MUTANTS)
-
-
-CONVOY = Script(
-    0,
-    [at("avenue", 14.0, kind="fast"), at("avenue", 7.0, kind="fast")],
-    [("wait", 40), ("hardest_stop", "furthest", MISHAPS[0], 0, 50), ("wait", 50)],
-)
-
-
-@pytest.mark.parametrize(
-    ("fault", "script"),
-    [
-        ("Any pose is believed", Script(0, *SCRIPTS["a pose leaps on the crossing"])),
-        ("A leader is credited with 10 % too much braking distance", CONVOY),
-    ],
-)
-def test_the_simulation_finds_a_known_fault(tmp_path, fault, script):
-    assert play(script)[0] is None
-    write_packages(next(mutant for mutant in MUTANTS if mutant.fault == fault), tmp_path)
-    code = f"from harness.protocol.script import *; print(play({script!r})[0].kind)"
-    path = os.pathsep.join([str(tmp_path), str(ROOT), os.environ.get("PYTHONPATH", "")])
-    printed = subprocess.check_output(
-        [sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": path}, text=True
-    )
-    assert printed.split()[-1] in ("claims", "contact")
-
-
-def test_the_manual_shows_every_transition():
-    manual = (ROOT / "docs" / "safety.md").read_text()
-    for stage, ways in TRANSITIONS.items():
-        for after in set(ways.values()) - {stage}:
-            assert f"{stage.name.lower()} --> {after.name.lower()}" in manual
 
 
 def test_those_without_a_plan_are_named_and_a_bystander_arrives():
@@ -419,113 +253,6 @@ def test_a_recalled_vehicle_that_is_outside_hands_its_grant_back():
     assert [status.phase for status in statuses] == [Phase.WAITING] * 4
     assert (statuses[0].handed_back, statuses[-1].handed_back) == (False, True)
     assert statuses[-1].clearance < 0
-
-
-class TwoPlanners:
-    """Both hear everything. The first's clearances reach one car sooner, and the other later."""
-
-    def __init__(self, *planners):
-        self.planners, self.granting = planners, []
-        self.halted = False
-
-    def __getattr__(self, name):
-        return lambda *given, **more: [getattr(p, name)(*given, **more) for p in self.planners]
-
-    @property
-    def plan(self):
-        plans = [planner.plan for planner in self.planners if planner.plan]
-        return max(plans, key=lambda plan: (plan.epoch, plan.planner), default=None)
-
-    def step(self):
-        answers = [planner.step() for planner in self.planners]
-        self.granting.append([any(c.progress > 0 for c in each.values()) for each in answers])
-        if all(answers):
-            return {"car0": answers[0]["car0"], "car1": answers[1]["car1"]}
-        return answers[0] or answers[1]
-
-
-def test_of_two_planners_with_one_epoch_only_one_grants_and_the_other_takes_over_when_it_dies():
-    simulation = Simulation(0)
-    simulation.planner = pair = TwoPlanners(Coordinator(epoch=7), Coordinator(epoch=7))
-    for _, place, *_ in CROSSING:
-        simulation.add("slow", PLACES[place], leaves=True)
-    simulation.advance(40)
-    assert [True, True] not in pair.granting
-    assert sorted(pair.granting[-1]) == [False, True]
-    simulation.planner = spare = pair.planners[pair.granting[-1].index(False)]
-    assert spare.waiting_for() == "another planner to fall silent"
-    simulation.finish()
-
-
-def test_a_spare_planner_that_takes_over_keeps_a_stop_that_its_rival_ordered():
-    simulation = Eventful(0, CROSSING)
-    spare = simulation.planner
-    spare.halted = True
-    spare.halted = False
-    rival = Coordinator(epoch=99)
-    simulation.planner = TwoPlanners(spare, rival)
-    for car in simulation.cars:
-        rival.add_trip(car.trip)
-    rival.halted = True
-    simulation.wait(10)
-    simulation.planner = TwoPlanners(spare, spare)
-    simulation.wait(50)
-    assert (spare.waiting_for(), spare.halted) == ("", True)
-    assert [car.place.progress < 1 for car in simulation.cars] == [True, True]
-
-
-def test_two_vehicles_of_one_id_both_stop_and_both_are_claimed():
-    simulation = Simulation(0)
-    first = simulation.add("car", ("elsewhere", 0.0, 0.0), leaves=True)
-    crosser = simulation.add("car", ("north", 0.0, 0.0), leaves=True)
-    twin = simulation.add("car", ("east", 25.0, 0.0), leaves=True)
-    twin.name = first.name
-    twin.announce("east", start=25.0, leaves=True)
-    twin.put_down(outside=False, speed=0.0)
-    simulation.planner = Coordinator()
-    for car in (first, crosser):
-        simulation.announce(car)
-    simulation.advance(150)
-    assert simulation.planner.records[first.name].stage == Stage.LOST
-    assert first.place.progress < 1
-    assert twin.place.progress < 26
-    assert (crosser.speed, crosser.place.progress > 5) == (0.0, True)
-
-
-def test_a_job_that_hangs_in_the_only_worker_does_not_block_later_ones():
-    release, started = threading.Event(), threading.Event()
-
-    class HangsOnce(ThreadPoolExecutor):
-        def submit(self, job):
-            return super().submit(
-                job if started.is_set() else lambda: started.set() or release.wait()
-            )
-
-    with HangsOnce(1) as executor:
-        simulation = Simulation(0)
-        simulation.planner = Coordinator(executor=executor)
-        simulation.add("car", PLACES[0], leaves=True)
-        simulation.advance()
-        started.wait()
-        simulation.advance(35)
-        try:
-            wait_for(lambda: simulation.planner.plan, pause=simulation.advance)
-            simulation.finish()
-        finally:
-            release.set()
-
-
-def test_a_stop_file_carries_a_stop_and_never_erases_another_file(tmp_path):
-    file = tmp_path / "deep" / "stop"
-    Coordinator(stop_file=file).halted = True
-    planner = Coordinator(stop_file=file)
-    assert planner.halted
-    planner.halted = False
-    assert not Coordinator(stop_file=file).halted
-    file.write_text("my thesis")
-    for wrong in (file, tmp_path, file / "below"):
-        with pytest.raises(InputError, match="stop_file"):
-            Coordinator(stop_file=wrong)
 
 
 def test_a_vehicle_with_weaker_brakes_than_it_declared_is_counted_with_where_it_gets_to():

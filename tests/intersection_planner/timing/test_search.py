@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from harness.plan_checks import grid_has_path, made_conflicts, random_conflicts
+from harness.plan_checks import grid_has_path, leads_of, made_conflicts, random_conflicts
 from intersection_core import Trip, VehicleSpec
 from intersection_planner import PlannerSettings, plan_trips
 from intersection_planner.ordering import PassingOrder
@@ -40,7 +40,7 @@ def test_each_objective_gets_the_best_of_all_rankings(seed):
     trips = random_junction(seed, 6, lanes=1, mixed=True, max_speed=13.9).trips
     conflicts = plan_trips(trips).order.conflicts
     orders = (ranked(conflicts, ranking) for ranking in permutations(range(6)))
-    allowed = {o.leads.tobytes(): o for o in orders if o.firsts[conflicts.cannot_yield].all()}
+    allowed = {leads_of(o).tobytes(): o for o in orders if o.firsts[conflicts.cannot_yield].all()}
     every = np.array([arrivals(trips, order) for order in allowed.values()])
     assert every.max(axis=1).max() > 1.1 * every.max(axis=1).min()
     for objective, measure in (("makespan", np.max), ("delay", np.mean)):
@@ -54,7 +54,7 @@ def test_forced_leaders_stay_in_front_and_no_order_deadlocks():
         conflicts = random_conflicts(random, 6, 10, size=9, forced=0.4)
         if grid_has_path(conflicts):
             found, order = found + 1, searched(conflicts)
-            assert order.leads[conflicts.must_lead[conflicts.zone]].all()
+            assert leads_of(order)[conflicts.must_lead[conflicts.zone]].all()
             assert order.is_deadlock_free()
     assert found > 20
 
@@ -63,7 +63,7 @@ def test_a_ring_of_forced_leaders_has_no_ranking_but_an_order():
     inside = -np.inf
     ring = [(0, 1, inside, 3, 2, 5), (1, 2, inside, 3, 2, 5), (0, 2, 3, inside, 5, 2)]
     conflicts = made_conflicts([9] * 3, ring)
-    assert (searched(conflicts).leads == conflicts.must_lead[conflicts.zone]).all()
+    assert (leads_of(searched(conflicts)) == conflicts.must_lead[conflicts.zone]).all()
 
 
 @pytest.mark.parametrize("seed", range(4))

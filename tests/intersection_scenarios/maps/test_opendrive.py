@@ -1,5 +1,4 @@
 import math
-import re
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ import shapely
 from scipy.integrate import quad
 from scipy.special import fresnel
 
+from harness.other_readers import by_pyxodr
 from intersection_scenarios.maps.importer import import_junction
 from intersection_scenarios.maps.junctions import choose_junction
 from intersection_scenarios.maps.readers import read_map
@@ -249,28 +249,11 @@ def test_what_is_mended_or_not_honoured_is_named(parts, links, warning, roads):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["fabriksgatan", "multi_intersections", "route_strategy_LHT"])
-def test_real_maps_agree_with_pyxodr(name, shared_map, tmp_path):
-    network = pytest.importorskip("pyxodr.road_objects.network")
+def test_real_maps_agree_with_pyxodr(name, shared_map):
+    pytest.importorskip("pyxodr.road_objects.network")
     file = shared_map(f"opendrive/{name}.xodr")
     graph = read_map(file)
-
-    # pyxodr fails on a spiral of constant curvature, so it is given the same curve as an arc.
-    def as_arc(match):
-        is_arc = abs(float(match[1]) - float(match[2])) < 1e-6
-        arc = f'<arc curvature="{match[1]}"/>' if abs(float(match[1])) > 1e-6 else "<line/>"
-        return arc if is_arc else match[0]
-
-    copy = tmp_path / file.name
-    copy.write_text(
-        re.sub(r'<spiral curvStart="(.*?)" curvEnd="(.*?)" */>', as_arc, file.read_text())
-    )
-    theirs = {
-        f"{each.id}.{index}.{lane.id}": lane.centre_line[:, :2]
-        for each in network.RoadNetwork(str(copy), resolution=0.1).get_roads()
-        for index, part in enumerate(each.lane_sections)
-        for lane in part.lanes
-        if lane.type == "driving"
-    }
+    theirs, _ = by_pyxodr(file)
     assert set(theirs) == set(graph.lanes)
     for id, line in theirs.items():
         ours = shapely.linestrings(graph.lanes[id].centre)

@@ -4,7 +4,6 @@ import csv
 import gzip
 import json
 import math
-import os
 import signal
 import subprocess
 import sys

@@ -13,7 +13,7 @@ from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleS
 from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 
-from intersection_core.cache_folder import cache_folder
+from intersection_core.cache_folder import cache_folder, is_made
 
 SWITCH = "INTERSECTION_PLAIN_PYTHON"
 """If this variable is set to anything, no build is used."""
@@ -71,10 +71,6 @@ def name_for(files: dict[str, bytes]) -> str:
     return f"native_{digest.hexdigest()[:16]}"
 
 
-def is_whole(folder: Path) -> bool:
-    return os.path.exists(folder / "done")
-
-
 @cache
 def build_in_use() -> Path | None:
     """Settled once for a process, as compiled and plain modules cannot be mixed."""
@@ -84,7 +80,7 @@ def build_in_use() -> Path | None:
         folder = cache_folder() / name_for(sources())
     except (OSError, RuntimeError):  # an unreadable file, or no home folder
         return None
-    return folder if is_whole(folder) else None
+    return folder if is_made(folder) else None
 
 
 class NativeImporter:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from intersection_core.cache_folder import made_once
 from intersection_core.errors import IntersectionError
-from intersection_core.native import LIBRARY, MODULES, is_whole, name_for, sources
+from intersection_core.native import LIBRARY, MODULES, name_for, sources
 
 # Other libraries count as untyped, so that no version of them can fail the build.
 _SETUP = """
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 def build() -> Path:
     """The folder of the build for the present source. It is made only once."""
     files = sources()
-    return made_once(name_for(files), is_whole, lambda folder: _compile(files, folder))
+    return made_once(name_for(files), lambda folder: _compile(files, folder))
 
 
 def _copyable(module: bytes) -> bytes:
@@ -74,4 +74,3 @@ def _compile(files: dict[str, bytes], folder: Path) -> None:
             "the native modules did not build; they need a C compiler and Python's headers. "
             f"See {folder}/build.log"
         )
-    (folder / "done").touch()

@@ -7,6 +7,7 @@ from itertools import repeat
 from numbers import Real
 from statistics import median
 
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.objects import USUAL_RADIUS, ObjectKind, Point, TrackedObject
 from intersection_planner.objects.bounds import BOUNDS, MEMORY, SIGMAS
 from intersection_planner.objects.places import Places, Rest
@@ -17,7 +18,7 @@ _AGREEMENT = 0.4  # m/s
 _BENEFIT_OF_DOUBT = 1.0  # seconds for which a velocity is heeded that the places belie
 _SAME_PLACE = 0.6  # metres, and noise on top
 _STILL_SPEED = 0.4  # m/s
-_MOST_NOISE, _LARGEST, _FURTHEST = 1.0, 1e3, 1e8  # metres
+_MOST_NOISE, _LARGEST = 1.0, 1e3  # metres
 _CALM = 2.0  # seconds after which something that has moved may count as an obstacle
 
 
@@ -26,7 +27,7 @@ def defect_of(seen: TrackedObject) -> str | None:
     is_known = isinstance(seen.kind, Real) and seen.kind in BOUNDS
     if not (is_known and all(map(isinstance, seen[2:], repeat((float, Real))))):
         return "it needs an ObjectKind, and numbers for the rest"
-    return None if abs(seen.x) + abs(seen.y) <= _FURTHEST else "it has no place"
+    return None if abs(seen.x) + abs(seen.y) <= MAX_COORDINATE else "it has no place"
 
 
 def usable(seen: TrackedObject) -> TrackedObject:

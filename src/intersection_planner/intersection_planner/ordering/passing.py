@@ -45,11 +45,6 @@ class PassingOrder:
     def __init__(self, conflicts: Conflicts, firsts: Bools) -> None:
         self.conflicts, self.firsts = conflicts, firsts
 
-    @property
-    def leads(self) -> Bools:
-        """(R, 2) the same for each rectangle."""
-        return self.firsts.take(self.conflicts.zone, axis=0)
-
     @cached_property
     def unimplied(self) -> "PassingOrder":
         """The same order in just those zones whose leads no others imply."""

@@ -9,6 +9,7 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 
 from intersection_core import decoding, topics
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.errors import InputError
 from intersection_core.ros import convert, qos
 from intersection_core.ros.parameters import read_parameters
@@ -18,7 +19,6 @@ from intersection_planner.ros.autoware_objects import Offset, objects_from_autow
 
 _REPEAT = 5.0  # seconds between two complaints of a kind
 _ODD_AGE = 1.0  # seconds
-_FURTHEST = 1e8  # metres
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +28,12 @@ class RelaySettings(Settings):
     )
     sensor: str = setting("autoware", "The name by which the planner knows this sensor.")
     frame: str = setting("map", "Autoware's map frame. Messages in any other are not relayed.")
-    offset_x: float = setting(0.0, "Of that frame's origin in our map.", -_FURTHEST, _FURTHEST)
-    offset_y: float = setting(0.0, "Of that frame's origin in our map.", -_FURTHEST, _FURTHEST)
+    offset_x: float = setting(
+        0.0, "Of that frame's origin in our map.", -MAX_COORDINATE, MAX_COORDINATE
+    )
+    offset_y: float = setting(
+        0.0, "Of that frame's origin in our map.", -MAX_COORDINATE, MAX_COORDINATE
+    )
     offset_yaw: float = setting(0.0, "Of its x axis in our map, in radians.", -math.tau, math.tau)
     same_clock: bool = setting(True, "Autoware stamps by this node's clock, so ages are known.")
 

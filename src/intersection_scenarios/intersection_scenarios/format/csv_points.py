@@ -24,7 +24,7 @@ from intersection_scenarios.format.csv_rows import (
     rows_of,
 )
 from intersection_scenarios.format.limits import MAX_POINTS
-from intersection_scenarios.format.text import quoted
+from intersection_scenarios.format.text import quoted, some_of
 
 _log = logging.getLogger(__name__)
 
@@ -44,7 +44,6 @@ _HARMLESS_WORDS = {
     *("curvature", "kappa", "n", "no", "index", "point", "note", "notes", "comment", "unnamed"),
 }
 _TRACK = re.compile(r"(track|trip|path|route|run|vehicle|veh|car|agent|object|obj)?(id|name)?")
-_MOST_NAMED = 10
 
 
 class _Layout(NamedTuple):
@@ -111,8 +110,7 @@ def _report_other_columns(rows: list[Row], layout: _Layout, file: Path) -> None:
         elif values:
             unread.append(quoted(name))
     if unread:
-        more = ", and others" * (len(unread) > _MOST_NAMED)
-        named = ", ".join(unread[:_MOST_NAMED]) + more
+        named = some_of(unread)
         _log.warning("%s: %d columns beside x and y are not read: %s", file, len(unread), named)
 
 

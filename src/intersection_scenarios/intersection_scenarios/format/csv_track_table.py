@@ -25,7 +25,7 @@ from intersection_scenarios.format.csv_rows import (
     rows_of,
 )
 from intersection_scenarios.format.limits import MAX_TRACK_ROWS
-from intersection_scenarios.format.text import quoted
+from intersection_scenarios.format.text import quoted, some_of
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +37,6 @@ _BY_LETTERS = {name.replace("_", ""): name for name in (*_TEXTS, *_NUMBERS, *_IM
 _IN_METRES = re.compile(rf"(x|y|length|width){METRES}")
 _UNIT = re.compile(r"[(\[]?(m|ms|rad|m/s|-*)[)\]]?")
 _NOT_GIVEN = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -153,5 +152,5 @@ def _report_unknown_columns(header: _Header, file: Path) -> None:
         if not header.names[k]
     ]
     if unknown:
-        named = ", ".join(unknown[:_MOST_NAMED]) + ", and others" * (len(unknown) > _MOST_NAMED)
+        named = some_of(unknown)
         _log.warning("%s: %d unknown columns are not read: %s", file, len(unknown), named)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.errors import InputError
 from intersection_core.objects import ObjectKind, Point
 from intersection_core.trip import check_id
@@ -19,7 +20,7 @@ from intersection_scenarios.format.csv_agent_types import kind_of
 from intersection_scenarios.format.csv_track_table import TrackTable, read_track_table
 from intersection_scenarios.format.limits import LATEST_DEPARTURE, MAX_OBJECTS
 from intersection_scenarios.format.objects import RoadObject
-from intersection_scenarios.format.text import quoted
+from intersection_scenarios.format.text import quoted, some_of
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ _Rows = NDArray[np.intp]
 
 _RANGES = {
     "timestamp_ms": (-1e13, 1e13),  # as far as `begin` can mend
-    **dict.fromkeys(("x", "y"), (-1e8, 1e8)),
+    **dict.fromkeys(("x", "y"), (-MAX_COORDINATE, MAX_COORDINATE)),
     **dict.fromkeys(("length", "width"), (0.0, 1e3)),
 }
 _SINCE_1970 = 1e11  # milliseconds; no recording lasts three years
@@ -96,9 +97,8 @@ class _Recording:
     def warnings(self) -> list[str]:
         lines = []
         for text, examples in self._remarks.items():
-            named = list(dict.fromkeys(examples))
-            more = ", and others" * (len(named) > _MOST_EXAMPLES)
-            lines.append(f"{text.format(len(examples))}: {', '.join(named[:_MOST_EXAMPLES])}{more}")
+            named = some_of(list(dict.fromkeys(examples)), _MOST_EXAMPLES)
+            lines.append(f"{text.format(len(examples))}: {named}")
         return lines
 
     def track(self, prefix: str, rows: _Rows, kinds: Collection[ObjectKind]) -> RoadObject | None:

@@ -1,6 +1,7 @@
 """A scenario's flows, read and checked."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from intersection_core.trip import check_id
 from intersection_scenarios.format import keys
@@ -32,12 +33,17 @@ def read_flows(listed: Entry, reader: VehicleReader, ids: Collection[str]) -> tu
     return tuple(flows.values())
 
 
+def settle_end(given: dict[str, Any], record: Mapping[str, Entry]) -> None:
+    """Of a flow, be it of vehicles or of walkers."""
+    usual_end = min(given["begin"] + _USUAL_DURATION, LATEST_DEPARTURE)
+    if given.setdefault("end", usual_end) < given["begin"]:
+        raise record["end"].expected(f"from {given['begin']:g} to {LATEST_DEPARTURE:g}")
+
+
 def _flow(entry: Entry, reader: VehicleReader) -> Flow:
     record = entries(keys.FLOW, entry)
     own = values(keys_of(Flow), record)
-    usual_end = min(own["begin"] + _USUAL_DURATION, LATEST_DEPARTURE)
-    if own.setdefault("end", usual_end) < own["begin"]:
-        raise record["end"].expected(f"from {own['begin']:g} to {LATEST_DEPARTURE:g}")
+    settle_end(own, record)
     if record.setdefault("at_goal", Entry("leave")).choice(keys.AT_GOAL) != "leave":
         raise record["at_goal"].error("must be leave: one that parks would block the rest")
     name = record.setdefault("id", record["path"])

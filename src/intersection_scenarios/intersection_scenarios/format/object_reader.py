@@ -11,12 +11,12 @@ from intersection_core.trip import check_id
 from intersection_scenarios.format import limits, object_keys
 from intersection_scenarios.format.csv_tracks import read_csv_tracks
 from intersection_scenarios.format.entry import Entry
+from intersection_scenarios.format.flows import settle_end
 from intersection_scenarios.format.model import flow_of
 from intersection_scenarios.format.objects import RoadObject, Walkers
 from intersection_scenarios.format.records import entries, values
 from intersection_scenarios.format.text import folded, quoted
 
-_USUAL_DURATION = 3600.0
 _USUAL_SPEED = {ObjectKind.PEDESTRIAN: 1.4, ObjectKind.CYCLIST: 4.5}
 
 
@@ -94,9 +94,7 @@ def _walkers(
         record = entries(object_keys.WALKERS, entry)
         given = values(object_keys.WALKERS, record)
         crossing = given["crossing"] = crossings[record["crossing"].name_in(crossings, "crossing")]
-        usual_end = min(given["begin"] + _USUAL_DURATION, limits.LATEST_DEPARTURE)
-        if given.setdefault("end", usual_end) < given["begin"]:
-            raise record["end"].expected(f"at least {given['begin']:g}")
+        settle_end(given, record)
         given.setdefault("id", crossing.id)
         given.setdefault("speed", _USUAL_SPEED[given["kind"]])
         flow = Walkers(**given)

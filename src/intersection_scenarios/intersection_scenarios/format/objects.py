@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.errors import InputError
 from intersection_core.objects import USUAL_RADIUS, ObjectKind, Point
 from intersection_core.site import Crossing, Sensor
@@ -56,7 +57,7 @@ class RoadObject:
         track = np.array(self.track, dtype=float)
         if track.ndim != 2 or track.shape[1] != 3 or len(track) < 2:
             raise InputError("a track needs at least two rows of [t, x, y]")
-        if not ((np.abs(track[:, 1:]) <= 1e8).all() and np.isfinite(track[:, 0]).all()):
+        if not ((np.abs(track[:, 1:]) <= MAX_COORDINATE).all() and np.isfinite(track[:, 0]).all()):
             raise InputError("a track's values must be finite, and its places within 1e+08 m")
         if len(back := np.flatnonzero(np.diff(track[:, 0]) <= 0)):
             raise InputError(f"the time in row {back[0] + 2} must be later than the one before")

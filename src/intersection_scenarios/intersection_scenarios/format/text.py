@@ -4,6 +4,7 @@ import codecs
 import logging
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 from intersection_core.errors import InputError
@@ -104,3 +105,7 @@ def may_be_thousands(text: str) -> bool:
 def quoted(text: str) -> str:
     """A user's text, fit for a message of one line."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + ", and others" * (len(names) > most)

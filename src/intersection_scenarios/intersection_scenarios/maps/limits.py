@@ -4,7 +4,6 @@ MAX_MAP_BYTES = 256_000_000
 """Both as stored and as unpacked."""
 MAX_TAGS = 5_000_000
 MAX_NESTING = 64
-MAX_COORDINATE = 1e8
 MAX_LANE_POINTS = 20_000_000
 """Of all lanes, counting those that are sampled from curves or shared between lanes."""
 MAX_NEIGHBOURS = 100

@@ -15,7 +15,6 @@ from nmpc_tracker.bridge.pace import Pace
 from nmpc_tracker.bridge.presence import Place, Presence
 from nmpc_tracker.bridge.sensors import Odometry, Sensors
 from nmpc_tracker.bridge.settings import BridgeSettings
-from nmpc_tracker.bridge.stopping import settling_time
 
 _SAME_STAMP = 1e-5  # seconds; a stamp of today loses its nanoseconds in a float
 _LEAST_SPACING = 0.9 * CONTROL_PERIOD  # a tracker skips states that come much closer
@@ -149,7 +148,7 @@ class Bridge:
         """As measured since it was told to stand; or, without odometry, by its declared lag."""
         state, since = self.fresh_state(now), self._told_to_stand_at
         if state is None:
-            return now - since >= settling_time(self._spec)
+            return now - since >= self._spec.settling_time
         return state.time >= since and abs(state.speed) <= self._spec.rest_speed
 
     def _stop_steer_rate(self) -> float:

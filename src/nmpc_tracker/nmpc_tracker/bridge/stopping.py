@@ -7,14 +7,9 @@ _SLOWEST_SIMULATOR = 5.0  # seconds of wall time for one of its own
 _LONGEST_STOP = 50.0  # seconds; a node must have ended a minute after its signal
 
 
-def settling_time(spec: VehicleSpec) -> float:
-    """Seconds from the first command of zero speed until a vehicle that followed a ramp stands."""
-    return 5 * spec.actuator_lag
-
-
 def longest_stop(spec: VehicleSpec, simulated: bool) -> float:
     """Seconds of wall time for which a bridge that is told to end goes on braking its vehicle."""
-    seconds = spec.max_speed / spec.max_decel + settling_time(spec) + _SPARE
+    seconds = spec.max_speed / spec.max_decel + spec.settling_time + _SPARE
     return min(seconds * (_SLOWEST_SIMULATOR if simulated else 1.0), _LONGEST_STOP)
 
 

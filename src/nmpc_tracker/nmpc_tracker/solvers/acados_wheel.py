@@ -23,7 +23,7 @@ def acados_wheel() -> ModuleType:
     if not ((installed := find_spec("acados")) and installed.origin):
         name = f"{_WHEEL.replace('==', '-')}-{sysconfig.get_config_var('SOABI')}"
         # At the end of the path, so that the user's CasADi comes first.
-        sys.path.append(str(made_once(name, lambda folder: (folder / "done").exists(), _fetch)))
+        sys.path.append(str(made_once(name, _fetch)))
         invalidate_caches()
     return import_module("acados")
 
@@ -40,4 +40,3 @@ def _fetch(folder: Path) -> None:
             "which overwrites a CasADi in that environment, or install acados_template and set "
             "ACADOS_SOURCE_DIR"
         )
-    (folder / "done").touch()

@@ -26,12 +26,12 @@ def compiled_solver(discretisation: str, slow: bool = False) -> Path:
     for module in (acados_problem, problem, stages, bicycle, contract):
         digest.update(Path(str(module.__file__)).read_bytes())
     name = f"nmpc_{discretisation}{'_slow' * slow}_{digest.hexdigest()[:16]}"
-    return made_once(name, _is_whole, lambda folder: _build_apart(folder, discretisation, slow))
+    return made_once(name, lambda folder: _build_apart(folder, discretisation, slow), _is_intact)
 
 
-def _is_whole(folder: Path) -> bool:
+def _is_intact(folder: Path) -> bool:
     built = any(folder.glob("code/libacados_ocp_solver_*")) and stages.is_compiled(folder)
-    return built and (folder / "done").exists() and any(folder.glob("code/*.json"))
+    return built and any(folder.glob("code/*.json"))
 
 
 def _build_apart(folder: Path, discretisation: str, slow: bool) -> None:
@@ -50,7 +50,6 @@ def _build_apart(folder: Path, discretisation: str, slow: bool) -> None:
         raise IntersectionError(
             f"the NMPC solver did not build; it needs a C compiler and make. See {folder}/build.log"
         )
-    (folder / "done").touch()
 
 
 if __name__ == "__main__":

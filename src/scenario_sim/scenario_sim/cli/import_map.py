@@ -132,7 +132,9 @@ def _like(graph: "LaneGraph", arguments: argparse.Namespace) -> "Like":
 def _left_out(reasons: dict[str, str]) -> list[str]:
     lines = [f"left out movement {name}: {reason}" for name, reason in reasons.items()]
     if len(rest := list(reasons)[_MOST_REASONS:]) > 1:
-        names = ", ".join(rest[:_MOST_NAMES]) + ", and others" * (len(rest) > _MOST_NAMES)
+        from intersection_scenarios.format.text import some_of
+
+        names = some_of(rest, _MOST_NAMES)
         lines[_MOST_REASONS:] = [f"left out {len(rest)} more that cannot be driven: {names}"]
     return lines
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import Lane
-from intersection_scenarios.maps.limits import MAX_COORDINATE
 from intersection_scenarios.maps.polylines import simplified
 from intersection_scenarios.maps.readers.opendrive_geometry import STEP, Cubics, ReferenceLine
 from intersection_scenarios.maps.readers.opendrive_roadside import Roadside

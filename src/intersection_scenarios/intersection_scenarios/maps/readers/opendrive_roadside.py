@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from intersection_core.arrays import Floats
+from intersection_core.contract import MAX_COORDINATE
 from intersection_scenarios.format.text import quoted
 from intersection_scenarios.maps.lanes import Lane
-from intersection_scenarios.maps.limits import MAX_COORDINATE
 from intersection_scenarios.maps.readers.opendrive_geometry import ReferenceLine
 from intersection_scenarios.maps.readers.signs import is_of_priority
 from intersection_scenarios.maps.readers.xml_tree import Element

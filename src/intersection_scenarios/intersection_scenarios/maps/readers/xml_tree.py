@@ -12,9 +12,10 @@ from io import BytesIO
 from pathlib import Path
 from xml.parsers import expat
 
+from intersection_core.contract import MAX_COORDINATE
 from intersection_core.errors import InputError
 from intersection_scenarios.format.text import decode, quoted, read_bytes
-from intersection_scenarios.maps.limits import MAX_COORDINATE, MAX_MAP_BYTES, MAX_NESTING, MAX_TAGS
+from intersection_scenarios.maps.limits import MAX_MAP_BYTES, MAX_NESTING, MAX_TAGS
 from intersection_scenarios.maps.readers.terms import Terms, Vocabulary
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w.-]{1,40})["']""")

@@ -102,7 +102,8 @@ def _compared(name: str, file: Path, folder: Path) -> list[list[object]]:
     summary, rows = _driven(file, folder, "--compare")[0], []
     at_ours = {"collisions": summary["collisions"], "teleports": summary["sumo"]["teleports"]}
     for control, score in summary["sumo"]["scores"].items():
-        arrived = f"{score['arrived']:,} of {score['arrived'] + score['under_way']:,}"
+        trips = score["arrived"] + score["under_way"] + score["dropped"]
+        arrived = f"{score['arrived']:,} of {trips:,}"
         delays = (f"{score[f'{figure}_delay_s']:.2f}" for figure in ("mean", "p95", "worst"))
         counts = (
             f"{score[kind]} ({len(some)})" if control == "planner" else score[kind]

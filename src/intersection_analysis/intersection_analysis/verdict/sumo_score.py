@@ -6,6 +6,7 @@ CONTROLS = {"planner": "this planner", "own_signals": "own signals", "signals_of
 _COLUMNS = {
     "arrived": "arrived",
     "under_way": "under way",
+    "dropped": "dropped",
     "mean_delay_s": "mean delay",
     "p95_delay_s": "95 %",
     "worst_delay_s": "worst",
@@ -19,7 +20,7 @@ _MOST_NAMED = 10
 def headline(sumo: dict[str, Any]) -> str:
     score, count = sumo["scores"]["planner"], sum(map(len, sumo["junctions"]))
     junctions = f"junction {sumo['junctions'][0][0]}" if count == 1 else f"{count} junctions"
-    trips = score["arrived"] + score["under_way"]
+    trips = score["arrived"] + score["under_way"] + score["dropped"]
     return f"With {junctions} ours, {score['arrived']} of {trips} trips arrived"
 
 

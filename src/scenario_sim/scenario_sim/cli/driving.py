@@ -18,11 +18,14 @@ def note_if_not_compiled() -> None:
 
 
 @contextmanager
-def ctrl_c_between_steps() -> Iterator[threading.Event]:
-    """It only sets the event, so that what was driven can be kept."""
+def ctrl_c_between_steps(*others: signal.Signals) -> Iterator[threading.Event]:
+    """It only sets the event, so that what was driven can be kept. So do the `others`."""
     interrupted = threading.Event()
-    usual = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    usual = {
+        each: signal.signal(each, lambda *_: interrupted.set()) for each in (signal.SIGINT, *others)
+    }
     try:
         yield interrupted
     finally:
-        signal.signal(signal.SIGINT, usual)
+        for each, handler in usual.items():
+            signal.signal(each, handler)

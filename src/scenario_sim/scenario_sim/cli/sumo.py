@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     choice = chosen(configuration, arguments.junction)
     driving.note_if_not_compiled()
     gc.freeze()
-    with driving.ctrl_c_between_steps() as interrupted:
+    with driving.ctrl_c_between_steps(signal.SIGTERM) as interrupted:
         display = ProgressDisplay()
         simulation = SumoRun(configuration, choice, arguments.out, goes_on)
         simulation.drive(arguments.gui)

@@ -80,9 +80,8 @@ def _signals(sumo: Any, kinds: Mapping[str, str]) -> dict[str, list[str]]:
 def _named(name: str, kinds: Mapping[str, str], signals: Mapping[str, list[str]]) -> list[str]:
     if name in kinds or name in signals:
         return [name] if name in kinds else signals[name]
-    raise InputError(
-        f"the network has no junction or signal {name!r}{suggestion(name, [*kinds, *signals])}"
-    )
+    usable = dict.fromkeys([*signals, *(id for id, kind in kinds.items() if kind not in _UNUSABLE)])
+    raise InputError(f"the network has no junction or signal {name!r}{suggestion(name, [*usable])}")
 
 
 def _busiest(configuration: Configuration, network: Network, kinds: Mapping[str, str]) -> str:

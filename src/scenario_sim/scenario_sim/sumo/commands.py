@@ -11,6 +11,7 @@ from scenario_sim.sumo.way import Way
 
 _SIGHT: Final = 100.0  # metres, ahead and behind
 _FOLLOWERS_REACTION: Final = 0.5  # seconds
+_LAST_INCH: Final = 0.1  # metres
 _NUDGE: Final = 1.0  # m/s
 _NUDGED_FROM: Final = 1.5  # metres before a line
 
@@ -24,20 +25,22 @@ def command(vehicle: Vehicle, peers: str) -> None:
     driven = vehicle.is_driven or is_green
     # SUMO sets right of way aside only while a speed is set. Its own limits still hold.
     speed = make.top_speed if is_green else math.inf
-    mode, keeps_lane = NO_RIGHT_OF_WAY if driven else USUAL, False
+    mode = NO_RIGHT_OF_WAY if driven else USUAL
     for passage in vehicle.passages:
-        speed, keeps_lane = min(speed, passage.speed), keeps_lane or passage.has_begun
+        speed = min(speed, passage.speed)
     if way and vehicle.is_near:
         bound = _speed_to_stop_at(vehicle, way.next_gate) if driven else math.inf
         if way.entry > 0 and not (driven and vehicle.has_room):
             bound = min(bound, _speed_for_gate(vehicle, way))
-            mode = mode if driven or vehicle.can_stop() else ANY_BRAKING
+            if not (driven or vehicle.can_stop()):
+                mode, bound = ANY_BRAKING, max(bound, _speed_to_stop_at_the_line(vehicle))
         if bound < vehicle.speed + make.accel * CONTROL_PERIOD:
             speed = min(speed, bound)
     if speed > 0 and _is_kept_out(vehicle):
         speed, mode = min(speed, _NUDGE), NO_HEED
-    is_stuck = vehicle.is_on_wrong_lane and vehicle.stands()
-    vehicle.reins.hold(speed, mode, keeps_lane and not is_stuck, peers if driven else "")
+    is_stuck = vehicle.stands() and (vehicle.is_on_wrong_lane or vehicle.misses_its_stop())
+    keeps_lane = bool(vehicle.passages) and not is_stuck
+    vehicle.reins.hold(speed, mode, keeps_lane, peers if driven else "")
     if way and way.group and vehicle.wanted_lane():
         # SUMO would put the change off, as the lane goes on into the junction.
         vehicle.reins.ask_for_lane(vehicle.index_beside())
@@ -83,6 +86,16 @@ def _speed_for_gate(vehicle: Vehicle, way: Way) -> float:
     speed = _speed_to_stop_at(vehicle, way.gate)
     # Its stop may lie right at the line, and SUMO halts it there.
     return math.inf if speed < vehicle.speed + 1.0 and vehicle.stops_first() else speed
+
+
+def _speed_to_stop_at_the_line(vehicle: Vehicle) -> float:
+    """By the least braking that does it."""
+    room = vehicle.to_line() - _LAST_INCH
+    return (
+        max(vehicle.speed * (1 - vehicle.speed * CONTROL_PERIOD / (2 * room)), 0.0)
+        if room > 0
+        else 0.0
+    )
 
 
 def _speed_to_stop_at(vehicle: Vehicle, place: float) -> float:

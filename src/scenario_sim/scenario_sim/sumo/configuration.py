@@ -26,6 +26,7 @@ _USUAL = {"collision.mingap-factor": "0", "collision.action": "warn", "no-step-l
 _SWITCHES = {
     "mesosim": "its vehicles have no places on lanes",
     "no-internal-links": "vehicles would leap over the junctions",
+    "ignore-accidents": "collisions must be seen",
     "help": "`sumo --help` lists SUMO's options",
     "version": "`sumo --version` shows SUMO's",
 }
@@ -56,6 +57,10 @@ class Configuration:
     def ends_at_once(self) -> bool:
         """At a file's `end`, the trips that are under way may still finish."""
         return "end" in self._given
+
+    @property
+    def is_random(self) -> bool:
+        return _is_true(self._all.get("random", "false"))
 
     def options(self, folder: Path, prefix: str = "", quiet: bool = False) -> list[str]:
         """`folder` is for the outputs that the user has not asked for. `prefix` goes before the
@@ -98,8 +103,9 @@ class Configuration:
                 if name in self._given:
                     raise InputError(f"{name} must be {value}: {reason}")
                 _log.warning(f"{name} is {value} here, not {options[name]}: {reason}")
-        if options.get("collision.action") == "none":
-            raise InputError("collision.action must not be none: collisions must be seen")
+        for name in ("collision.action", "intermodal-collision.action"):
+            if options.get(name) == "none":
+                raise InputError(f"{name} must not be none: collisions must be seen")
         if "TIME" in options.get("output-prefix", "") + options.get("output-suffix", ""):
             raise InputError("with TIME in the names of SUMO's outputs, the score cannot be found")
         for name in SUMO_FILES:

@@ -19,7 +19,7 @@ class Crosswalk:
         self.lane, shape = lane, lane.shape
         self.marked = Crossing(lane.edge, tuple(map(tuple, shape[[0, -1]].tolist())), lane.width)
         self.has_signal = False
-        self.has_gap, self.stays_red = True, False
+        self.has_gap, self.stays_red, self.is_stood_on = True, False, False
         self._stood_on_by: list[Vehicle] = []
         """Each until it has left."""
         ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
@@ -36,7 +36,8 @@ class Crosswalk:
         self.has_gap = not (in_the_way or is_vehicles_turn)
         # Or else vehicles on two crossings could each be held for the people at the other.
         self._stood_on_by = [v for v in in_the_way if v.stands() or v in self._stood_on_by]
-        self.stays_red = self.has_signal and (is_vehicles_turn or bool(self._stood_on_by))
+        self.is_stood_on = bool(self._stood_on_by)
+        self.stays_red = self.has_signal and (is_vehicles_turn or self.is_stood_on)
 
     def _is_barred_by(self, vehicle: Vehicle) -> bool:
         """Whether it is on the crossing, or could not stop gently before it."""

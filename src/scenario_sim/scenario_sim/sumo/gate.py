@@ -26,7 +26,7 @@ class Gate:
         self._blocked: dict[Lane, float] = {}
         """How far along each road beyond one who goes before will halt at a stop of its own."""
         self._ahead: dict[bool, list[Vehicle]] = {False: [], True: []}
-        """Those whose turn has come, by whether they are bicycles."""
+        """Those whose turn has come, by whether they take turns."""
         self._lane_changers: dict[str, Lane] = {}
 
     def step(self, time: float, wanted_lanes: Mapping[Lane, list[Vehicle]]) -> None:
@@ -42,7 +42,7 @@ class Gate:
             if vehicle.is_committed():
                 junction.take_over(vehicle)
                 self._reserve(vehicle)
-                self._ahead[vehicle.is_bicycle].append(vehicle)
+                self._ahead[vehicle.takes_turns].append(vehicle)
                 continue
             name = vehicle.leader_before_line()
             leader = self._vehicles.get(name)
@@ -70,7 +70,7 @@ class Gate:
             if not has_room:
                 self.shut_out.append(vehicle)
             if may_go:
-                self._ahead[vehicle.is_bicycle].append(vehicle)
+                self._ahead[vehicle.takes_turns].append(vehicle)
             self._reserve(vehicle)
 
     def _may_follow(self, vehicle: Vehicle, leader: Vehicle) -> bool:
@@ -79,9 +79,15 @@ class Gate:
     def _must_take_turns(self, vehicle: Vehicle) -> bool:
         """A bicycle has no place in the order, and with the signal off SUMO may give it no right
         of way either. So it gets green when its way is free, and has that to itself."""
-        others = self._ahead[True] + self._ahead[False] if vehicle.is_bicycle else self._ahead[True]
-        way = vehicle.way
-        return any(way and other.way and ways_cross(way, other.way) for other in others)
+        way, takes_turns = vehicle.way, vehicle.takes_turns
+        others = self._ahead[True] + self._ahead[False] if takes_turns else self._ahead[True]
+        if not (way and (others or takes_turns)):
+            return False
+        taken = [(other.way, other.half_width()) for other in others if other.way]
+        for passage in self.junction.leaving() if takes_turns else ():
+            taken.append((passage.way, passage.make.width / 2 + passage.layout.bulge))
+        own = vehicle.half_width()
+        return any(ways_cross(way, other, own + theirs) for other, theirs in taken)
 
     def _fits(self, vehicle: Vehicle) -> bool:
         way = vehicle.way

@@ -1,6 +1,7 @@
 """One junction of ours: its planner, and a tracker for each vehicle that it has taken over."""
 
 from collections.abc import Callable, Mapping
+from typing import Final
 
 from intersection_core.objects import TrackedObject
 from intersection_core.plan import Plan
@@ -8,6 +9,8 @@ from intersection_core.reasons import Reason, Wait
 from intersection_planner import Coordinator
 from scenario_sim.sumo.passage import Passage
 from scenario_sim.sumo.vehicle import Vehicle
+
+_PATIENCE: Final = 30  # steps
 
 
 class Junction:
@@ -31,8 +34,13 @@ class Junction:
     def drives(self, vehicle: Vehicle) -> bool:
         return any(p.has_begun and self.passages.get(p.trip.id) is p for p in vehicle.passages)
 
+    def leaving(self) -> list[Passage]:
+        """Of those that have only their tails in it."""
+        some = (each for each in self.passages.values() if not each.is_over)
+        return [each for each in some if self._vehicles[each.vehicle].passage is not each]
+
     def take_over(self, vehicle: Vehicle, is_tight: bool = False) -> None:
-        if not (vehicle.passage or vehicle.is_bicycle):
+        if not (vehicle.passage or vehicle.takes_turns):
             self._count += 1
             passage = self.passages[str(self._count)] = vehicle.begin(str(self._count), is_tight)
             self._coordinator.add_trip(passage.trip, outside=not passage.has_begun)
@@ -81,8 +89,15 @@ class Junction:
         is_refused = reason in (Reason.NO_PLACE, Reason.NO_PLAN)
         # With only its tail in the junction it had best drive off. SUMO keeps others from that.
         is_held_beyond = passage is not vehicle.passage and (is_refused or reason == Reason.OBJECT)
+        is_locked_in = reason == Reason.NO_PLAN and vehicle.to_line() <= 0 and vehicle.stands()
+        passage.steps_without_plan = passage.steps_without_plan + 1 if is_locked_in else 0
         if passage.progress >= passage.trip.goal or is_held_beyond:
             vehicle.end(passage)
+        elif passage.steps_without_plan > _PATIENCE:
+            vehicle.end(passage)
+            vehicle.is_left_to_sumo = True
+            for other in self.passages.values():
+                other.steps_without_plan = 0
         elif is_refused:
             self._find_place_for(vehicle, passage)
 

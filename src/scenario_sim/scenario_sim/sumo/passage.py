@@ -18,7 +18,7 @@ class Passage:
     ) -> None:
         """Its places are `lag` seconds old."""
         self.vehicle, self.make, self.group, self.lag = vehicle, make, way.group, lag
-        self.layout, self._through = layout, way.through
+        self.way, self.layout = way, layout
         self.progress = self.layout.begins[way.lanes[0]] + place
         self.trip = trip_along(self.layout, make, id, self.progress)
         self.tracker = Tracker(self.trip)
@@ -26,6 +26,7 @@ class Passage:
         """Until then it is outside for the planner, and SUMO drives it."""
         self.is_over = False
         self.wait = NO_WAIT
+        self.steps_without_plan = 0
         self.speed = math.inf
         """The one that its tracker asks for next."""
         self.first_time = math.nan
@@ -36,7 +37,7 @@ class Passage:
 
     def follows(self, way: Way) -> bool:
         lanes = way.through
-        return lanes == self._through[-len(lanes) :]
+        return lanes == self.way.through[-len(lanes) :]
 
     def step(
         self, time: float, lane: Lane, place: float, speed: float

@@ -18,7 +18,7 @@ _CYCLISTS_SEEN = 35.0  # metres from the junction
 # they are empty: at most, and after the last vehicle has set off.
 _PEOPLES_TURN, _VEHICLES_TURN, _LEAST_TURN = 6.0, 20.0, 5.0
 _TAILGATING = 2.0  # metres
-_WAITING = 5.0  # seconds
+_PAUSE, _WAITING = 0.5, 5.0  # seconds for which somebody has stood: on foot, and on a bicycle
 _LONGEST_VEHICLE = 40.0
 _SHORTEST_CROSSING = 0.1
 
@@ -48,19 +48,25 @@ class People:
     def walkers(self, time: float, vehicles: Sequence[Vehicle]) -> list[TrackedObject]:
         """Those who are on a crossing, or may step onto one. `vehicles` are those around."""
         ask, on = self._sumo.person, self._sumo.edge.getLastStepPersonIDs
-        ids = [id for edge in self.crosswalks for id in on(edge)]
-        is_vehicles_turn = self._is_vehicles_turn(time, vehicles, bool(ids))
-        for crosswalk in self.crosswalks.values():
+        is_vehicles_turn = self._is_vehicles_turn(time, vehicles, any(map(on, self.crosswalks)))
+        ids = []
+        for edge, crosswalk in self.crosswalks.items():
             crosswalk.watch(vehicles, is_vehicles_turn)
+            ids += [id for id in on(edge) if not (crosswalk.is_stood_on and self._stands(id))]
         for id in (id for edge in self._corners for id in on(edge)):
             wanted = self.crosswalks.get(ask.getNextEdge(id))
-            ids += [id] if wanted and not wanted.stays_red else []
+            if wanted and not wanted.stays_red:
+                # With no signal, one who stands gives way by SUMO's rules, and waits for vehicles.
+                ids += [id] if wanted.has_signal or not self._stands(id) else []
         kerbs = [p for c in self.crosswalks.values() if not c.has_signal for p in c.marked.points]
         for id in (id for edge in (self._roads if kerbs else ()) for id in on(edge)):
             place = ask.getPosition(id)
             is_near = any(math.dist(place, kerb) < _WALKERS_SEEN for kerb in kerbs)
-            ids += [id] if is_near and not ask.getVehicle(id) else []
+            ids += [id] if is_near and not (ask.getVehicle(id) or self._stands(id)) else []
         return [_seen(ask, id, ObjectKind.PEDESTRIAN) for id in ids]
+
+    def _stands(self, person: str) -> bool:
+        return bool(self._sumo.person.getWaitingTime(person) > _PAUSE)
 
     def _is_vehicles_turn(self, time: float, vehicles: Sequence[Vehicle], some_cross: bool) -> bool:
         """Without it, a steady stream of people would stop the traffic."""

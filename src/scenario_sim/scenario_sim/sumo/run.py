@@ -1,6 +1,7 @@
 """One SUMO simulation under our planner, and the same under SUMO's own controls."""
 
 import json
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import TextIOWrapper
@@ -20,12 +21,14 @@ from scenario_sim.sumo.incidents import Incidents
 from scenario_sim.sumo.library import running
 from scenario_sim.sumo.log import PassageLog
 from scenario_sim.sumo.network import Network
-from scenario_sim.sumo.score import Score, counts, delays, output_files
+from scenario_sim.sumo.score import Score, counts, output_files, read_trips
 from scenario_sim.sumo.stepping import Stepper
 from scenario_sim.sumo.traffic import Traffic
 
 Watcher = Callable[[str, Stepper], bool]
 """It is told the control after each step, and returns whether to go on."""
+
+_log = logging.getLogger("scenario_sim.cli")
 
 
 class SumoRun:
@@ -38,6 +41,8 @@ class SumoRun:
         self.is_interrupted = False
         self._files: dict[str, Content] = {}
         self._summary: Summary = {}
+        self._dropped: list[str] = []
+        """From the latest simulation."""
 
     def drive(self, gui: bool = False) -> None:
         log = PassageLog(self._folder)
@@ -56,7 +61,7 @@ class SumoRun:
                 self._files["scenario.yaml"] = scenario_text(log.scenario(name, traffic.crossings))
         self._files["trace.csv"] = log.trace
         self._files |= {"objects.csv": log.objects} if log.has_objects else {}
-        short = [] if stepper.is_cut_short else left
+        short = self._dropped + ([] if stepper.is_cut_short else left)
         self._summary = {
             "version": FORMAT_VERSION,
             "scenario": name,
@@ -76,6 +81,8 @@ class SumoRun:
         }
 
     def compare(self) -> None:
+        if self._configuration.is_random:
+            _log.warning("with `random`, each control meets other traffic; a `seed` makes it alike")
         for control in ("own_signals", "signals_off")[not self._choice.signals :]:
             if not self.is_interrupted:
                 with self._simulation(control) as (_, stepper):
@@ -91,7 +98,7 @@ class SumoRun:
     def _simulation(self, control: str, gui: bool = False) -> Iterator[tuple[Any, Stepper]]:
         """SUMO writes aside, so that a run that fails leaves the folder's last one whole."""
         configuration, prefix = self._configuration, SUMO_PREFIXES[control]
-        with TemporaryDirectory(prefix=".sumo", dir=self._folder) as aside:
+        with TemporaryDirectory() as aside:
             with running(configuration.options(Path(aside), prefix, bool(prefix)), gui) as sumo:
                 for signal in self._choice.signals if control == "signals_off" else ():
                     sumo.trafficlight.setProgram(signal, "off")
@@ -103,7 +110,9 @@ class SumoRun:
             with naming("cannot read what SUMO wrote", OSError):
                 texts = {name: TextIOWrapper(open_xml(f), "utf-8") for name, f in files.items()}
         self._files |= {prefix + name: text for name, text in texts.items()}
-        self.scores[control] = delays(texts["tripinfo.xml"]) | score
+        arrivals, removed = read_trips(texts["tripinfo.xml"])
+        self._dropped = [*removed, *stepper.discarded]
+        self.scores[control] = arrivals | {"dropped": len(self._dropped)} | score
 
     def _steps(self, control: str, stepper: Stepper) -> Iterator[float]:
         for time in stepper.steps():

@@ -12,6 +12,7 @@ from scenario_sim.sumo.configuration import seconds
 
 Score = dict[str, Any]
 
+_MISHAPS = ("teleport", "collision")
 _COUNTS = {
     "collisions": "stats.safety.collisions",
     "teleports": "stats.teleports.total",
@@ -35,9 +36,9 @@ def output_files(sumo: Any) -> dict[str, Path]:
     return files
 
 
-def delays(tripinfo: IO[str]) -> Score:
-    """Of the trips that arrived."""
-    found = []
+def read_trips(tripinfo: IO[str]) -> tuple[Score, list[str]]:
+    """The figures of those that arrived, and the ids of those that SUMO took off the road."""
+    found, removed = [], []
     try:
         for _, trip in ET.iterparse(tripinfo):
             if trip.tag == "tripinfo":
@@ -45,10 +46,12 @@ def delays(tripinfo: IO[str]) -> Score:
                     found.append(
                         seconds(trip.attrib["timeLoss"]) + seconds(trip.attrib["departDelay"])
                     )
+                elif trip.get("vaporized") in _MISHAPS:
+                    removed.append(trip.attrib["id"])
                 trip.clear()
     except ET.ParseError as error:
         raise InputError(f"SUMO left its tripinfo-output unfinished: {error}") from None
     figures = (np.mean(found), np.percentile(found, 95), max(found)) if found else ()
     names = "mean_delay_s", "p95_delay_s", "worst_delay_s"
     rounded = dict(zip(names, (round(float(each), 3) for each in figures), strict=False))
-    return {"arrived": len(found), **dict.fromkeys(names), **rounded}
+    return {"arrived": len(found), **dict.fromkeys(names), **rounded}, removed

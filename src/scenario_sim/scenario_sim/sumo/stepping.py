@@ -10,6 +10,7 @@ from scenario_sim.sumo.configuration import Configuration
 _OVERTIME = 3600.0  # seconds after the end, in which trips may still finish
 _LOCKED = 600.0  # seconds for which nobody has moved; SUMO teleports after 300 unless told not to
 _STEPS_BETWEEN_LOOKS = 100
+_NEARLY_DONE = 0.99
 
 
 class Stepper:
@@ -19,12 +20,16 @@ class Stepper:
         self.time = 0.0
         """Seconds since then."""
         self.arrived = 0
+        self.discarded: list[str] = []
+        """Those that SUMO gave up inserting, after `max-depart-delay`."""
+        self._pending: set[str] = set()
         self.is_cut_short = False
         """Whether the user had it end before the trips did."""
 
     def steps(self) -> Iterator[float]:
         sumo, clock = self._sumo, self._sumo.simulation
         end, count, is_open = self._configuration.end - self.begin, 0, True
+        discards = not clock.getOption("max-depart-delay").startswith("-")
         while clock.getMinExpectedNumber():
             if self.time >= end - 1e-6:
                 if self._configuration.ends_at_once:
@@ -41,6 +46,9 @@ class Stepper:
             count += 1
             self.time = round(count * CONTROL_PERIOD, 6)
             self.arrived += clock.getArrivedNumber()
+            if discards:
+                waited, self._pending = self._pending, set(clock.getPendingVehicles())
+                self.discarded += sorted(waited - self._pending - set(clock.getDepartedIDList()))
             yield self.time
 
     def under_way(self) -> list[str]:
@@ -53,7 +61,7 @@ class Stepper:
     def share_done(self) -> float:
         end = self._configuration.end - self.begin
         if end < math.inf:
-            return min(self.time / max(end, CONTROL_PERIOD), 1.0)
+            return min(self.time / max(end, CONTROL_PERIOD), _NEARLY_DONE)
         return float(
             self.arrived / max(self.arrived + self._sumo.simulation.getMinExpectedNumber(), 1)
         )

@@ -17,7 +17,7 @@ from scenario_sim.sumo.way import Way
 _SPACING = 0.5  # metres
 _SPARE = 5.0  # metres of rail beyond either end of the ground that is driven
 _CLEAR = 1.0  # metres by which its tail is beyond the junction when a vehicle is handed back
-_NOTICE = 4.0  # seconds for which the planner knows a vehicle before that would have to brake
+_NOTICE = 3.0  # seconds for which the planner knows a vehicle before that would have to brake
 _USUAL_BRAKING = 3.5  # m/s^2
 # Of SUMO's `minGap`, the planner counts all but this as body. Otherwise a vehicle that SUMO holds
 # back in a queue would seem to have stalled.
@@ -75,11 +75,12 @@ def approach_length(way: Way) -> float:
     return _rounded_up(speed * (_NOTICE + speed / (2 * _USUAL_BRAKING)), 5.0)
 
 
-def layout_for(way: Way, make: Make, behind: tuple[Lane, ...]) -> Layout:
-    """`behind` are the lanes before its way on which its tail still is."""
+def layout_for(way: Way, make: Make, approach: float, behind: tuple[Lane, ...]) -> Layout:
+    """It begins `approach` metres before the junction. `behind` are the lanes before its way on
+    which its tail still is."""
     goal = _CLEAR + (way.begins[way.exit] + make.length if way.exit >= 0 else way.length)
     lanes = tuple(lane for lane, begin in zip(way.lanes, way.begins, strict=True) if begin < goal)
-    first = max(way.line - approach_length(way), 0.0) - _SPARE
+    first = max(way.line - approach, 0.0) - _SPARE
     return _layout(behind, lanes, first, goal, make.length)
 
 

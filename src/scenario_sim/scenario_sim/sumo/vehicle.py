@@ -41,6 +41,8 @@ class Vehicle:
         self.asked_for_room = math.inf
         self.turns_with_ring = False
         """It needs none, as the first of the road beyond leaves at the same time."""
+        self.is_left_to_sumo = False
+        """Until it is out of the junction, as the planner has found no way out for it."""
         self.lane_offset = 0
         """To the lane that is best for its route."""
         self.is_on_wrong_lane = False
@@ -55,6 +57,11 @@ class Vehicle:
     @property
     def is_driven(self) -> bool:
         return self.passage is not None and self.passage.has_begun
+
+    @property
+    def takes_turns(self) -> bool:
+        """It has no place in the order, and has its way through the junction to itself."""
+        return self.is_bicycle or self.is_left_to_sumo
 
     def to_line(self) -> float:
         return self.way.line - self.place if self.way else math.inf
@@ -72,6 +79,11 @@ class Vehicle:
         is_within = self.way is not None and self.way.entry == 0
         may_go = self.has_room and (self.is_driven or self.is_bicycle)
         return is_within or (may_go and not self.can_stop())
+
+    def half_width(self) -> float:
+        """Of the ground that it sweeps in the junction. A long body cuts the corner."""
+        assert self.way
+        return self.make.width / 2 + layout_for(self.way, self.make, self._approach, ()).bulge
 
     def lanes_around(self) -> list[tuple[Lane, float]]:
         """Those lately passed and those to come, each with the place at which it begins."""
@@ -123,6 +135,13 @@ class Vehicle:
                     return True
         return False
 
+    def misses_its_stop(self) -> bool:
+        """Whether that is on this road, but on another lane."""
+        way, stops = self.way, self.ask.getStops(self.id, 1) if self._has_stops else ()
+        if not (way and stops) or stops[0].lane == self._lane:
+            return False
+        return bool(stops[0].lane.rpartition("_")[0] == way.lanes[0].edge)
+
     def stop_beyond(self, way: Way) -> float:
         """Where on that way, beyond its junction, its next stop will block the lane; or inf."""
         for stop in self.ask.getStops(self.id, 1) if self._has_stops else ():
@@ -145,7 +164,7 @@ class Vehicle:
     def begin(self, id: str, is_tight: bool) -> Passage:
         assert self.way
         make = self.make._replace(is_tight=is_tight)
-        layout = layout_for(self.way, make, self._lanes_under_tail())
+        layout = layout_for(self.way, make, self._approach, self._lanes_under_tail())
         passage = self.passage = Passage(id, self.id, make, self.way, layout, self.place, self.lag)
         self.passages.append(passage)
         self._lost_before[passage] = self.ask.getTimeLoss(self.id)
@@ -190,14 +209,14 @@ class Vehicle:
             self._passed = (self._passed + passed)[-_LANES_KEPT:]
         else:
             self._passed = []
-        if self.way is None:
-            for each in list(self.passages):
+            # Its tail has left the lanes of any junction behind it.
+            for each in [each for each in self.passages if each is not passage or not self.way]:
                 self.end(each)
-        elif before and passage and self._has_left(before, passage):
+        if before and passage and self._has_left(before, passage):
             self.end(passage)
         if self.way is None or (before and before.ends_before(self.way.lanes[0])):
             self.passage, self.asked_for_room = None, math.inf
-            self.has_room = self.turns_with_ring = False
+            self.has_room = self.turns_with_ring = self.is_left_to_sumo = False
 
     def _has_left(self, before: Way, passage: Passage) -> bool:
         """Whether it is no longer on, or bound for, the lanes of its trip."""

@@ -11,7 +11,7 @@ import shapely
 from scenario_sim.sumo.network import Lane
 
 _HORIZON: Final = 400.0  # metres beyond its lane, and beyond the junction
-_NEARLY: Final = 0.9  # of the distance between two lanes that lie side by side
+_CLEARANCE: Final = 0.4  # metres between two bodies
 _SET_BACK: Final = 1.0  # metres short of a line at which vehicles wait
 
 
@@ -90,17 +90,16 @@ class Way:
             lane = lane.links[0].via or lane.links[0].to
 
 
-def ways_cross(way: Way, other: Way) -> bool:
-    """Within the junction. Two that come by one lane only follow each other."""
+def ways_cross(way: Way, other: Way, needed: float) -> bool:
+    """Within the junction, for bodies that need so much between the middles of their lanes. Two
+    that come by one lane only follow each other."""
     if way.entry and way.lanes[way.entry - 1] in other.lanes[: other.entry]:
         return False
     ours, theirs = way.through[way.entry :], other.through[other.entry :]
-    return any(
-        _are_close(lane, each) for lane in ours if lane.group for each in theirs if each.group
-    )
+    pairs = ((lane, each) for lane in ours if lane.group for each in theirs if each.group)
+    return any(_apart(lane, each) < needed + _CLEARANCE for lane, each in pairs)
 
 
 @lru_cache(maxsize=100_000)
-def _are_close(lane: Lane, other: Lane) -> bool:
-    apart = shapely.distance(shapely.linestrings(lane.shape), shapely.linestrings(other.shape))
-    return bool(apart < _NEARLY * (lane.width + other.width) / 2)
+def _apart(lane: Lane, other: Lane) -> float:
+    return float(shapely.linestrings(lane.shape).distance(shapely.linestrings(other.shape)))

@@ -44,8 +44,8 @@ def test_the_table_has_sumos_figures_and_the_rivals_are_plain_sumo(tmp_path, cap
     for name, trips in found.items():
         cells = next(row for row in rows if name in row).removeprefix(f"  {name}").split()
         lost = delays(trips)
-        expected = [len(trips), 0, fmean(lost), np.percentile(lost, 95), max(lost)]
-        assert [float(cell) for cell in cells if cell != "s"][:5] == pytest.approx(
+        expected = [len(trips), 0, 0, fmean(lost), np.percentile(lost, 95), max(lost)]
+        assert [float(cell) for cell in cells if cell != "s"][:6] == pytest.approx(
             expected, abs=0.011
         )
 
@@ -140,6 +140,8 @@ def test_with_no_signal_the_busiest_junction_is_taken(tmp_path):
         ([], {"mesosim": "true"}, [], "mesosim cannot be used"),
         ([], {"lateral_resolution": 0.8}, [], "sublane model"),
         ([], {"collision__action": "none"}, [], "collisions must be seen"),
+        ([], {"intermodal_collision__action": "none"}, [], "collisions must be seen"),
+        ([], {}, ["--", "--ignore-accidents"], "collisions must be seen"),
         ([], {"tripinfo_output": "trips.csv"}, [], "tripinfo-output must be"),
         ([], {"route_files": "missing.xml"}, [], "missing.xml"),
         (["--no-internal-links"], {}, [], "no lanes within it"),
@@ -176,7 +178,8 @@ def test_without_the_extra_one_line_says_how_to_install_it(tmp_path, monkeypatch
 
 
 @pytest.mark.live
-def test_ctrl_c_leaves_whole_files(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_leaves_whole_files(tmp_path, number):
     file = configuration(crossroads(tmp_path), every_turn(30, 10**6), fcd_output="fcd.xml")
     out, record = tmp_path / "out", tmp_path / "fcd.xml"
     with subprocess.Popen([*COMMAND, "sumo", file, "--out", out, "--compare"]) as process:
@@ -186,7 +189,7 @@ def test_ctrl_c_leaves_whole_files(tmp_path):
                 assert process.poll() is None
                 assert time.monotonic() < deadline
                 time.sleep(0.1)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             assert process.wait(60) == 130
         finally:
             process.kill()

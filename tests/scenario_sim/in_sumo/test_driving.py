@@ -164,6 +164,38 @@ def test_a_bus_serves_its_stop_and_holds_up_no_cross_traffic(tmp_path, lane, pla
     assert max(delays({id: trip for id, trip in run.trips.items() if id[0] in "ns"})) < 8
 
 
+def test_a_stop_just_beyond_the_junction_on_another_lane_is_served(tmp_path):
+    stop = '<stop lane="Xn_0" endPos="5" duration="10"/>'
+    routes = [*CROSS_TRAFFIC, f'<trip id="taxi" depart="1" from="wX" to="Xn">{stop}</trip>']
+    run = Driven(configuration(crossroads(tmp_path, lanes=2), routes))
+    run.assert_clean()
+    assert float(run.trips["taxi"]["stopTime"]) == pytest.approx(10, abs=0.2)
+
+
+def test_a_speed_sign_on_the_approach_is_obeyed(tmp_path):
+    steps = '<step time="12" speed="2"/><step time="25" speed="20"/><step time="33" speed="9"/>'
+    sign = f'<variableSpeedSign id="sign" lanes="wX_0">{steps}</variableSpeedSign>'
+    run = Driven(configuration(crossroads(tmp_path), [flow("wX", "Xe", 3), *CROSS_TRAFFIC], [sign]))
+    run.assert_clean()
+    slowed = [v for t, some in run.steps() for v in some if 17 < t < 25 and v["lane"] == "wX_0"]
+    assert 1 < max(float(each["speed"]) for each in slowed) < 2.6
+
+
+def test_a_saved_state_with_vehicles_in_the_junction_drives_on(tmp_path):
+    """Side by side, and closer than the planner would ever have put them."""
+    trailer = '<vType id="long" vClass="trailer"/>'
+    routes = [trailer, flow("wX", "Xs", 99, rest='type="long" departLane="0" departPos="-1"')]
+    routes += [flow("wX", "Xe", 99, rest='departLane="1" departPos="-1"')]
+    routes = [each.replace('"max"', '"0"') for each in routes]
+    file, state = configuration(crossroads(tmp_path, lanes=2), routes), tmp_path / "state.xml"
+    saving = ("--save-state.times", 2, "--save-state.files", state, "--end", 3)
+    call("sumo", "-c", file, "--tls.all-off", "--step-length", 0.1, *saving)
+    run = Driven(file, sumo=["--load-state", state])
+    run.assert_clean({"long": (16.5, 2.55)})
+    assert all(each["lane"].startswith(":") for each in next(run.steps())[1])
+    assert max(delays(run.trips)) < 20
+
+
 def test_vehicles_that_are_inserted_at_speed_near_the_line(tmp_path):
     routes = [
         flow(f"{a}X", f"X{b}", 4, rest=f'departPos="{-3 - 7 * k}"')
@@ -198,6 +230,21 @@ def test_a_teleport_at_a_junction_of_ours_fails_the_run_and_harms_nobody(tmp_pat
     assert run.status == 1
     assert run.summary["sumo"]["teleports"][0]["vehicle"] == "wX-Xe.0"
     assert (run.collisions, run.overlaps(), run.summary["short_of_goal"]) == ([], set(), [])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"max_depart_delay": 2}, {"time_to_teleport": 5, "time_to_teleport__remove": True}],
+    ids=["never inserted", "removed"],
+)
+def test_trips_that_sumo_drops_fail_the_run(tmp_path, options):
+    plug = '<trip id="plug" depart="0" from="wX" to="wX"><stop lane="wX_0" endPos="16" until="30"/>'
+    routes = [f"{plug}</trip>", flow("wX", "Xe", 2, 20)]
+    run = Driven(configuration(crossroads(tmp_path), routes, **options))
+    arrived = {id for id, trip in run.trips.items() if not trip["vaporized"]}
+    lost = {f"wX-Xe.{k}" for k in range(10)} - arrived
+    assert set(run.summary["short_of_goal"]) == lost != set()
+    assert (run.status, run.summary["sumo"]["scores"]["planner"]["dropped"]) == (1, len(lost))
 
 
 def test_vehicles_keep_within_the_braking_of_their_type(tmp_path):

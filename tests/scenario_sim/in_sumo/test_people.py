@@ -40,3 +40,35 @@ def test_bicycles_get_through(tmp_path, options):
     run.assert_clean({"bike": (1.6, 0.65)})
     assert sum(id.startswith("bike") for id in run.trips) == 12
     assert kinds_of_objects(run) == {"cyclist"}
+
+
+def test_a_bicycle_waits_for_the_tail_of_a_bus(tmp_path):
+    routes = [
+        '<vType id="bike" vClass="bicycle" accel="2.5"/>',
+        '<vType id="bus" vClass="bus" maxSpeed="2"/>',
+        '<trip id="bus" type="bus" depart="0" from="sX" to="Xw" departPos="-2" arrivalPos="30"/>',
+        '<trip id="bike" type="bike" depart="3" from="wX" to="Xn" departPos="-2" arrivalPos="9"/>',
+    ]
+    run = Driven(configuration(crossroads(tmp_path), routes))
+    run.assert_clean({"bike": (1.6, 0.65), "bus": (12.0, 2.5)})
+    clear = min(
+        t for t, bus in run.track("bus") if bus["lane"] == "Xw_0" and float(bus["pos"]) > 12
+    )
+    assert min(t for t, bike in run.track("bike") if bike["lane"].startswith(":")) > clear
+
+
+@pytest.mark.parametrize("kind", [SIGNAL, 'type="priority"'])
+def test_a_bus_that_stands_across_a_crossing_is_not_held_by_those_who_wait(tmp_path, kind):
+    net = crossroads(tmp_path, "--sidewalks.guess", "--crossings.guess", kind=kind)
+    routes = [
+        '<vType id="bus" vClass="bus"/>',
+        '<trip id="bus" type="bus" depart="0" from="wX" to="Xe" departPos="-5">'
+        '<stop lane="Xe_1" endPos="8" until="35"/></trip>',
+        '<personFlow id="p" begin="8" end="16" period="3" departPos="5">'
+        '<walk from="Xe" to="eX" arrivalPos="-5"/></personFlow>',
+    ]
+    run = Driven(configuration(net, routes))
+    run.assert_clean({"bus": (12.0, 2.5)})
+    arrivals = [float(w.get("arrival")) for w in ET.parse(run.out / "tripinfo.xml").iter("walk")]
+    assert float(run.trips["bus"]["arrival"]) < 60
+    assert 38 < min(arrivals) < max(arrivals) < 70

@@ -37,7 +37,7 @@ class Crosswalk:
         # Or else vehicles on two crossings could each be held for the people at the other.
         self._stood_on_by = [v for v in in_the_way if v.stands() or v in self._stood_on_by]
         self.is_stood_on = bool(self._stood_on_by)
-        self.stays_red = self.has_signal and (is_vehicles_turn or self.is_stood_on)
+        self.stays_red = is_vehicles_turn or self.is_stood_on
 
     def _is_barred_by(self, vehicle: Vehicle) -> bool:
         """Whether it is on the crossing, or could not stop gently before it."""

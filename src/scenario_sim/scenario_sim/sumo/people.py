@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _PEOPLES_TURN, _VEHICLES_TURN, _LEAST_TURN = 6.0, 20.0, 5.0
 _TAILGATING = 2.0  # metres
 _PAUSE, _WAITING = 0.5, 5.0  # seconds for which somebody has stood: on foot, and on a bicycle
 _LONGEST_VEHICLE = 40.0
+_HALTED = 1e-4  # as a speed factor
 _SHORTEST_CROSSING = 0.1
 
 
@@ -29,6 +31,8 @@ class People:
     def __init__(self, sumo: Any, network: Network, group: Group) -> None:
         self._sumo = sumo
         self._flowed_at = self._red_until = 0.0
+        self._held: dict[str, float] = {}
+        """Each with their own speed factor."""
         self.crosswalks = {
             lane.edge: Crosswalk(lane, group.lanes)
             for lane in group.lanes
@@ -53,17 +57,31 @@ class People:
         for edge, crosswalk in self.crosswalks.items():
             crosswalk.watch(vehicles, is_vehicles_turn)
             ids += [id for id in on(edge) if not (crosswalk.is_stood_on and self._stands(id))]
+        at_red = []
         for id in (id for edge in self._corners for id in on(edge)):
-            wanted = self.crosswalks.get(ask.getNextEdge(id))
-            if wanted and not wanted.stays_red:
-                # With no signal, one who stands gives way by SUMO's rules, and waits for vehicles.
-                ids += [id] if wanted.has_signal or not self._stands(id) else []
+            if wanted := self.crosswalks.get(ask.getNextEdge(id)):
+                ids += [] if wanted.stays_red else [id]
+                if not (wanted.has_signal or wanted.has_gap):
+                    at_red += (
+                        [id] if wanted.stays_red or id in self._held or self._stands(id) else []
+                    )
+        self._hold(at_red)
         kerbs = [p for c in self.crosswalks.values() if not c.has_signal for p in c.marked.points]
         for id in (id for edge in (self._roads if kerbs else ()) for id in on(edge)):
             place = ask.getPosition(id)
             is_near = any(math.dist(place, kerb) < _WALKERS_SEEN for kerb in kerbs)
             ids += [id] if is_near and not (ask.getVehicle(id) or self._stands(id)) else []
         return [_seen(ask, id, ObjectKind.PEDESTRIAN) for id in ids]
+
+    def _hold(self, ids: Sequence[str]) -> None:
+        """In place of a red light. SUMO's people would step into the side of a long vehicle."""
+        ask, gone = self._sumo.person, self._held.keys() - ids
+        for id in sorted(gone):
+            with suppress(self._sumo.TraCIException):
+                ask.setSpeedFactor(id, self._held.pop(id))
+        for id in (id for id in ids if id not in self._held):
+            self._held[id] = ask.getSpeedFactor(id)
+            ask.setSpeedFactor(id, _HALTED)
 
     def _stands(self, person: str) -> bool:
         return bool(self._sumo.person.getWaitingTime(person) > _PAUSE)

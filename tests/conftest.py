@@ -3,6 +3,7 @@ import os
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+pytest.register_assert_rewrite("tests.sumo_tools")
 
 from harness import SHARED
 from harness.domains import free_domain

@@ -188,7 +188,7 @@ def test_a_saved_state_with_vehicles_in_the_junction_drives_on(tmp_path):
     routes += [flow("wX", "Xe", 99, rest='departLane="1" departPos="-1"')]
     routes = [each.replace('"max"', '"0"') for each in routes]
     file, state = configuration(crossroads(tmp_path, lanes=2), routes), tmp_path / "state.xml"
-    saving = ("--save-state.times", 2, "--save-state.files", state, "--end", 3)
+    saving = ("--save-state.times", 1.5, "--save-state.files", state, "--end", 3)
     call("sumo", "-c", file, "--tls.all-off", "--step-length", 0.1, *saving)
     run = Driven(file, sumo=["--load-state", state])
     run.assert_clean({"long": (16.5, 2.55)})

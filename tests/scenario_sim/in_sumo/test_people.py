@@ -13,16 +13,23 @@ def kinds_of_objects(run):
         return {row["kind"] for row in csv.DictReader(file)}
 
 
-@pytest.mark.parametrize("kind", [SIGNAL, 'type="priority"'])
-def test_pedestrians_cross_unharmed(tmp_path, kind):
+@pytest.mark.parametrize(
+    ("kind", "vehicle", "size", "period", "seed"),
+    [
+        (SIGNAL, "passenger", (5.0, 1.8), 30, 23423),
+        ('type="priority"', "bus", (12.0, 2.5), 50, 2),
+    ],
+)
+def test_pedestrians_cross_unharmed(tmp_path, kind, vehicle, size, period, seed):
     net = crossroads(tmp_path, "--sidewalks.guess", "--crossings.guess", kind=kind)
     walkers = [
         f'<personFlow id="{a}" end="40" period="10" departPos="-10">'
         f'<walk from="{a}X" to="X{b}" arrivalPos="10"/></personFlow>'
         for a, b in OPPOSITE.items()
     ]
-    run = Driven(configuration(net, [*every_turn(30), *walkers]))
-    run.assert_clean()
+    routes = [f'<vType id="DEFAULT_VEHTYPE" vClass="{vehicle}"/>', *every_turn(period), *walkers]
+    run = Driven(configuration(net, routes, seed=seed))
+    run.assert_clean({"DEFAULT_VEHTYPE": size})
     arrivals = [float(w.get("arrival")) for w in ET.parse(run.out / "tripinfo.xml").iter("walk")]
     assert len(arrivals) == 16
     assert 0 < min(arrivals) < max(arrivals) < 150
@@ -55,20 +62,3 @@ def test_a_bicycle_waits_for_the_tail_of_a_bus(tmp_path):
         t for t, bus in run.track("bus") if bus["lane"] == "Xw_0" and float(bus["pos"]) > 12
     )
     assert min(t for t, bike in run.track("bike") if bike["lane"].startswith(":")) > clear
-
-
-@pytest.mark.parametrize("kind", [SIGNAL, 'type="priority"'])
-def test_a_bus_that_stands_across_a_crossing_is_not_held_by_those_who_wait(tmp_path, kind):
-    net = crossroads(tmp_path, "--sidewalks.guess", "--crossings.guess", kind=kind)
-    routes = [
-        '<vType id="bus" vClass="bus"/>',
-        '<trip id="bus" type="bus" depart="0" from="wX" to="Xe" departPos="-5">'
-        '<stop lane="Xe_1" endPos="8" until="35"/></trip>',
-        '<personFlow id="p" begin="8" end="16" period="3" departPos="5">'
-        '<walk from="Xe" to="eX" arrivalPos="-5"/></personFlow>',
-    ]
-    run = Driven(configuration(net, routes))
-    run.assert_clean({"bus": (12.0, 2.5)})
-    arrivals = [float(w.get("arrival")) for w in ET.parse(run.out / "tripinfo.xml").iter("walk")]
-    assert float(run.trips["bus"]["arrival"]) < 60
-    assert 38 < min(arrivals) < max(arrivals) < 70

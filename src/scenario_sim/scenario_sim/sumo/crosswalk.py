@@ -10,6 +10,7 @@ from scenario_sim.sumo.vehicle import Vehicle
 
 _CLEARANCE = 1.5  # metres beside it; a body cuts the corner of its lane
 _NOSE = 1.0  # metres of a standing vehicle round which people walk
+_KERB = 0.5  # metres from it, at which somebody is about to step on
 _NOTICE = 2.0  # seconds for which a vehicle may drive on before it brakes
 
 
@@ -23,6 +24,7 @@ class Crosswalk:
         self._stood_on_by: list[Vehicle] = []
         """Each until it has left."""
         ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
+        self._with_kerbs = ground.buffer(_KERB)
         self._spans: dict[Lane, tuple[float, float]] = {}
         for other in (each for each in within if not each.is_for_walking):
             line = shapely.linestrings(other.shape)
@@ -39,10 +41,14 @@ class Crosswalk:
         self.is_stood_on = bool(self._stood_on_by)
         self.stays_red = is_vehicles_turn or self.is_stood_on
 
+    def is_at_kerb(self, place: tuple[float, float]) -> bool:
+        return bool(shapely.contains_xy(self._with_kerbs, *place))
+
     def _is_barred_by(self, vehicle: Vehicle) -> bool:
         """Whether it is on the crossing, or could not stop gently before it."""
         reach = _CLEARANCE + vehicle.speed * (_NOTICE + vehicle.speed / vehicle.make.decel)
-        front = vehicle.place + (-_NOSE if vehicle.stands() else reach)
+        corner = vehicle.make.width / 2 - _NOSE  # in a turn, one is ahead of the other
+        front = vehicle.place + (corner if vehicle.stands() else reach)
         tail = vehicle.place - vehicle.make.length - _CLEARANCE
         return any(
             front > begin + self._spans[lane][0] and tail < begin + self._spans[lane][1]

@@ -62,9 +62,7 @@ class People:
             if wanted := self.crosswalks.get(ask.getNextEdge(id)):
                 ids += [] if wanted.stays_red else [id]
                 if not (wanted.has_signal or wanted.has_gap):
-                    at_red += (
-                        [id] if wanted.stays_red or id in self._held or self._stands(id) else []
-                    )
+                    at_red += [id] if wanted.is_at_kerb(ask.getPosition(id)) else []
         self._hold(at_red)
         kerbs = [p for c in self.crosswalks.values() if not c.has_signal for p in c.marked.points]
         for id in (id for edge in (self._roads if kerbs else ()) for id in on(edge)):

@@ -3,11 +3,12 @@ import os
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-pytest.register_assert_rewrite("tests.sumo_tools")
 
 from harness import SHARED
 from harness.domains import free_domain
 from tests.graph_tools import Graph, require_ros
+
+pytest.register_assert_rewrite("tests.sumo_tools")
 
 LIVE_FOLDERS = {"campaign", "nodes", "ros"}
 SLOW = {

@@ -20,7 +20,7 @@ _WARNING_PACKAGES = ("intersection_scenarios", "scenario_sim.cli")
 _EXIT_STATUS = """exit status:
   0  fine
   1  the run ended with a collision, a broken limit or a vehicle short of its goal;
-     or the model of `identify` fits badly
+     SUMO teleported a vehicle at a junction of ours; or the model of `identify` fits badly
   2  bad input
   3  no plan exists, or none was found"""
 

@@ -204,6 +204,14 @@ def test_vehicles_that_are_inserted_at_speed_near_the_line(tmp_path):
     Driven(configuration(crossroads(tmp_path), routes)).assert_clean()
 
 
+def test_vehicles_that_are_inserted_between_two_junctions_that_are_run_as_one(tmp_path):
+    motorcycle = '<vType id="bike" vClass="motorcycle"/>'
+    routes = [motorcycle, flow("wX", "Ye", 5, 60), flow("XY", "YN", 5.2, 60, 'type="bike"')]
+    run = Driven(configuration(corridor(tmp_path, 35), routes))
+    run.assert_clean({"bike": (2.2, 0.9)})
+    assert len(run.summary["sumo"]["junctions"]) == 1
+
+
 def test_vehicles_that_are_rerouted_on_the_approach(tmp_path):
     routes = [flow("wX", "Ye", 4), flow("eY", "Xw", 5), flow("SY", "YN", 5)]
     run = Driven(configuration(corridor(tmp_path, 60), routes, [REROUTER]))

@@ -3,14 +3,12 @@
 import math
 from typing import Final
 
-from intersection_core.contract import CONTROL_PERIOD, PLANNED_BRAKING
-from intersection_core.speed_limits import stoppable_speed
+from intersection_core.contract import CONTROL_PERIOD
 from scenario_sim.sumo.reins import ANY_BRAKING, NO_HEED, NO_RIGHT_OF_WAY, USUAL
 from scenario_sim.sumo.vehicle import Vehicle
 from scenario_sim.sumo.way import Way
 
-_SIGHT: Final = 100.0  # metres, ahead and behind
-_FOLLOWERS_REACTION: Final = 0.5  # seconds
+_SIGHT: Final = 100.0  # metres
 _LAST_INCH: Final = 0.1  # metres
 _NUDGE: Final = 1.0  # m/s
 _NUDGED_FROM: Final = 1.5  # metres before a line
@@ -29,11 +27,13 @@ def command(vehicle: Vehicle, peers: str) -> None:
     for passage in vehicle.passages:
         speed = min(speed, passage.speed)
     if way and vehicle.is_near:
-        bound = _speed_to_stop_at(vehicle, way.next_gate) if driven else math.inf
+        bound = vehicle.speed_to_stop_at(way.next_gate) if driven else math.inf
         if way.entry > 0 and not (driven and vehicle.has_room):
             bound = min(bound, _speed_for_gate(vehicle, way))
             if not (driven or vehicle.can_stop()):
                 mode, bound = ANY_BRAKING, max(bound, _speed_to_stop_at_the_line(vehicle))
+        if vehicle.flees_from:
+            bound = vehicle.speed_to_stop_at(way.lanes[0].length - _LAST_INCH)
         if bound < vehicle.speed + make.accel * CONTROL_PERIOD:
             speed = min(speed, bound)
     if speed > 0 and _is_kept_out(vehicle):
@@ -44,19 +44,6 @@ def command(vehicle: Vehicle, peers: str) -> None:
     if way and way.group and vehicle.wanted_lane():
         # SUMO would put the change off, as the lane goes on into the junction.
         vehicle.reins.ask_for_lane(vehicle.index_beside())
-
-
-def enter_gently(vehicle: Vehicle) -> None:
-    """For one that has just been put on the road. SUMO does the same before a red light."""
-    way = vehicle.way
-    if way and vehicle.is_near and not vehicle.can_stop():
-        # Between two junctions that are run as one, it must not reach the next unasked.
-        gate = way.gate if way.entry else way.lanes[0].length - vehicle.make.length
-        vehicle.place += vehicle.lag * vehicle.speed
-        wanted = max(_speed_to_stop_at(vehicle, gate), _least_speed_for_follower(vehicle))
-        vehicle.speed = min(vehicle.speed, wanted)
-        vehicle.place -= vehicle.lag * vehicle.speed
-        vehicle.ask.setPreviousSpeed(vehicle.id, vehicle.speed, 0.0)
 
 
 def _is_kept_out(vehicle: Vehicle) -> bool:
@@ -72,18 +59,8 @@ def _is_kept_out(vehicle: Vehicle) -> bool:
     return not (leader and leader[1] < _NUDGE) and not vehicle.ask.getStopState(vehicle.id)
 
 
-def _least_speed_for_follower(vehicle: Vehicle) -> float:
-    """SUMO put it down where the one behind could keep clear, at the speed that it had."""
-    name, gap = vehicle.ask.getFollower(vehicle.id, _SIGHT)
-    if not name:
-        return 0.0
-    speed, decel = vehicle.ask.getSpeed(name), vehicle.ask.getDecel(name)
-    overrun = speed * (_FOLLOWERS_REACTION + speed / (2 * decel)) - gap
-    return math.sqrt(2 * max(decel, vehicle.make.decel) * max(overrun, 0.0))
-
-
 def _speed_for_gate(vehicle: Vehicle, way: Way) -> float:
-    speed = _speed_to_stop_at(vehicle, way.gate)
+    speed = vehicle.speed_to_stop_at(way.gate)
     # Its stop may lie right at the line, and SUMO halts it there.
     return math.inf if speed < vehicle.speed + 1.0 and vehicle.stops_first() else speed
 
@@ -96,8 +73,3 @@ def _speed_to_stop_at_the_line(vehicle: Vehicle) -> float:
         if room > 0
         else 0.0
     )
-
-
-def _speed_to_stop_at(vehicle: Vehicle, place: float) -> float:
-    room = place - vehicle.place - vehicle.speed * CONTROL_PERIOD / 2
-    return stoppable_speed(room, PLANNED_BRAKING * vehicle.make.decel, CONTROL_PERIOD)

@@ -40,7 +40,7 @@ class Junction:
         return [each for each in some if self._vehicles[each.vehicle].passage is not each]
 
     def take_over(self, vehicle: Vehicle, is_tight: bool = False) -> None:
-        if not (vehicle.passage or vehicle.takes_turns):
+        if not (vehicle.passage or vehicle.takes_turns or vehicle.flees_from):
             self._count += 1
             passage = self.passages[str(self._count)] = vehicle.begin(str(self._count), is_tight)
             self._coordinator.add_trip(passage.trip, outside=not passage.has_begun)

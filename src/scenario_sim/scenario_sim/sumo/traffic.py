@@ -6,10 +6,11 @@ from typing import Any, Final
 from intersection_core.contract import CONTROL_PERIOD
 from intersection_core.objects import TrackedObject
 from intersection_planner import Coordinator
-from scenario_sim.sumo.commands import command, enter_gently
+from scenario_sim.sumo.commands import command
 from scenario_sim.sumo.exits import Exits
 from scenario_sim.sumo.gate import Gate
 from scenario_sim.sumo.groups import Group
+from scenario_sim.sumo.insertion import enter_gently, review_flight
 from scenario_sim.sumo.junction import Junction
 from scenario_sim.sumo.log import PassageLog
 from scenario_sim.sumo.network import Lane, Network
@@ -52,18 +53,19 @@ class Traffic:
         newcomers = self._count_heads()
         wanted_lanes, bicycles = self._observe()
         for vehicle in newcomers:
-            enter_gently(vehicle)
+            enter_gently(vehicle, self.vehicles.values())
         objects = self._people_in_sight(time, bicycles)
         for name, gate in self.gates.items():
             gate.step(time, wanted_lanes)
             gate.junction.step(time, objects.get(name, []))
         self._steps += 1
         if self._steps % _STEPS_BETWEEN_RINGS == 0:
-            shut_out = [each for gate in self.gates.values() for each in gate.shut_out]
-            for vehicle in in_rings(shut_out):
+            for vehicle in in_rings(self.gates, self.vehicles):
                 vehicle.turns_with_ring = True
         for vehicle in self.vehicles.values():
             if vehicle.is_near or vehicle.passages or vehicle.reins.are_held:
+                if vehicle.flees_from:
+                    review_flight(vehicle)
                 passage = vehicle.passage
                 command(vehicle, self.gates[passage.group].junction.peers if passage else "")
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, Final
 
 from intersection_core.contract import CONTROL_PERIOD, PLANNED_BRAKING
+from intersection_core.speed_limits import stoppable_speed
 from scenario_sim.sumo.network import Lane, Network
 from scenario_sim.sumo.passage import Passage
 from scenario_sim.sumo.reins import Reins
@@ -28,7 +29,7 @@ class Vehicle:
         self.make = Make.of(sumo, id)
         self.is_bicycle: bool = self.ask.getVehicleClass(id) == "bicycle"
         self.way: Way | None = None
-        """None while it is parked beside the road."""
+        """None while it is parked beside the road, and once it is gone."""
         self.place = self.speed = 0.0
         self.is_near = False
         """Whether it is on the approach of a junction of ours, or in that."""
@@ -43,6 +44,9 @@ class Vehicle:
         """It needs none, as the first of the road beyond leaves at the same time."""
         self.is_left_to_sumo = False
         """Until it is out of the junction, as the planner has found no way out for it."""
+        self.flees_from: list[Vehicle] = []
+        """It was put down between junctions that are run as one, and these could not stop for it
+        there. With no grant it would stand, so SUMO drives it on for now."""
         self.lane_offset = 0
         """To the lane that is best for its route."""
         self.is_on_wrong_lane = False
@@ -68,6 +72,10 @@ class Vehicle:
 
     def braking_distance(self) -> float:
         return self.speed * (CONTROL_PERIOD + self.speed / (2 * PLANNED_BRAKING * self.make.decel))
+
+    def speed_to_stop_at(self, place: float) -> float:
+        room = place - self.place - self.speed * CONTROL_PERIOD / 2
+        return stoppable_speed(room, PLANNED_BRAKING * self.make.decel, CONTROL_PERIOD)
 
     def can_stop(self) -> bool:
         """Short of the junction."""
@@ -160,6 +168,7 @@ class Vehicle:
         for passage in self.passages:
             passage.is_over = True
         self.reins.drop()
+        self.way = None
 
     def begin(self, id: str, is_tight: bool) -> Passage:
         assert self.way

@@ -49,6 +49,19 @@ def test_bicycles_get_through(tmp_path, options):
     assert kinds_of_objects(run) == {"cyclist"}
 
 
+def test_a_queue_of_bicycles_crosses_a_busy_road_together(tmp_path):
+    queue = [
+        f'<trip id="bike{k}" type="bike" depart="15" from="nX" to="Xs" departPos="{-2 - 2.2 * k}" '
+        'departSpeed="0" arrivalPos="9"/>'
+        for k in range(6)
+    ]
+    routes = ['<vType id="bike" vClass="bicycle"/>', flow("wX", "Xe", 2.2), flow("eX", "Xw", 2.3)]
+    run = Driven(configuration(crossroads(tmp_path), [*routes, *queue]))
+    run.assert_clean({"bike": (1.6, 0.65)})
+    arrivals = [float(run.trips[f"bike{k}"]["arrival"]) for k in range(6)]
+    assert max(arrivals) - min(arrivals) < 12
+
+
 def test_a_bicycle_waits_for_the_tail_of_a_bus(tmp_path):
     routes = [
         '<vType id="bike" vClass="bicycle" accel="2.5"/>',

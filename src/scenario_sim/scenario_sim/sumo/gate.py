@@ -11,6 +11,7 @@ from scenario_sim.sumo.vehicle import Vehicle
 from scenario_sim.sumo.way import ways_cross
 
 _IN_GOOD_TIME: Final = 1.0  # seconds before it would have to brake for the line
+_QUEUEING: Final = 1.0  # m/s
 _AT_THE_LINE: Final = 4.0  # metres
 _TO_SWAP_LANES: Final = 50.0  # metres; with less, two may each stand where the other must go
 
@@ -48,6 +49,8 @@ class Gate:
             leader = self._vehicles.get(name)
             is_next = not name or (leader is not None and self._may_follow(vehicle, leader))
             is_due = _is_due(vehicle)
+            if leader and leader.is_bicycle and leader.has_room and _queues(vehicle):
+                vehicle.asked_for_room = min(vehicle.asked_for_room, leader.asked_for_room)
             if not (is_next and _is_ready(vehicle, is_due)) or _lets_in(vehicle, wanted_lanes):
                 junction.give_back(vehicle)
             elif not (is_due or vehicle.asked_for_room < math.inf):
@@ -83,11 +86,11 @@ class Gate:
         others = self._ahead[True] + self._ahead[False] if takes_turns else self._ahead[True]
         if not (way and (others or takes_turns)):
             return False
-        taken = [(other.way, other.half_width()) for other in others if other.way]
+        taken = [(other.way_in, other.half_width()) for other in others]
         for passage in self.junction.leaving() if takes_turns else ():
             taken.append((passage.way, passage.make.width / 2 + passage.layout.bulge))
         own = vehicle.half_width()
-        return any(ways_cross(way, other, own + theirs) for other, theirs in taken)
+        return any(other and ways_cross(way, other, own + theirs) for other, theirs in taken)
 
     def _fits(self, vehicle: Vehicle) -> bool:
         way = vehicle.way
@@ -126,6 +129,11 @@ def _early_dead_end(vehicle: Vehicle) -> Lane | None:
     if way and way.is_dead_end and way.exit >= 0:
         return way.lanes[-1] if way.length - way.begins[way.exit] < _TO_SWAP_LANES else None
     return None
+
+
+def _queues(vehicle: Vehicle) -> bool:
+    """Bicycles that have waited together get green together."""
+    return vehicle.is_bicycle and vehicle.speed < _QUEUEING
 
 
 def _is_due(vehicle: Vehicle) -> bool:

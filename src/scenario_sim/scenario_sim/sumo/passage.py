@@ -35,10 +35,6 @@ class Passage:
         self.time_lost = 0.0
         """By SUMO's count, once it is over."""
 
-    def follows(self, way: Way) -> bool:
-        lanes = way.through
-        return lanes == self.way.through[-len(lanes) :]
-
     def step(
         self, time: float, lane: Lane, place: float, speed: float
     ) -> tuple[VehicleState, TrackerStatus]:

@@ -30,6 +30,8 @@ class Vehicle:
         self.is_bicycle: bool = self.ask.getVehicleClass(id) == "bicycle"
         self.way: Way | None = None
         """None while it is parked beside the road, and once it is gone."""
+        self.way_in: Way | None = None
+        """Its way as it was before it entered the junction, with the lanes under its tail."""
         self.place = self.speed = 0.0
         self.is_near = False
         """Whether it is on the approach of a junction of ours, or in that."""
@@ -221,6 +223,9 @@ class Vehicle:
             # Its tail has left the lanes of any junction behind it.
             for each in [each for each in self.passages if each is not passage or not self.way]:
                 self.end(each)
+        way, way_in = self.way, self.way_in
+        if not (way and way_in and way.entry == 0 and way.is_rest_of(way_in)):
+            self.way_in = way
         if before and passage and self._has_left(before, passage):
             self.end(passage)
         if self.way is None or (before and before.ends_before(self.way.lanes[0])):
@@ -230,7 +235,9 @@ class Vehicle:
     def _has_left(self, before: Way, passage: Passage) -> bool:
         """Whether it is no longer on, or bound for, the lanes of its trip."""
         way = self.way
-        return way is not None and not (before.ends_before(way.lanes[0]) or passage.follows(way))
+        if way is None:
+            return False
+        return not (before.ends_before(way.lanes[0]) or way.is_rest_of(passage.way))
 
     def _look_ahead(self, kept: Way | None) -> None:
         self.way, self.is_on_wrong_lane, self.lane_offset = None, False, 0

@@ -55,6 +55,11 @@ class Way:
         """Up to the first lane beyond the junction."""
         return self.lanes[: self.exit + 1] if self.exit >= 0 else self.lanes
 
+    def is_rest_of(self, other: "Way") -> bool:
+        """As far as through the junction."""
+        lanes = self.through
+        return lanes == other.through[-len(lanes) :]
+
     def ends_before(self, lane: Lane) -> bool:
         """Whether a vehicle that has come to this lane is through the junction."""
         beyond = self.lanes[self.exit :] if self.exit >= 0 else []

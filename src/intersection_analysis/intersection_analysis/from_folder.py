@@ -42,7 +42,7 @@ _TRACKING = ("t", "clearance", "reference_speed")
 _KINDS = {kind.name.lower(): kind for kind in ObjectKind}
 _OF_SUMO = (
     "Vehicles are shown while a junction of ours drove them, once for each junction, with the time "
-    "that SUMO says they lost there. The mean delay is that of whole trips."
+    "that SUMO says they lost there. The table is of whole trips."
 )
 
 

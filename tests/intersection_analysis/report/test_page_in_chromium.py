@@ -15,6 +15,7 @@ from scenario_sim.cli.main import execute
 from tests.builders import junction
 from tests.intersection_analysis.conftest import AWKWARD_ID
 from tests.intersection_analysis.made_bags import crossing, write_bag
+from tests.sumo_tools import Driven, configuration, crossroads, flow
 
 BEFORE = (
     "<script>const errors = []; addEventListener('error', (e) => errors.push(e.message));</script>"
@@ -148,3 +149,11 @@ def test_the_page_says_who_stood_and_why(tmp_path):
     assert {("b", "gives way to <b>a"), ("c", "waits for a place in the order behind b")} <= set(
         rows
     )
+
+
+def test_the_page_of_a_run_in_sumo(tmp_path):
+    routes = [flow("wX", "Xe", 4, 20), flow("nX", "Xs", 4, 20)]
+    run = Driven(configuration(crossroads(tmp_path), routes))
+    seen = browse(run.out, tmp_path)
+    assert (seen["errors"], seen["heading"]) == ([], "made OK")
+    assert {row[0] for row in seen["rows"][1:]} == run.trips.keys()

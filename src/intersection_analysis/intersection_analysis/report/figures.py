@@ -31,8 +31,8 @@ def with_delays(recording: Recording) -> Summary:
 
     Where SUMO was the world, its figures stand.
     """
-    if sumo := recording.summary.get("sumo"):
-        return recording.summary | {"mean_delay_s": sumo["scores"]["planner"]["mean_delay_s"]}
+    if "sumo" in recording.summary:
+        return recording.summary
     vehicles: dict[str, dict[str, Any]] = {}
     times_alone: dict[Hashable, float | None] = {}
     for trip in recording.scenario.trips:

@@ -22,7 +22,8 @@ _NEEDED = {
     "num-clients": ("1", "no other client may drive the vehicles"),
 }
 # A collision is a contact, and its vehicles drive on, so that their trips are scored.
-_USUAL = {"collision.mingap-factor": "0", "collision.action": "warn", "no-step-log": "true"}
+_USUAL = {"collision.mingap-factor": "0", "collision.action": "warn"}
+_USUAL |= {"no-step-log": "true", "quit-on-end": "true"}
 _SWITCHES = {
     "mesosim": "its vehicles have no places on lanes",
     "no-internal-links": "vehicles would leap over the junctions",

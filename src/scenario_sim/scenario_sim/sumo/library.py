@@ -1,6 +1,7 @@
 """Start and close SUMO, which is an optional extra."""
 
 import os
+import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from importlib import import_module
@@ -38,7 +39,12 @@ def running(options: Sequence[str], gui: bool = False) -> Iterator[Any]:
     sumo = library(gui)
     program = import_module("sumolib").checkBinary("sumo-gui") if gui else "sumo"
     try:
-        sumo.start([program, *options])
+        # A window inherits this, and so outlives Ctrl-C until it is closed in good order.
+        usual = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT} if gui else ())
+        try:
+            sumo.start([program, *options])
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, usual)
         yield sumo
     except (sumo.TraCIException, sumo.FatalTraCIError) as error:
         raise InputError(f"SUMO gave up: {' '.join(str(error).split())}") from None

@@ -52,6 +52,7 @@ function addMoment(row, time) {
 function fillText() {
   Object.assign(element("verdict"), { textContent: run.verdict, className: run.verdict });
   for (const line of [...run.account, ...delayLines(run)]) add(element("account"), "li", line);
+  element("account").classList.toggle("table", "sumo" in run.summary);
   for (const note of run.notes) add(element("notes"), "li", note);
 
   const table = element("vehicles"), head = add(table.tHead, "tr");
@@ -82,6 +83,7 @@ function fillText() {
 function fillStops() {
   const stops = [...run.stops];
   stops.sort((a, b) => b.fault - a.fault || b.to_s - b.from_s - (a.to_s - a.from_s));
+  element("stops").closest("section").hidden = "sumo" in run.summary;
   if (!stops.length) {
     element("stops-key").textContent = "No tracker reported a stop of half a second or more.";
     return;

@@ -4,7 +4,8 @@
 function delayLines({ summary }) {
   const delays = Object.values(summary.vehicles).map((figures) => figures.delay_s)
     .filter((delay) => delay !== null).sort((a, b) => a - b);
-  if (!delays.length) return [];
+  // SUMO's table has these already, and for whole trips.
+  if (!delays.length || summary.sumo) return [];
   const [mean, high, worst] = [summary.mean_delay_s, delays[Math.ceil(0.95 * delays.length) - 1], delays.at(-1)]
     .map((delay) => `${delay.toFixed(2)} s`);
   return [`mean delay: ${mean} (95th percentile ${high}, worst ${worst})`];

@@ -16,7 +16,7 @@ from intersection_analysis.verdict.sumo_score import CONTROLS
 
 _COMMAND = [sys.executable, "-c", "from scenario_sim.cli.main import main; main()", "sumo"]
 _CITIES = ("ingolstadt1", "ingolstadt7")
-_GRID_DEMANDS = (7200, 9000, 10_800, 14_400)  # trips an hour
+_GRID_DEMANDS = (3600, 7200, 10_800, 14_400)  # trips an hour
 _GRID_SECONDS, _GROWTH_SECONDS = 900, 400
 _PASSAGES_AN_HOUR = 1200  # at each junction, while the grid grows
 _HEADER = [

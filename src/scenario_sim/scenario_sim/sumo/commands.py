@@ -68,8 +68,6 @@ def _speed_for_gate(vehicle: Vehicle, way: Way) -> float:
 def _speed_to_stop_at_the_line(vehicle: Vehicle) -> float:
     """By the least braking that does it."""
     room = vehicle.to_line() - _LAST_INCH
-    return (
-        max(vehicle.speed * (1 - vehicle.speed * CONTROL_PERIOD / (2 * room)), 0.0)
-        if room > 0
-        else 0.0
-    )
+    if room <= 0:
+        return 0.0
+    return max(vehicle.speed * (1 - vehicle.speed * CONTROL_PERIOD / (2 * room)), 0.0)

@@ -44,8 +44,7 @@ class Make(NamedTuple):
     """No room is kept around it, as SUMO has put it too close to another for that."""
 
     @staticmethod
-    def of(sumo: Any, id: str) -> "Make":
-        ask = sumo.vehicle
+    def of(ask: Any, id: str) -> "Make":
         return Make(
             _rounded_up(ask.getLength(id), 0.25),
             _rounded_up(ask.getWidth(id), 0.05),

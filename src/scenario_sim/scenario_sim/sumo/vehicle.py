@@ -26,7 +26,7 @@ class Vehicle:
         assumes, but half a step ahead. So places are taken as they were `lag` seconds ago."""
         self.ask, self._refusal = sumo.vehicle, sumo.TraCIException
         self._network, self.id, self.lag = network, id, lag
-        self.make = Make.of(sumo, id)
+        self.make = Make.of(self.ask, id)
         self.is_bicycle: bool = self.ask.getVehicleClass(id) == "bicycle"
         self.way: Way | None = None
         """None while it is parked beside the road, and once it is gone."""
@@ -43,7 +43,7 @@ class Vehicle:
         """Beyond that junction."""
         self.asked_for_room = math.inf
         self.turns_with_ring = False
-        """It needs none, as the first of the road beyond leaves at the same time."""
+        """It needs none, as those for whom it waits move on at the same time."""
         self.is_left_to_sumo = False
         """Until it is out of the junction, as the planner has found no way out for it."""
         self.flees_from: list[Vehicle] = []
@@ -174,6 +174,7 @@ class Vehicle:
 
     def begin(self, id: str, is_tight: bool) -> Passage:
         assert self.way
+        self.make = Make.of(self.ask, self.id)  # a calibrator may have changed its type
         make = self.make._replace(is_tight=is_tight)
         layout = layout_for(self.way, make, self._approach, self._lanes_under_tail())
         passage = self.passage = Passage(id, self.id, make, self.way, layout, self.place, self.lag)

@@ -9,6 +9,7 @@ import pytest
 
 from harness import ROOT
 from harness.sumo import call, call_script
+from intersection_scenarios import load_scenario
 from tests.sumo_tools import (
     OPPOSITE,
     Driven,
@@ -179,6 +180,19 @@ def test_a_speed_sign_on_the_approach_is_obeyed(tmp_path):
     run.assert_clean()
     slowed = [v for t, some in run.steps() for v in some if 17 < t < 25 and v["lane"] == "wX_0"]
     assert 1 < max(float(each["speed"]) for each in slowed) < 2.6
+
+
+def test_a_vehicle_is_planned_with_the_type_that_a_calibrator_gave_it(tmp_path):
+    calibrator = (
+        '<route id="r" edges="wX Xe"/><calibrator id="c" edge="wX" pos="20">'
+        '<flow begin="0" end="99" route="r" type="bus"/></calibrator>'
+    )
+    routes = [flow("wX", "Xe", 8), *CROSS_TRAFFIC]
+    run = Driven(configuration(crossroads(tmp_path), routes, [BUS, calibrator]))
+    run.assert_clean(SIZES)
+    trips = load_scenario(run.out / "scenario.yaml").trips
+    buses = {id for id, trip in run.trips.items() if trip["vType"] == "bus"}
+    assert {trip.id for trip in trips if trip.spec.length == 12} == buses != set()
 
 
 def test_a_saved_state_with_vehicles_in_the_junction_drives_on(tmp_path):

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.page import publish, table
 from harness import SHARED
 from harness.sumo import call, call_script
-from intersection_analysis.verdict.sumo_score import CONTROLS
+from intersection_analysis.verdict.sumo_score import CONTROLS, trip_count
 
 _COMMAND = [sys.executable, "-c", "from scenario_sim.cli.main import main; main()", "sumo"]
 _CITIES = ("ingolstadt1", "ingolstadt7")
@@ -102,8 +102,7 @@ def _compared(name: str, file: Path, folder: Path) -> list[list[object]]:
     summary, rows = _driven(file, folder, "--compare")[0], []
     at_ours = {"collisions": summary["collisions"], "teleports": summary["sumo"]["teleports"]}
     for control, score in summary["sumo"]["scores"].items():
-        trips = score["arrived"] + score["under_way"] + score["dropped"]
-        arrived = f"{score['arrived']:,} of {trips:,}"
+        arrived = f"{score['arrived']:,} of {trip_count(score):,}"
         delays = (f"{score[f'{figure}_delay_s']:.2f}" for figure in ("mean", "p95", "worst"))
         counts = (
             f"{score[kind]} ({len(some)})" if control == "planner" else score[kind]

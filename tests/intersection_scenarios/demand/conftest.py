@@ -1,7 +1,6 @@
 import pytest
 
-from harness.sumo import call
-from tests.sumo_tools import require_sumo
+from tests.sumo_tools import network
 
 # A block of 3 by 2 junctions near Braunschweig, with arms. No two ways take the same time.
 _NODES = {
@@ -27,21 +26,9 @@ _STREETS = {
 @pytest.fixture(scope="session")
 def town(tmp_path_factory):
     """A network that netconvert has built."""
-    require_sumo()
     folder = tmp_path_factory.mktemp("town")
-    nodes = [
-        f'<node id="{id}" x="{10.5 + x / 68_000}" y="{52.3 + y / 111_200}"/>'
-        for id, (x, y) in _NODES.items()
-    ]
-    edges = [
-        f'<edge id="{a}{b}" from="{a}" to="{b}" {rest}/>'
-        for name, rest in _STREETS.items()
-        for a, b in (name, name[::-1])
-    ]
-    types = ['<type id="lane" speed="12"><restriction vClass="truck" speed="6"/></type>']
-    options = ["--proj.utm", "--no-turnarounds", "-o", folder / "town.net.xml"]
-    for kind, lines in (("node", nodes), ("edge", edges), ("type", types)):
-        (folder / kind).write_text(f"<{kind}s>{''.join(lines)}</{kind}s>")
-        options += [f"--{kind}-files", folder / kind]
-    call("netconvert", *options)
-    return folder / "town.net.xml"
+    nodes = {id: (10.5 + x / 68_000, 52.3 + y / 111_200) for id, (x, y) in _NODES.items()}
+    lane = '<type id="lane" speed="12"><restriction vClass="truck" speed="6"/></type>'
+    (folder / "type").write_text(f"<types>{lane}</types>")
+    made = network(folder, nodes, _STREETS, "--proj.utm", "--type-files", folder / "type")
+    return made.rename(folder / "town.net.xml")

@@ -17,11 +17,14 @@ _COLUMNS = {
 _MOST_NAMED = 10
 
 
+def trip_count(score: dict[str, Any]) -> int:
+    return int(score["arrived"] + score["under_way"] + score["dropped"])
+
+
 def headline(sumo: dict[str, Any]) -> str:
     score, count = sumo["scores"]["planner"], sum(map(len, sumo["junctions"]))
     junctions = f"junction {sumo['junctions'][0][0]}" if count == 1 else f"{count} junctions"
-    trips = score["arrived"] + score["under_way"] + score["dropped"]
-    return f"With {junctions} ours, {score['arrived']} of {trips} trips arrived"
+    return f"With {junctions} ours, {score['arrived']} of {trip_count(score)} trips arrived"
 
 
 def score_lines(sumo: dict[str, Any], collisions: int) -> list[str]:

@@ -58,7 +58,9 @@ class RoadObject:
         if track.ndim != 2 or track.shape[1] != 3 or len(track) < 2:
             raise InputError("a track needs at least two rows of [t, x, y]")
         if not ((np.abs(track[:, 1:]) <= MAX_COORDINATE).all() and np.isfinite(track[:, 0]).all()):
-            raise InputError("a track's values must be finite, and its places within 1e+08 m")
+            raise InputError(
+                f"a track's values must be finite, and its places within {MAX_COORDINATE:g} m"
+            )
         if len(back := np.flatnonzero(np.diff(track[:, 0]) <= 0)):
             raise InputError(f"the time in row {back[0] + 2} must be later than the one before")
         if track[-1, 0] < 0 or track[0, 0] > LATEST_DEPARTURE:

@@ -20,7 +20,7 @@ class Crosswalk:
         self.lane, shape = lane, lane.shape
         self.marked = Crossing(lane.edge, tuple(map(tuple, shape[[0, -1]].tolist())), lane.width)
         self.has_signal = False
-        self.has_gap, self.stays_red, self.is_stood_on = True, False, False
+        self.has_gap, self.stays_red = True, False
         self._stood_on_by: list[Vehicle] = []
         """Each until it has left."""
         ground = shapely.linestrings(shape).buffer(lane.width / 2, cap_style="flat")
@@ -33,12 +33,15 @@ class Crosswalk:
                 places = line.project(points, normalized=True) * other.length
                 self._spans[other] = float(places.min()), float(places.max())
 
+    @property
+    def is_stood_on(self) -> bool:
+        return bool(self._stood_on_by)
+
     def watch(self, vehicles: Iterable[Vehicle], is_vehicles_turn: bool) -> None:
         in_the_way = [vehicle for vehicle in vehicles if self._is_barred_by(vehicle)]
         self.has_gap = not (in_the_way or is_vehicles_turn)
         # Or else vehicles on two crossings could each be held for the people at the other.
         self._stood_on_by = [v for v in in_the_way if v.stands() or v in self._stood_on_by]
-        self.is_stood_on = bool(self._stood_on_by)
         self.stays_red = is_vehicles_turn or self.is_stood_on
 
     def is_at_kerb(self, place: tuple[float, float]) -> bool:

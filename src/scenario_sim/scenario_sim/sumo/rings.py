@@ -12,7 +12,7 @@ _SIGHT = 200.0  # metres
 
 
 def in_rings(gates: Mapping[str, Gate], vehicles: Mapping[str, Vehicle]) -> list[Vehicle]:
-    """Those of each ring who stand at a line."""
+    """Those of each ring who lack only room, or were given it and have stopped all the same."""
     shut_out = dict.fromkeys(v for gate in gates.values() for v in gate.shut_out if v.stands())
 
     def awaited(vehicle: Vehicle) -> Vehicle | None:

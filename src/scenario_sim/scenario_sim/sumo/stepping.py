@@ -22,7 +22,6 @@ class Stepper:
         self.arrived = 0
         self.discarded: list[str] = []
         """Those that SUMO gave up inserting, after `max-depart-delay`."""
-        self._pending: set[str] = set()
         self.is_cut_short = False
         """Whether the user had it end before the trips did."""
 
@@ -30,6 +29,7 @@ class Stepper:
         sumo, clock = self._sumo, self._sumo.simulation
         end, count, is_open = self._configuration.end - self.begin, 0, True
         discards = not clock.getOption("max-depart-delay").startswith("-")
+        pending: set[str] = set()
         while clock.getMinExpectedNumber():
             if self.time >= end - 1e-6:
                 if self._configuration.ends_at_once:
@@ -47,8 +47,8 @@ class Stepper:
             self.time = round(count * CONTROL_PERIOD, 6)
             self.arrived += clock.getArrivedNumber()
             if discards:
-                waited, self._pending = self._pending, set(clock.getPendingVehicles())
-                self.discarded += sorted(waited - self._pending - set(clock.getDepartedIDList()))
+                waited, pending = pending, set(clock.getPendingVehicles())
+                self.discarded += sorted(waited - pending - set(clock.getDepartedIDList()))
             yield self.time
 
     def under_way(self) -> list[str]:
